@@ -1,0 +1,1 @@
+//! Convolution: the textbook methods, and a zero-latency real-time engine.

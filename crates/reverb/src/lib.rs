@@ -1,0 +1,11 @@
+//! Impulse responses, their shaping, and the processor that every Overhall front end runs.
+//!
+//!   file ─► [`response`] ─► [`shape`] ─► spectra ─► audio thread
+
+#![forbid(unsafe_code)]
+
+pub mod response;
+
+pub mod settings;
+
+pub mod shape;

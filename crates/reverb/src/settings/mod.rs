@@ -1,0 +1,170 @@
+//! The one definition of every setting. The plugin's parameters and the command's flags are both
+//! generated from [`Setting::ALL`].
+//!
+//! A value is a plain `f32`: a number in the setting's unit, the index of a choice, or 0 or 1.
+
+mod table;
+
+pub use table::Setting;
+
+/// What a setting is called, what it accepts, and when it acts.
+#[derive(Debug)]
+pub struct Spec {
+    /// The parameter id and the flag's name. Projects and scripts depend on it.
+    pub id: &'static str,
+    pub name: &'static str,
+    pub group: Group,
+    pub kind: Kind,
+    /// The plugin's default. The command differs only in starting Mix at 100 %.
+    pub default: f32,
+    /// Whether a change needs a newly shaped response, as opposed to acting on the signal.
+    pub shapes: bool,
+    /// One sentence, for `--help` and tooltips.
+    pub help: &'static str,
+}
+
+/// The values that a setting accepts.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    /// `centre` is the value at the middle of a knob's travel, which sets its taper.
+    Number { min: f32, centre: f32, max: f32, unit: Unit },
+    Choice(&'static [&'static str]),
+    Switch,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unit {
+    Percent,
+    Decibels,
+    Milliseconds,
+    Hertz,
+}
+
+impl Unit {
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Percent => "%",
+            Self::Decibels => "dB",
+            Self::Milliseconds => "ms",
+            Self::Hertz => "Hz",
+        }
+    }
+}
+
+/// The settings' groups, in the order that the signal meets them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Group {
+    Response,
+    Shape,
+    Space,
+    Tone,
+    Output,
+}
+
+impl Group {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Response => "Response",
+            Self::Shape => "Shape",
+            Self::Space => "Space",
+            Self::Tone => "Tone",
+            Self::Output => "Output",
+        }
+    }
+}
+
+impl Kind {
+    /// The lowest and the highest value.
+    pub fn range(self) -> (f32, f32) {
+        match self {
+            Self::Number { min, max, .. } => (min, max),
+            Self::Choice(names) => (0.0, (names.len() - 1) as f32),
+            Self::Switch => (0.0, 1.0),
+        }
+    }
+}
+
+/// How a response's level is set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Normalize {
+    Off,
+    Loudness,
+    Peak,
+}
+
+/// What a file's channels mean.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Layout {
+    Auto,
+    Parallel,
+    TrueStereo,
+    Fuma,
+    Ambix,
+}
+
+/// A value for every setting, always within its range.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Settings([f32; Setting::ALL.len()]);
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self(Setting::ALL.map(|setting| setting.spec().default))
+    }
+}
+
+impl Settings {
+    #[inline]
+    pub fn get(&self, setting: Setting) -> f32 {
+        self.0[setting as usize]
+    }
+
+    /// Stores the nearest value that the setting accepts; NaN gives the default.
+    #[inline]
+    pub fn set(&mut self, setting: Setting, value: f32) {
+        let spec = setting.spec();
+        let (min, max) = spec.kind.range();
+        let value = if value.is_nan() { spec.default } else { value.max(min).min(max) };
+        let whole = !matches!(spec.kind, Kind::Number { .. });
+        self.0[setting as usize] = if whole { (value + 0.5) as u32 as f32 } else { value };
+    }
+
+    #[must_use]
+    pub fn with(mut self, setting: Setting, value: f32) -> Self {
+        self.set(setting, value);
+        self
+    }
+
+    #[inline]
+    pub fn is_default(&self, setting: Setting) -> bool {
+        self.get(setting) == setting.spec().default
+    }
+
+    #[inline]
+    pub fn is_on(&self, setting: Setting) -> bool {
+        self.get(setting) != 0.0
+    }
+
+    pub fn normalize(&self) -> Normalize {
+        use Normalize::*;
+        [Off, Loudness, Peak][self.get(Setting::Normalize) as usize]
+    }
+
+    pub fn layout(&self) -> Layout {
+        use Layout::*;
+        [Auto, Parallel, TrueStereo, Fuma, Ambix][self.get(Setting::Layout) as usize]
+    }
+
+    /// Whether both would give a response the same shape.
+    pub fn same_shape(&self, other: &Self) -> bool {
+        Setting::ALL.iter().all(|&each| !each.spec().shapes || self.get(each) == other.get(each))
+    }
+
+    /// The pre-delay in force: Sync's note value if there is a tempo, and Pre-delay otherwise.
+    pub fn predelay_s(&self, tempo_bpm: Option<f64>) -> f64 {
+        let note = table::SYNC_WHOLE_NOTES[self.get(Setting::Sync) as usize];
+        match tempo_bpm {
+            Some(bpm) if note > 0.0 && bpm > 0.0 => note * 240.0 / bpm,
+            _ => f64::from(self.get(Setting::Predelay)) / 1000.0,
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! The table of settings. Ids, ranges, tapers and the order of choices are part of saved projects
+//! and their automation, so they never change.
+
+use super::{Group, Kind, Spec, Unit};
+
+const SYNC_NAMES: [&str; 15] = [
+    "off", "1/64", "1/32t", "1/32", "1/16t", "1/32d", "1/16", "1/8t", "1/16d", "1/8", "1/4t",
+    "1/8d", "1/4", "1/4d", "1/2",
+];
+
+/// The length of each of `SYNC_NAMES`; `t` is a triplet and `d` a dotted note.
+pub(super) const SYNC_WHOLE_NOTES: [f64; SYNC_NAMES.len()] = [
+    0.0,
+    1.0 / 64.0,
+    1.0 / 48.0,
+    1.0 / 32.0,
+    1.0 / 24.0,
+    3.0 / 64.0,
+    1.0 / 16.0,
+    1.0 / 12.0,
+    3.0 / 32.0,
+    1.0 / 8.0,
+    1.0 / 6.0,
+    3.0 / 16.0,
+    1.0 / 4.0,
+    3.0 / 8.0,
+    1.0 / 2.0,
+];
+
+const fn percent(min: f32, centre: f32, max: f32) -> Kind {
+    Kind::Number { min, centre, max, unit: Unit::Percent }
+}
+
+const fn db(min: f32, centre: f32, max: f32) -> Kind {
+    Kind::Number { min, centre, max, unit: Unit::Decibels }
+}
+
+const fn ms(min: f32, centre: f32, max: f32) -> Kind {
+    Kind::Number { min, centre, max, unit: Unit::Milliseconds }
+}
+
+const fn hz(min: f32, centre: f32, max: f32) -> Kind {
+    Kind::Number { min, centre, max, unit: Unit::Hertz }
+}
+
+const SHAPES: bool = true;
+const LIVE: bool = false;
+
+macro_rules! settings {
+    ($($variant:ident: $id:literal, $name:literal, $group:ident, $kind:expr, $default:literal,
+       $shapes:ident, $help:literal;)*) => {
+        /// One control of the reverb.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Setting {
+            $(#[doc = $help] $variant,)*
+        }
+
+        impl Setting {
+            pub const ALL: [Self; [$($id),*].len()] = [$(Self::$variant),*];
+
+            #[inline]
+            pub const fn spec(self) -> &'static Spec {
+                const SPECS: &[Spec] = &[$(Spec {
+                    id: $id,
+                    name: $name,
+                    group: Group::$group,
+                    kind: $kind,
+                    default: $default,
+                    shapes: $shapes,
+                    help: $help,
+                }),*];
+                &SPECS[self as usize]
+            }
+        }
+    };
+}
+
+settings! {
+    Mix: "mix", "Mix", Output, percent(0.0, 50.0, 100.0), 30.0, LIVE,
+        "The balance between the input and the reverb";
+    Wet: "wet", "Wet", Output, db(-60.0, -6.0, 24.0), 0.0, LIVE,
+        "The level of the reverb alone";
+    Output: "output", "Output", Output, db(-60.0, -6.0, 24.0), 0.0, LIVE,
+        "The level of input and reverb together";
+    Duck: "duck", "Duck", Output, db(0.0, 9.0, 24.0), 0.0, LIVE,
+        "How far the input pushes the reverb down while it plays";
+    Align: "align", "Align", Output, Kind::Switch, 0.0, LIVE,
+        "Delays the dry signal by the response's own delay, and reports that as latency";
+    Normalize: "normalize", "Normalize", Response, Kind::Choice(&["off", "loudness", "peak"]), 1.0,
+        SHAPES, "Keeps the file's own gain, the power of pink noise, or a peak gain of 0 dB";
+    Layout: "layout", "Layout", Response,
+        Kind::Choice(&["auto", "parallel", "true-stereo", "fuma", "ambix"]), 0.0, SHAPES,
+        "What the file's channels mean";
+    Blend: "blend", "Blend", Response, percent(0.0, 50.0, 100.0), 0.0, SHAPES,
+        "Moves from response A to response B";
+    Crossfeed: "crossfeed", "Crossfeed", Response, percent(0.0, 50.0, 100.0), 100.0, SHAPES,
+        "The level of a true-stereo response's left-to-right and right-to-left paths";
+    Decay: "decay", "Decay", Shape, percent(10.0, 100.0, 200.0), 100.0, SHAPES,
+        "Scales the reverberation time";
+    DecayLow: "decay-low", "Low Decay", Shape, percent(25.0, 100.0, 200.0), 100.0, SHAPES,
+        "Scales the reverberation time under 250 Hz";
+    DecayHigh: "decay-high", "High Decay", Shape, percent(25.0, 100.0, 200.0), 100.0, SHAPES,
+        "Scales the reverberation time over 4 kHz";
+    Size: "size", "Size", Shape, percent(50.0, 100.0, 200.0), 100.0, SHAPES,
+        "Stretches the response in time, like a larger or smaller room";
+    Start: "start", "Start", Shape, ms(0.0, 200.0, 2000.0), 0.0, SHAPES,
+        "Cuts off the beginning of the response";
+    Attack: "attack", "Attack", Shape, ms(0.0, 200.0, 2000.0), 0.0, SHAPES,
+        "Fades the response in";
+    Length: "length", "Length", Shape, percent(1.0, 50.0, 100.0), 100.0, SHAPES,
+        "Cuts off the end of the response, with a fade";
+    Reverse: "reverse", "Reverse", Shape, Kind::Switch, 0.0, SHAPES,
+        "Plays the response backwards";
+    Predelay: "predelay", "Pre-delay", Space, ms(0.0, 100.0, 1000.0), 0.0, LIVE,
+        "The gap before the reverb begins";
+    Sync: "sync", "Sync", Space, Kind::Choice(&SYNC_NAMES), 0.0, LIVE,
+        "Takes the pre-delay from the tempo; t is a triplet and d a dotted note";
+    Width: "width", "Width", Space, percent(0.0, 100.0, 200.0), 100.0, LIVE,
+        "The reverb's stereo width, from mono to twice as wide";
+    Motion: "motion", "Motion", Space, percent(0.0, 50.0, 100.0), 0.0, LIVE,
+        "A slow drift in pitch that keeps the reverb from sounding static";
+    LowCut: "low-cut", "Low Cut", Tone, hz(20.0, 200.0, 2000.0), 20.0, LIVE,
+        "Removes lows from the reverb; 20 Hz is off";
+    HighCut: "high-cut", "High Cut", Tone, hz(1000.0, 5000.0, 20000.0), 20000.0, LIVE,
+        "Removes highs from the reverb; 20000 Hz is off";
+    Bass: "bass", "Bass", Tone, db(-12.0, 0.0, 12.0), 0.0, LIVE,
+        "A shelf on the reverb's lows, at 250 Hz";
+    Treble: "treble", "Treble", Tone, db(-12.0, 0.0, 12.0), 0.0, LIVE,
+        "A shelf on the reverb's highs, at 4 kHz";
+}

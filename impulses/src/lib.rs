@@ -1,0 +1,1 @@
+//! Overhall's built-in spaces, all synthesised.

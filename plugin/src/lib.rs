@@ -1,0 +1,1 @@
+//! Overhall as a CLAP and VST3 plugin.
