@@ -27,7 +27,12 @@ pub struct Spec {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
     /// `centre` is the value at the middle of a knob's travel, which sets its taper.
-    Number { min: f32, centre: f32, max: f32, unit: Unit },
+    Number {
+        min: f32,
+        centre: f32,
+        max: f32,
+        unit: Unit,
+    },
     Choice(&'static [&'static str]),
     Switch,
 }
