@@ -9,3 +9,6 @@ pub mod response;
 pub mod settings;
 
 pub mod shape;
+
+mod controls;
+pub use controls::Controls;
