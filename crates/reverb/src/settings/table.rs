@@ -84,7 +84,7 @@ settings! {
         "The level of input and reverb together";
     Duck: "duck", "Duck", Output, db(0.0, 9.0, 24.0), 0.0, LIVE,
         "How far the input pushes the reverb down while it plays";
-    Align: "align", "Align", Output, Kind::Switch, 0.0, LIVE,
+    Align: "align", "Align", Output, Kind::Switch, 0.0, SHAPES,
         "Delays the dry signal by the response's own delay, and reports that as latency";
     Normalize: "normalize", "Normalize", Response, Kind::Choice(&["off", "loudness", "peak"]), 1.0,
         SHAPES, "Keeps the file's own gain, the power of pink noise, or a peak gain of 0 dB";

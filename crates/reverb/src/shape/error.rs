@@ -1,0 +1,25 @@
+//! Why a response cannot be shaped.
+
+use super::{MAX_RATE, MAX_SAMPLES, MIN_RATE};
+
+/// A response that cannot serve the audio it was asked for.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ShapeError {
+    #[error(
+        "{name}: cannot take {inputs} input channels through this {layout} response; \
+         it takes {accepted}"
+    )]
+    Inputs { name: String, layout: String, inputs: usize, accepted: String },
+    #[error("{name}: this {layout} response cannot turn {inputs} channels into {outputs}")]
+    Outputs { name: String, layout: String, inputs: usize, outputs: usize },
+    #[error(
+        "{name}: {samples} samples at {rate} Hz after resampling and sizing; the limit is \
+         {MAX_SAMPLES} (2^27). Use a shorter response, or lower the rate, Size or Decay"
+    )]
+    TooLarge { name: String, samples: u64, rate: f64 },
+    #[error("{name}: its samples reach {peak:e}, which is too large to be audio")]
+    TooLoud { name: String, peak: f32 },
+    #[error("a rate of {0} Hz is outside the limits of {MIN_RATE} to {MAX_RATE} Hz")]
+    Rate(f64),
+}

@@ -1,0 +1,86 @@
+//! How loud a response is, by the measure of each Normalize mode.
+
+use realfft::RealFftPlanner;
+
+use super::route::Route;
+use super::stft::{Stft, power};
+use super::{Cancelled, Taps};
+use crate::settings::Normalize;
+
+const PINK_LOW_HZ: f64 = 20.0;
+const PINK_HIGH_HZ: f64 = 20_000.0;
+
+/// Slices twice this long resolve the lower edge of the pink band to about 2 Hz.
+const PINK_HOP_S: f64 = 0.25;
+
+/// The gain by `mode`'s measure, of what lies under `top_hz`. It is 1 when normalising is off.
+pub(super) fn measure(
+    taps: &Taps,
+    mode: Normalize,
+    outputs: usize,
+    top_hz: f64,
+    cancelled: Cancelled,
+) -> Option<f64> {
+    match mode {
+        Normalize::Off => Some(1.0),
+        Normalize::Loudness => {
+            let powers = pink_powers(taps, top_hz.min(PINK_HIGH_HZ), cancelled)?;
+            // Inputs are taken as uncorrelated, so the powers of an output's paths add.
+            let sum: f64 = taps.routes.iter().map(|&Route { channel, .. }| powers[channel]).sum();
+            Some((sum / outputs as f64).sqrt())
+        }
+        Normalize::Peak => taps.channels.iter().try_fold(0.0, |peak: f64, channel| {
+            (!cancelled()).then(|| peak.max(peak_gain(channel, top_hz / taps.rate)))
+        }),
+    }
+}
+
+/// Each channel's power gain for pink noise from 20 Hz to `top_hz`.
+fn pink_powers(taps: &Taps, top_hz: f64, cancelled: Cancelled) -> Option<Vec<f64>> {
+    let mut stft = Stft::new(((taps.rate * PINK_HOP_S) as usize).next_power_of_two());
+    let bin_hz = taps.rate / (2 * stft.hop()) as f64;
+    let edge = |bin: usize| ((bin as f64 - 0.5) * bin_hz).clamp(PINK_LOW_HZ, top_hz);
+    // The share of the noise in each bin, ln(high / low), to second order.
+    let share = |low: f64, high: f64| 2.0 * (high - low) / (high + low);
+    let weights: Vec<f64> = (0..stft.bins()).map(|bin| share(edge(bin), edge(bin + 1))).collect();
+    let total: f64 = weights.iter().sum();
+
+    let mut spectrum = vec![Default::default(); stft.bins()];
+    let mut powers = vec![0.0; stft.bins()];
+    let pink_power = |channel: &Vec<f32>| {
+        powers.fill(0.0);
+        for slice in 0..stft.slices(channel.len()) {
+            if cancelled() {
+                return None;
+            }
+            stft.analyse(channel, slice, &mut spectrum);
+            powers.iter_mut().zip(&spectrum).for_each(|(sum, bin)| *sum += power(bin));
+        }
+        Some(powers.iter().zip(&weights).map(|(p, weight)| p * weight).sum::<f64>() / total)
+    };
+    taps.channels.iter().map(pink_power).collect()
+}
+
+/// The highest magnitude of the frequency response from 0 to `top`, in cycles a frame.
+pub(crate) fn peak_gain(taps: &[f32], top: f64) -> f64 {
+    // Padding puts several bins on the narrowest possible peak. The longest responses get less, to
+    // bound the memory; their peaks are many, and some bin always comes close to one.
+    let padding = if taps.len() <= 1 << 21 { 4 } else { 1 };
+    let size = (taps.len() * padding).next_power_of_two().max(1 << 12);
+    let fft = RealFftPlanner::<f32>::new().plan_fft_forward(size);
+    let (mut padded, mut spectrum) = (fft.make_input_vec(), fft.make_output_vec());
+    padded[..taps.len()].copy_from_slice(taps);
+    fft.process(&mut padded, &mut spectrum).expect("the buffers have the plan's sizes");
+
+    let band = &spectrum[..=(top.min(0.5) * size as f64) as usize];
+    let highest = band.iter().map(power).fold(0.0, f64::max);
+    // The top of a parabola through the square roots of three magnitudes finds a peak between bins.
+    let summit = |bins: &[_]| {
+        let [left, middle, right] = [0, 1, 2].map(|index| power(&bins[index]).sqrt().sqrt());
+        let bend = 2.0 * middle - left - right;
+        let is_peak = middle >= left && middle >= right && bend > 0.0;
+        if is_peak { middle + (left - right).powi(2) / (8.0 * bend) } else { middle }
+    };
+    let candidates = band.windows(3).filter(|bins| power(&bins[1]) > 0.5 * highest);
+    candidates.map(|bins| summit(bins).powi(2)).fold(highest.sqrt(), f64::max)
+}

@@ -1,0 +1,50 @@
+//! The delay that a response itself puts on a signal, which Align gives to the dry signal too.
+
+use super::{energy, peak};
+
+/// A filter is linear-phase if it differs from its mirror image by less than this share of energy.
+const ASYMMETRY: f64 = 1e-3;
+/// The first arrival is the first tap of this share of the peak, or a larger one soon after it.
+const ARRIVAL_SHARE: f32 = 0.5;
+const ARRIVAL_S: f64 = 0.002;
+
+/// In frames: the centre of a linear-phase filter, which may lie halfway between two taps, and
+/// otherwise the peak of the first strong arrival in any channel.
+pub(super) fn of(channels: &[impl AsRef<[f32]>], rate: f64) -> f64 {
+    let channels = || channels.iter().map(AsRef::as_ref);
+    let threshold = ARRIVAL_SHARE * channels().map(peak).fold(0.0, f32::max);
+    let arrivals =
+        channels().filter_map(|taps| Some((taps.iter().position(|x| x.abs() >= threshold)?, taps)));
+    let Some((first, taps)) = arrivals.min_by_key(|&(first, _)| first) else { return 0.0 };
+    centre_of_symmetry(taps)
+        .unwrap_or_else(|| climb(taps, first, (ARRIVAL_S * rate) as usize) as f64)
+}
+
+fn centre_of_symmetry(taps: &[f32]) -> Option<f64> {
+    let total = energy(taps);
+    let moment: f64 = taps.iter().zip(0..).map(|(&x, n)| f64::from(x).powi(2) * f64::from(n)).sum();
+    let doubled = (2.0 * moment / total).round() as usize;
+    let mirrors = |sign: f32| {
+        let mut difference = 0.0;
+        taps.iter().enumerate().all(|(index, tap)| {
+            let image = taps.get(doubled.wrapping_sub(index)).map_or(0.0, |image| sign * image);
+            difference += f64::from(tap - image).powi(2);
+            difference <= ASYMMETRY * total
+        })
+    };
+    (total > 0.0 && (mirrors(1.0) || mirrors(-1.0))).then_some(doubled as f64 / 2.0)
+}
+
+/// The first tap from `first` on that no tap within `reach` after it exceeds.
+fn climb(taps: &[f32], first: usize, reach: usize) -> usize {
+    let mut best = first;
+    for (index, tap) in taps.iter().enumerate().skip(first) {
+        if index > best + reach {
+            break;
+        }
+        if tap.abs() > taps[best].abs() {
+            best = index;
+        }
+    }
+    best
+}

@@ -1,0 +1,95 @@
+//! The resampler's two low-pass filters, as functions of time in samples of the lower rate.
+//!
+//! They have one magnitude: flat to 90 % of the Nyquist frequency, and 120 dB down from 100 %.
+
+use std::f64::consts::PI;
+use std::sync::OnceLock;
+
+use realfft::RealFftPlanner;
+use realfft::num_complex::Complex64;
+
+/// The length of either filter, in samples.
+pub(super) const SPAN: usize = 160;
+/// Stored points a sample: enough for cubic interpolation to err by less than -135 dB.
+const DENSITY: usize = 64;
+/// The middle of the transition band, as a share of the Nyquist frequency.
+const CUTOFF: f64 = 0.95;
+const KAISER_BETA: f64 = 12.3;
+const STOPBAND_GAIN: f64 = 1e-6;
+
+pub(super) struct Kernel {
+    points: Vec<f64>,
+    /// How many samples the filter rings before the sample that excites it.
+    pub lead: usize,
+}
+
+impl Kernel {
+    /// Delays nothing and bends no phase, but rings ahead.
+    pub fn linear_phase() -> &'static Self {
+        static KERNEL: OnceLock<Kernel> = OnceLock::new();
+        KERNEL.get_or_init(|| Self { points: kaiser_sinc(), lead: SPAN / 2 })
+    }
+
+    /// Does not ring ahead, and delays by about three samples.
+    pub fn minimum_phase() -> &'static Self {
+        static KERNEL: OnceLock<Kernel> = OnceLock::new();
+        KERNEL.get_or_init(|| Self { points: minimum_phase(&Self::linear_phase().points), lead: 0 })
+    }
+
+    /// The filter's value `time` samples after an impulse.
+    pub fn at(&self, time: f64) -> f64 {
+        let place = (time + self.lead as f64) * DENSITY as f64;
+        if place < 0.0 {
+            return 0.0;
+        }
+        let index = place as usize;
+        let x = place - index as f64;
+        let point = |n: usize| self.points.get((index + n).wrapping_sub(1)).map_or(0.0, |p| *p);
+        let [a, b, c, d] = [0, 1, 2, 3].map(point);
+        // Lagrange's cubic through the points at -1, 0, 1 and 2.
+        x * (x - 1.0) * (d * (x + 1.0) - a * (x - 2.0)) / 6.0
+            + (x + 1.0) * (x - 2.0) * (b * (x - 1.0) - c * x) / 2.0
+    }
+}
+
+fn kaiser_sinc() -> Vec<f64> {
+    let half = (SPAN / 2) as f64;
+    let scale = 1.0 / bessel_i0(KAISER_BETA);
+    let point = |index: usize| {
+        let time = index as f64 / DENSITY as f64 - half;
+        let sinc = if time == 0.0 { CUTOFF } else { (PI * CUTOFF * time).sin() / (PI * time) };
+        sinc * scale * bessel_i0(KAISER_BETA * (1.0 - (time / half).powi(2)).sqrt())
+    };
+    (0..=SPAN * DENSITY).map(point).collect()
+}
+
+fn bessel_i0(x: f64) -> f64 {
+    (1..32).rev().fold(1.0, |sum, k| 1.0 + sum * (0.5 * x / f64::from(k)).powi(2))
+}
+
+/// The causal filter of least delay with the magnitude of `points`, by folding the cepstrum.
+fn minimum_phase(points: &[f64]) -> Vec<f64> {
+    const SIZE: usize = 1 << 16;
+    const SIZES_FIT: &str = "the buffers have the plan's sizes, and the outer bins are real";
+    let mut planner = RealFftPlanner::<f64>::new();
+    let (forward, inverse) = (planner.plan_fft_forward(SIZE), planner.plan_fft_inverse(SIZE));
+    let (mut signal, mut spectrum) = (forward.make_input_vec(), forward.make_output_vec());
+
+    signal[..points.len()].copy_from_slice(points);
+    forward.process(&mut signal, &mut spectrum).expect(SIZES_FIT);
+    for (index, bin) in spectrum.iter_mut().enumerate() {
+        // The stopband's zeros have no logarithm, so a smooth slope stands in for it.
+        let nyquists = (2 * index * DENSITY) as f64 / SIZE as f64;
+        let slope = DENSITY as f64 * STOPBAND_GAIN / nyquists.max(1.0);
+        let magnitude = if nyquists < 1.0 { bin.norm().max(slope) } else { slope };
+        *bin = Complex64::from(magnitude.ln() / SIZE as f64);
+    }
+    inverse.process(&mut spectrum, &mut signal).expect(SIZES_FIT);
+
+    signal[1..SIZE / 2].iter_mut().for_each(|x| *x *= 2.0);
+    signal[SIZE / 2 + 1..].fill(0.0);
+    forward.process(&mut signal, &mut spectrum).expect(SIZES_FIT);
+    spectrum.iter_mut().for_each(|bin| *bin = bin.exp() / SIZE as f64);
+    inverse.process(&mut spectrum, &mut signal).expect(SIZES_FIT);
+    signal[..points.len()].to_vec()
+}

@@ -1,0 +1,51 @@
+//! Start, Length and Attack: which part of a response is heard, and how it comes and goes.
+
+use std::f32::consts::PI;
+
+use super::{Taps, onset};
+use crate::settings::{Setting, Settings};
+
+/// However far Start goes, it leaves this much of the sound, or a tenth if that is less.
+const LEAST_REST_S: f64 = 0.05;
+/// However short Length is, it keeps this much after the onset.
+const LEAST_KEPT_S: f64 = 0.001;
+/// Length fades out the last fifth of what it keeps, but no more than this.
+const LONGEST_FADE_S: f64 = 0.1;
+
+pub(super) fn apply(taps: &mut Taps, settings: &Settings) {
+    let frames_of = |setting| (f64::from(settings.get(setting)) * taps.rate / 1e3).round() as usize;
+    let (start, attack) = (frames_of(Setting::Start), frames_of(Setting::Attack));
+    if start > 0 {
+        cut_beginning(taps, start);
+    }
+    if !settings.is_default(Setting::Length) {
+        cut_end(taps, f64::from(settings.get(Setting::Length)) / 100.0);
+    }
+    for channel in &mut taps.channels {
+        for (index, tap) in channel.iter_mut().take(attack).enumerate() {
+            *tap *= (index + 1) as f32 / attack as f32;
+        }
+    }
+}
+
+fn cut_beginning(taps: &mut Taps, frames: usize) {
+    let last_sound = |channel: &Vec<f32>| channel.iter().rposition(|&tap| tap != 0.0);
+    let end = taps.channels.iter().filter_map(last_sound).max().unwrap_or(0) + 1;
+    let rest = ((LEAST_REST_S * taps.rate) as usize).min(end / 10).max(1);
+    for channel in &mut taps.channels {
+        channel.drain(..frames.min(end - rest));
+    }
+}
+
+fn cut_end(taps: &mut Taps, share: f64) {
+    let onset = onset(&taps.channels);
+    let least = onset + (LEAST_KEPT_S * taps.rate).ceil() as usize;
+    let kept = ((taps.frames() as f64 * share).round() as usize).max(least).min(taps.frames());
+    let fade = ((kept - onset) / 5).min((LONGEST_FADE_S * taps.rate) as usize);
+    for channel in &mut taps.channels {
+        channel.truncate(kept);
+        for (index, tap) in channel[kept - fade..].iter_mut().enumerate() {
+            *tap *= 0.5 + 0.5 * (PI * (index + 1) as f32 / (fade + 1) as f32).cos();
+        }
+    }
+}
