@@ -12,3 +12,6 @@ pub mod shape;
 
 mod controls;
 pub use controls::Controls;
+
+mod chain;
+pub use chain::tone_gain_db;

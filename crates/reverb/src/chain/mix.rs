@@ -1,0 +1,172 @@
+//! The stages that are only gains: the send into the convolution, Width, and the final sum.
+
+use std::ops::Range;
+
+use super::fade::{Pacing, RAMP_S, Ramp};
+use super::sample::{flushed, gain_of_db, sane};
+use crate::Controls;
+use crate::settings::{Setting, Settings};
+
+/// Sanitises the input in place, and copies it for the convolution unless bypassed.
+pub struct Send(Ramp<1>);
+
+impl Send {
+    pub fn new(rate: f64) -> Self {
+        Self(Ramp::new([1.0], RAMP_S * rate))
+    }
+
+    pub fn set(&mut self, bypass: bool, pacing: Pacing) {
+        self.0.set([if bypass { 0.0 } else { 1.0 }], pacing);
+    }
+
+    pub fn next_event(&self) -> Option<usize> {
+        self.0.next_event()
+    }
+
+    pub fn process(
+        &mut self,
+        channels: &mut [&mut [f32]],
+        piece: Range<usize>,
+        sent: &mut [Vec<f32>],
+    ) {
+        for (input, sent) in channels.iter_mut().zip(sent) {
+            let sent = &mut sent[..piece.len()];
+            sanitise(&mut input[piece.clone()], sent);
+            match self.0.at_rest() {
+                Some([0.0]) => sent.fill(0.0),
+                Some(_) => {}
+                None => {
+                    for (frame, sample) in sent.iter_mut().enumerate() {
+                        *sample = flushed(*sample * self.0.at(frame)[0] as f32);
+                    }
+                }
+            }
+        }
+        self.0.advance(piece.len());
+    }
+}
+
+#[inline]
+fn sanitise(input: &mut [f32], sent: &mut [f32]) {
+    for (sample, sent) in input.iter_mut().zip(sent) {
+        *sample = sane(*sample);
+        *sent = flushed(*sample);
+    }
+}
+
+/// Scales the difference between two wet channels. Other channel counts have no sides to scale.
+pub struct Width(Ramp<1>);
+
+impl Width {
+    pub fn new(rate: f64) -> Self {
+        Self(Ramp::new([1.0], RAMP_S * rate))
+    }
+
+    pub fn set(&mut self, settings: &Settings, pacing: Pacing) {
+        self.0.set([f64::from(settings.get(Setting::Width)) / 100.0], pacing);
+    }
+
+    pub fn next_event(&self) -> Option<usize> {
+        self.0.next_event()
+    }
+
+    #[inline]
+    pub fn process(&mut self, wet: &mut [Vec<f32>], frames: usize) {
+        if let [left, right] = wet {
+            match self.0.at_rest() {
+                Some([1.0]) => {}
+                Some([width]) => widen(&mut left[..frames], right, |_| width),
+                None => widen(&mut left[..frames], right, |frame| self.0.at(frame)[0]),
+            }
+        }
+        self.0.advance(frames);
+    }
+}
+
+fn widen(left: &mut [f32], right: &mut [f32], width_at: impl Fn(usize) -> f64) {
+    for (frame, (left, right)) in left.iter_mut().zip(right).enumerate() {
+        let mid = 0.5 * (*left + *right);
+        let side = 0.5 * width_at(frame) as f32 * (*left - *right);
+        (*left, *right) = (mid + side, mid - side);
+    }
+}
+
+/// Gives every output its dry signal. Too few inputs are repeated in turn, so mono feeds them all;
+/// too many are dealt out in turn and averaged.
+#[inline]
+pub fn route_dry(channels: &mut [&mut [f32]], piece: Range<usize>, inputs: usize, outputs: usize) {
+    if inputs == outputs {
+        return;
+    }
+    let (shared, extra) = channels.split_at_mut(inputs.min(outputs));
+    let stride = shared.len();
+    for (index, channel) in shared.iter_mut().enumerate() {
+        let channel = &mut channel[piece.clone()];
+        let others = extra.iter_mut().skip(index).step_by(stride);
+        if inputs < outputs {
+            others.for_each(|other| other[piece.clone()].copy_from_slice(channel));
+        } else if others.len() > 0 {
+            let share = 1.0 / (others.len() + 1) as f32;
+            for other in others {
+                channel.iter_mut().zip(&other[piece.clone()]).for_each(|(sum, x)| *sum += x);
+            }
+            channel.iter_mut().for_each(|sum| *sum = flushed(*sum) * share);
+        }
+    }
+}
+
+/// Mix, Wet, Output and bypass, as one gain for the dry signal and one for the wet.
+pub struct Mix(Ramp<2>);
+
+impl Mix {
+    pub fn new(rate: f64) -> Self {
+        Self(Ramp::new([1.0, 0.0], RAMP_S * rate))
+    }
+
+    pub fn set(&mut self, Controls { settings, bypass, .. }: &Controls, pacing: Pacing) {
+        let mix = f64::from(settings.get(Setting::Mix)) / 100.0;
+        let output = gain_of_db(settings.get(Setting::Output));
+        let dry = if *bypass { 1.0 } else { output * (1.0 - mix) };
+        self.0.set([dry, output * mix * gain_of_db(settings.get(Setting::Wet))], pacing);
+    }
+
+    pub fn next_event(&self) -> Option<usize> {
+        self.0.next_event()
+    }
+
+    pub fn process(&mut self, channels: &mut [&mut [f32]], piece: Range<usize>, wet: &[Vec<f32>]) {
+        let resting = self.0.at_rest().map(|gains| gains.map(|gain| gain as f32));
+        for (channel, wet) in channels.iter_mut().zip(wet) {
+            let (out, wet) = (&mut channel[piece.clone()], &wet[..piece.len()]);
+            match resting {
+                Some([1.0, 0.0]) => {}
+                Some([0.0, gain]) => combine(out, wet, |_, _, wet| wet * gain),
+                // Even adding zero would change the bits of a negative zero.
+                Some([1.0, gain]) => {
+                    combine(
+                        out,
+                        wet,
+                        |_, dry, wet| if wet == 0.0 { dry } else { dry + wet * gain },
+                    );
+                }
+                Some(gains) => combine(out, wet, |_, dry, wet| weigh(dry, wet, gains)),
+                None => combine(out, wet, |frame, dry, wet| {
+                    weigh(dry, wet, self.0.at(frame).map(|gain| gain as f32))
+                }),
+            }
+        }
+        self.0.advance(piece.len());
+    }
+}
+
+#[inline]
+fn weigh(dry: f32, wet: f32, [dry_gain, wet_gain]: [f32; 2]) -> f32 {
+    flushed(dry) * dry_gain + wet * wet_gain
+}
+
+#[inline]
+fn combine(out: &mut [f32], wet: &[f32], sum: impl Fn(usize, f32, f32) -> f32) {
+    for (frame, (out, wet)) in out.iter_mut().zip(wet).enumerate() {
+        *out = sum(frame, *out, *wet);
+    }
+}

@@ -1,0 +1,167 @@
+//! Motion: each wet channel is read through a delay that drifts on two slow sines.
+//!
+//! The delay is fractional, by windowed-sinc interpolation, so a sine gains sidebands within a few
+//! cents and nothing else. The drift follows a frame counter, and so repeats after a reset.
+
+use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+use super::delay::Line;
+use super::fade::{Crossfade, Pacing, Ramp};
+use super::sample::{buffer, quarter_sine};
+use crate::settings::{Setting, Settings};
+
+/// The frequency and the amplitude at 100 % of each sine: together up to 10 cents of pitch.
+const DRIFTS_HZ_S: [(f64, f64); 2] = [(0.53, 0.0010), (0.87, 0.00045)];
+
+/// A change of depth bends the pitch too; at this pace, no more than the drift does.
+const DEPTH_RAMP_S: f64 = 0.5;
+
+/// From one channel to the next, each sine is ahead by the golden ratio of a turn, or twice that.
+const GOLDEN_TURN: u32 = 0x9E37_79B9;
+
+const TAPS: usize = 32;
+const PHASES: usize = 256;
+
+/// Frames worked on at a time.
+const RUN: usize = 128;
+
+/// Row `p` interpolates `p / PHASES` of a frame before tap `TAPS / 2`.
+static KERNELS: LazyLock<Vec<[f32; TAPS]>> = LazyLock::new(|| (0..=PHASES).map(kernel).collect());
+
+fn kernel(phase: usize) -> [f32; TAPS] {
+    const HALF: f64 = (TAPS / 2) as f64;
+    let taps: [f64; TAPS] = std::array::from_fn(|tap| {
+        let x = tap as f64 - HALF + phase as f64 / PHASES as f64;
+        // The "exponential of a semicircle" window, a close and simpler relative of Kaiser's.
+        let window = (9.5 * ((1.0 - (x / HALF).powi(2)).sqrt() - 1.0)).exp();
+        if x == 0.0 { 1.0 } else { window * (PI * x).sin() / (PI * x) }
+    });
+    let sum: f64 = taps.iter().sum();
+    taps.map(|tap| (tap / sum) as f32)
+}
+
+pub struct Motion {
+    kernels: &'static [[f32; TAPS]],
+    /// Each sine's phase step, in 2^-32 turns a frame, and its amplitude in frames.
+    drifts: [(u32, f32); 2],
+    /// How many frames back the oldest tap can be.
+    reach: usize,
+    on: Crossfade<bool>,
+    depth: Ramp<1>,
+    frame: u32,
+    line: Line,
+    past: Vec<f32>,
+}
+
+impl Motion {
+    pub fn new(rate: f64, channels: usize) -> Self {
+        let drifts =
+            DRIFTS_HZ_S.map(|(hz, s)| ((hz / rate * 2f64.powi(32)) as u32, (s * rate) as f32));
+        let reach = (2.0 * (drifts[0].1 + drifts[1].1)).ceil() as usize + TAPS;
+        Self {
+            kernels: &KERNELS,
+            drifts,
+            reach,
+            on: Crossfade::new(false, rate),
+            depth: Ramp::new([0.0], DEPTH_RAMP_S * rate),
+            frame: 0,
+            line: Line::new(channels, reach, RUN),
+            past: buffer(reach + RUN),
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.frame = 0;
+        self.line.reset();
+    }
+
+    pub fn set(&mut self, settings: &Settings, pacing: Pacing) {
+        self.on.set(settings.is_on(Setting::Motion), pacing);
+        self.depth.set([f64::from(settings.get(Setting::Motion)) / 100.0], pacing);
+    }
+
+    pub fn tail_frames(&self, settings: &Settings) -> usize {
+        if settings.is_on(Setting::Motion) { self.reach } else { 0 }
+    }
+
+    pub fn next_event(&mut self) -> Option<usize> {
+        self.on.next_event(|_| self.line.frames_until_ready(self.reach))
+    }
+
+    #[inline]
+    pub fn process(&mut self, wet: &mut [Vec<f32>], frames: usize) {
+        if self.on.from || self.on.to {
+            self.drift(wet, frames);
+        } else {
+            self.line.skip();
+            self.depth.advance(frames);
+        }
+    }
+
+    fn drift(&mut self, wet: &mut [Vec<f32>], frames: usize) {
+        for start in (0..frames).step_by(RUN) {
+            let length = RUN.min(frames - start);
+            for (channel, samples) in wet.iter_mut().enumerate() {
+                let samples = &mut samples[start..start + length];
+                self.line.write(channel, samples);
+                if self.on.from || self.on.is_fading() {
+                    self.drift_channel(channel, samples);
+                }
+            }
+            self.frame = self.frame.wrapping_add(length as u32);
+            self.line.advance(length);
+            self.depth.advance(length);
+            self.on.advance(length);
+        }
+    }
+
+    fn drift_channel(&mut self, channel: usize, samples: &mut [f32]) {
+        let mut delays = [0.0; RUN];
+        for (frame, delay) in delays[..samples.len()].iter_mut().enumerate() {
+            *delay = self.depth.at(frame)[0] as f32 * self.full_delay(channel, frame);
+        }
+        let past = &mut self.past[..self.reach + samples.len()];
+        self.line.read(channel, self.reach, past);
+        let (newest_start, fading) = (self.reach + 1 - TAPS, self.on.is_fading());
+        for (frame, (sample, delay)) in samples.iter_mut().zip(delays).enumerate() {
+            let position = (delay * PHASES as f32) as u32;
+            let between = delay * PHASES as f32 - position as f32;
+            let (whole, phase) = (position as usize / PHASES, position as usize % PHASES);
+            let window = &past[frame + newest_start.saturating_sub(whole)..][..TAPS];
+            let moved = interpolate(window, &self.kernels[phase..phase + 2], between);
+            *sample = if fading {
+                let (from, to) = if self.on.to { (*sample, moved) } else { (moved, *sample) };
+                from + (to - from) * self.on.share(frame)
+            } else {
+                moved
+            };
+        }
+    }
+
+    /// The drifting part of the delay at full depth, from zero up.
+    #[inline]
+    fn full_delay(&self, channel: usize, frame: usize) -> f32 {
+        let frame = self.frame.wrapping_add(frame as u32);
+        let swing = |(step, amplitude): (u32, f32), turns: u32| {
+            let offset = GOLDEN_TURN.wrapping_mul(turns * channel as u32);
+            let phase = frame.wrapping_mul(step).wrapping_add(offset) as i32 as f32;
+            amplitude * (1.0 + quarter_sine(phase.abs() / (1 << 30) as f32 - 1.0))
+        };
+        swing(self.drifts[0], 1) + swing(self.drifts[1], 2)
+    }
+}
+
+/// The window through a kernel that lies `between` two neighbouring ones.
+#[inline]
+fn interpolate(window: &[f32], kernels: &[[f32; TAPS]], between: f32) -> f32 {
+    const LANES: usize = 8;
+    let mut sums = [0.0; LANES];
+    for start in (0..TAPS).step_by(LANES) {
+        for (tap, sum) in (start..).zip(&mut sums) {
+            let (early, late) = (kernels[0][tap], kernels[1][tap]);
+            *sum += window[tap] * (early + (late - early) * between);
+        }
+    }
+    sums.iter().sum()
+}

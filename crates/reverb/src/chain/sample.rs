@@ -1,0 +1,41 @@
+//! Which samples count as sound, and other arithmetic on single samples. All of it is free of
+//! branches and calls, so that loops over it are vectorised.
+
+use std::f32::consts::FRAC_PI_2;
+
+/// +144 dB. No signal is this loud, and the rounding errors of one that was would bury the tail.
+pub const LOUDEST: f32 = 16_777_216.0;
+
+/// -400 dB. Far enough above the denormal range that products with taps and gains stay out of it.
+pub const FAINTEST: f32 = 1e-20;
+
+/// Silence in place of NaN, infinity and absurdly large samples; every other bit is kept.
+#[inline]
+pub fn sane(sample: f32) -> f32 {
+    if sample.abs() <= LOUDEST { sample } else { 0.0 }
+}
+
+/// Silence in place of samples that are, or would soon become, denormal and slow.
+#[inline]
+pub fn flushed(sample: f32) -> f32 {
+    if sample.abs() >= FAINTEST { sample } else { 0.0 }
+}
+
+/// sin(x π/2) for x from -1 to 1, within 4e-6, by its Taylor series.
+#[inline]
+pub fn quarter_sine(x: f32) -> f32 {
+    let angle = x * FRAC_PI_2;
+    let square = angle * angle;
+    let terms = [-1.0 / 5040.0, 1.0 / 120.0, -1.0 / 6.0, 1.0];
+    angle * terms.iter().fold(1.0 / 362_880.0, |sum, term| sum * square + term)
+}
+
+/// Silence whose pages are already mapped. Positive zeros would be mapped lazily, by page faults
+/// on the audio thread.
+pub fn buffer(frames: usize) -> Vec<f32> {
+    vec![-0.0; frames]
+}
+
+pub fn gain_of_db(db: f32) -> f64 {
+    if db == 0.0 { 1.0 } else { 10f64.powf(f64::from(db) / 20.0) }
+}
