@@ -13,5 +13,6 @@ pub mod shape;
 mod controls;
 pub use controls::Controls;
 
+#[allow(dead_code)]
 mod chain;
 pub use chain::tone_gain_db;
