@@ -1,1 +1,35 @@
-//! Overhall's built-in spaces, all synthesised.
+//! Overhall's built-in spaces, all synthesised. `cargo xtask impulses` makes their files.
+
+/// One built-in impulse response.
+#[derive(Clone, Copy, Debug)]
+pub struct Space {
+    pub name: &'static str,
+    pub description: &'static str,
+    /// A FLAC file at 48 kHz. Four channels are true stereo.
+    pub bytes: &'static [u8],
+}
+
+macro_rules! space {
+    ($name:literal, $description:literal) => {
+        Space {
+            name: $name,
+            description: $description,
+            bytes: include_bytes!(concat!("../audio/", $name, ".flac")),
+        }
+    };
+}
+
+/// The rooms from small to large, then the devices.
+pub static SPACES: &[Space] = &[
+    space!("room", "A small furnished room"),
+    space!("studio", "A wooden live room, in true stereo"),
+    space!("chamber", "A dense plastered echo chamber, in true stereo"),
+    space!("hall", "A warm concert hall"),
+    space!("cathedral", "A vast stone nave"),
+    space!("plate", "A bright steel plate"),
+    space!("spring", "A tank of three springs"),
+    space!("cabinet", "A closed guitar cabinet, close to the cone"),
+];
+
+/// The space that is heard when no other is chosen.
+pub const DEFAULT: &str = "hall";
