@@ -4,6 +4,8 @@
 
 #![forbid(unsafe_code)]
 
+pub mod analysis;
+
 pub mod response;
 
 pub mod settings;

@@ -1,0 +1,180 @@
+//! Schroeder's decay curve, and the figures that are read from it.
+//!
+//! The curve is the energy that is still to come. The noise floor is taken off it up to the
+//! crossing, and from there the late decay is continued in place of the file.
+
+use super::floor::Tail;
+use super::{Line, db, energy_in, frames, octave, onset, plotted_db, sounding_frames, spans};
+
+/// Longer responses are summed in steps of several frames.
+const MAX_STEPS: usize = 1 << 18;
+/// ISO 3382 wants the noise this far under the end of a figure's range.
+const HEADROOM_DB: f64 = 10.0;
+/// Under this product of bandwidth and decay time, it is the band's filter that is measured.
+const MIN_BANDWIDTH_TIME: f64 = 10.0;
+
+/// The figures of ISO 3382. Each is `None` where the response cannot give it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Figures {
+    /// The time for 60 dB, at the rate of the first 10 dB.
+    pub edt_s: Option<f64>,
+    /// The time for 60 dB, at the rate from -5 to -25 dB.
+    pub t20_s: Option<f64>,
+    /// The time for 60 dB, at the rate from -5 to -35 dB.
+    pub t30_s: Option<f64>,
+    /// The energy of the first 50 ms over the rest.
+    pub c50_db: Option<f64>,
+    /// The energy of the first 80 ms over the rest.
+    pub c80_db: Option<f64>,
+    /// The share of the energy in the first 50 ms.
+    pub d50: Option<f64>,
+    /// The energy's centre of gravity.
+    pub centre_time_s: Option<f64>,
+}
+
+impl Figures {
+    /// The best reverberation time that there is: T30, or else T20, or else EDT.
+    pub fn reverberation_s(&self) -> Option<f64> {
+        self.t30_s.or(self.t20_s).or(self.edt_s)
+    }
+}
+
+/// How a response, or one band of it, dies away.
+#[derive(Clone, Debug)]
+pub struct Decay {
+    rate: f64,
+    frames: usize,
+    onset: usize,
+    last_sound: usize,
+    step_frames: usize,
+    /// The energy still to come at each step from the onset, up to and with the crossing.
+    remaining: Vec<f64>,
+    tail: Option<Tail>,
+    /// A band shows no decay that is quicker than this.
+    shortest_s: f64,
+}
+
+impl Decay {
+    pub fn new(channels: &[impl AsRef<[f32]>], rate: f64) -> Self {
+        Self::of(channels, rate, f64::INFINITY)
+    }
+
+    /// The decay in the octave around `centre_hz`, or `None` if the rate is too low to hold it.
+    pub fn in_octave(channels: &[impl AsRef<[f32]>], rate: f64, centre_hz: f64) -> Option<Self> {
+        let filter = octave::Filter::new(centre_hz, rate)?;
+        // The filter's ringing must not make a padded file seem to decay to its end.
+        let sounding = sounding_frames(channels);
+        let band: Vec<_> =
+            channels.iter().map(|channel| filter.run(super::part(channel, 0..sounding))).collect();
+        Some(Self { frames: frames(channels), ..Self::of(&band, rate, filter.bandwidth_hz) })
+    }
+
+    fn of(channels: &[impl AsRef<[f32]>], rate: f64, bandwidth_hz: f64) -> Self {
+        let (onset, last_sound) = (onset(channels), sounding_frames(channels));
+        let step_frames = last_sound.saturating_sub(onset).div_ceil(MAX_STEPS).max(1);
+        let energy: Vec<f64> = (onset..last_sound)
+            .step_by(step_frames)
+            .map(|frame| energy_in(channels, frame..frame + step_frames))
+            .collect();
+        let min_window = (rate / bandwidth_hz / step_frames as f64) as usize;
+        let tail = Tail::find(&energy, min_window.max(1));
+
+        let crossing = tail.map_or(energy.len(), |tail| tail.crossing);
+        let noise = tail.and_then(|tail| tail.noise).unwrap_or(0.0);
+        let mut sum = tail.map_or(0.0, |Tail { line, .. }| {
+            power(line.at(crossing as f64)) / (1.0 - power(line.slope_db))
+        });
+        let mut remaining = vec![sum; crossing + 1];
+        for step in (0..crossing).rev() {
+            sum += energy[step] - noise;
+            remaining[step] = sum.max(remaining[step + 1]);
+        }
+        let (frames, shortest_s) = (frames(channels), MIN_BANDWIDTH_TIME / bandwidth_hz);
+        Self { rate, frames, onset, last_sound, step_frames, remaining, tail, shortest_s }
+    }
+
+    pub fn figures(&self) -> Figures {
+        let total = self.remaining[0];
+        if total <= 0.0 {
+            return Figures::default();
+        }
+        let after = |seconds: f64| self.remaining_at((seconds / self.step_s()).round() as usize);
+        let clarity = |seconds: f64| {
+            let is_heard = self.onset as f64 + seconds * self.rate < self.end() as f64;
+            Some(db(total / after(seconds) - 1.0)).filter(|db| is_heard && db.is_finite())
+        };
+        let continued = self.tail.map_or(0.0, |Tail { line, crossing, .. }| {
+            self.remaining_at(crossing + 1) / (1.0 - power(line.slope_db))
+        });
+        let moment = self.remaining[1..].iter().sum::<f64>() + continued;
+        Figures {
+            edt_s: self.time_s(0.0, -10.0),
+            t20_s: self.time_s(-5.0, -25.0),
+            t30_s: self.time_s(-5.0, -35.0),
+            c50_db: clarity(0.05),
+            c80_db: clarity(0.08),
+            d50: Some(1.0 - after(0.05) / total),
+            centre_time_s: Some(moment / total * self.step_s()),
+        }
+    }
+
+    /// The frame where the decay meets the noise floor or, without one, where the sound ends.
+    pub fn end(&self) -> usize {
+        match self.tail {
+            Some(Tail { noise: Some(_), crossing, .. }) => self.onset + crossing * self.step_frames,
+            _ => self.last_sound,
+        }
+    }
+
+    /// The mean square of the noise floor, summed over the channels, if the response has one.
+    pub fn noise_power(&self) -> Option<f64> {
+        Some(self.tail?.noise? / self.step_frames as f64)
+    }
+
+    /// The rate of the decay just over the noise, or near the end. It is negative.
+    pub fn late_slope_db_per_s(&self) -> Option<f64> {
+        Some(self.tail?.line.slope_db / self.step_s())
+    }
+
+    /// How far the curve falls before the noise or the end hides it; 0 if there is no decay.
+    pub fn range_db(&self) -> f64 {
+        self.tail.map_or(0.0, |tail| db(self.remaining[0] / self.remaining[tail.crossing]))
+    }
+
+    /// The curve, from 0 dB, at the start of each of `points` equal spans of the whole response.
+    pub fn curve_db(&self, points: usize) -> Vec<f32> {
+        let share = |frame: usize| {
+            let step = frame.saturating_sub(self.onset) / self.step_frames;
+            if frame < self.last_sound { self.remaining_at(step) / self.remaining[0] } else { 0.0 }
+        };
+        spans(self.frames, points).map(|span| plotted_db(share(span.start))).collect()
+    }
+
+    fn step_s(&self) -> f64 {
+        self.step_frames as f64 / self.rate
+    }
+
+    fn remaining_at(&self, step: usize) -> f64 {
+        self.remaining.get(step).copied().unwrap_or_else(|| {
+            self.tail.map_or(0.0, |Tail { line, crossing, .. }| {
+                self.remaining[crossing] * power(line.slope_db * (step - crossing) as f64)
+            })
+        })
+    }
+
+    fn time_s(&self, from_db: f64, to_db: f64) -> Option<f64> {
+        if self.range_db() < HEADROOM_DB - to_db {
+            return None;
+        }
+        let total = self.remaining[0];
+        let step_at = |level| self.remaining.partition_point(|&left| left > total * power(level));
+        let steps = step_at(from_db)..step_at(to_db);
+        let levels: Vec<_> = steps.map(|step| (step as f64, db(self.remaining[step]))).collect();
+        let line = Line::falling_through(levels.iter().copied())?;
+        Some(-60.0 / line.slope_db * self.step_s()).filter(|&time_s| time_s >= self.shortest_s)
+    }
+}
+
+fn power(level_db: f64) -> f64 {
+    10f64.powf(level_db / 10.0)
+}

@@ -1,0 +1,55 @@
+//! Octave-band filters: sixth-order Butterworth, as three biquads.
+
+use std::f64::consts::{FRAC_PI_3, PI, SQRT_2};
+
+use realfft::num_complex::Complex64;
+
+/// The bands that figures are given for.
+pub const OCTAVES_HZ: [f64; 9] =
+    [63.0, 125.0, 250.0, 500.0, 1000.0, 2000.0, 4000.0, 8000.0, 16000.0];
+
+pub struct Filter {
+    pub bandwidth_hz: f64,
+    /// Each is `gain (1 - z⁻²) / (1 + a1 z⁻¹ + a2 z⁻²)`, as `[gain, a1, a2]`.
+    sections: [[f64; 3]; 3],
+}
+
+impl Filter {
+    /// `None` unless the whole band lies under the Nyquist frequency.
+    pub fn new(centre_hz: f64, rate: f64) -> Option<Self> {
+        let (low_hz, high_hz) = (centre_hz / SQRT_2, centre_hz * SQRT_2);
+        if !(low_hz > 0.0 && high_hz < rate / 2.0) {
+            return None;
+        }
+        let (low, high) = ((PI * low_hz / rate).tan(), (PI * high_hz / rate).tan());
+        let width = high - low;
+        // The low-pass prototype's real pole makes one section, and its complex pair two.
+        let half = Complex64::from_polar(width / 2.0, 2.0 * FRAC_PI_3);
+        let split = (half * half - low * high).sqrt();
+        let of_pole = |pole: Complex64| (-2.0 * pole.re, pole.norm_sqr());
+        let analog = [(width, low * high), of_pole(half + split), of_pole(half - split)];
+        // The bilinear transform of `width s / (s² + b s + c)`.
+        let sections =
+            analog.map(|(b, c)| [width, 2.0 * (c - 1.0), 1.0 - b + c].map(|x| x / (1.0 + b + c)));
+        Some(Self { bandwidth_hz: high_hz - low_hz, sections })
+    }
+
+    pub fn run(&self, samples: &[f32]) -> Vec<f32> {
+        let mut states = [[0.0; 2]; 3];
+        let mut filtered = Vec::with_capacity(samples.len());
+        for chunk in samples.chunks(256) {
+            filtered.extend(chunk.iter().map(|&sample| {
+                let mut value = f64::from(sample);
+                for ([gain, a1, a2], state) in self.sections.iter().zip(&mut states) {
+                    let input = gain * value;
+                    value = input + state[0];
+                    *state = [state[1] - a1 * value, -input - a2 * value];
+                }
+                value as f32
+            }));
+            // Ringing on in denormals would be slow.
+            states.as_flattened_mut().iter_mut().filter(|x| x.abs() < 1e-60).for_each(|x| *x = 0.0);
+        }
+        filtered
+    }
+}
