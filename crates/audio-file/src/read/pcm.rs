@@ -1,0 +1,135 @@
+//! Interleaved samples of a fixed size, converted in bulk.
+
+use std::io;
+
+use super::{Source, cut_off};
+use crate::Sample;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Encoding {
+    /// Unsigned in one byte, signed in more. `unused_top_bits` of the slot are not part of it.
+    Integer {
+        unused_top_bits: u32,
+    },
+    Float,
+    ALaw,
+    MuLaw,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Layout {
+    pub encoding: Encoding,
+    /// From 1 to 8; 4 or 8 for floats.
+    pub slot_bytes: usize,
+    pub big_endian: bool,
+}
+
+pub struct Pcm<'a> {
+    source: Source<'a>,
+    layout: Layout,
+    /// `None` to read until the source ends.
+    frames: Option<u64>,
+    position: u64,
+    bytes: Vec<u8>,
+}
+
+impl<'a> Pcm<'a> {
+    pub fn new(source: Source<'a>, layout: Layout, frames: Option<u64>) -> Self {
+        Self { source, layout, frames, position: 0, bytes: Vec::new() }
+    }
+
+    pub fn is_file(&self) -> bool {
+        self.source.len().is_some()
+    }
+
+    /// Appends `wanted` frames, or fewer at the end.
+    pub fn read<S: Sample>(
+        &mut self,
+        into: &mut [Vec<S>],
+        wanted: usize,
+        warnings: &mut Vec<String>,
+    ) -> io::Result<usize> {
+        let left = self.frames.map_or(u64::MAX, |frames| frames - self.position);
+        let wanted = left.min(wanted as u64) as usize;
+        let frame_bytes = self.layout.slot_bytes * into.len();
+        self.bytes.resize(wanted * frame_bytes, 0);
+        let frames = self.source.fill(&mut self.bytes)? / frame_bytes;
+        self.position += frames as u64;
+        if frames < wanted {
+            warnings.extend(self.frames.map(|claimed| cut_off(self.position, claimed)));
+        }
+        convert(&mut self.bytes[..frames * frame_bytes], self.layout, into);
+        Ok(frames)
+    }
+}
+
+fn convert<S: Sample>(bytes: &mut [u8], layout: Layout, into: &mut [Vec<S>]) {
+    if layout.big_endian {
+        bytes.chunks_exact_mut(layout.slot_bytes).for_each(<[u8]>::reverse);
+    }
+    let short = |value: i32| S::of_i32(value << 16);
+    match (layout.encoding, layout.slot_bytes) {
+        (Encoding::ALaw, _) => split(bytes, into, |[byte]| short(expand_a_law(byte))),
+        (Encoding::MuLaw, _) => split(bytes, into, |[byte]| short(expand_mu_law(byte))),
+        (Encoding::Float, 4) => split(bytes, into, |slot| S::of_f32(f32::from_le_bytes(slot))),
+        (Encoding::Float, _) => split(bytes, into, |slot| S::of_f64(f64::from_le_bytes(slot))),
+        (Encoding::Integer { unused_top_bits: shift }, slot_bytes) => match slot_bytes {
+            1 => split(bytes, into, |[byte]| short((i32::from(byte) - 128) << 8)),
+            2 => split(bytes, into, |slot| narrow::<S, 2>(slot, shift)),
+            3 => split(bytes, into, |slot| narrow::<S, 3>(slot, shift)),
+            4 => split(bytes, into, |slot| narrow::<S, 4>(slot, shift)),
+            5 => split(bytes, into, wide::<S, 5>),
+            6 => split(bytes, into, wide::<S, 6>),
+            7 => split(bytes, into, wide::<S, 7>),
+            _ => split(bytes, into, wide::<S, 8>),
+        },
+    }
+}
+
+/// Deinterleaves slots of `N` bytes. Mono and stereo have loops of their own, which vectorise.
+fn split<S, const N: usize>(bytes: &[u8], into: &mut [Vec<S>], decode: impl Fn([u8; N]) -> S) {
+    let slots = bytes.as_chunks::<N>().0;
+    match into {
+        [mono] => mono.extend(slots.iter().map(|&slot| decode(slot))),
+        [left, right] => {
+            let frames = slots.as_chunks::<2>().0;
+            left.extend(frames.iter().map(|frame| decode(frame[0])));
+            right.extend(frames.iter().map(|frame| decode(frame[1])));
+        }
+        _ => {
+            let frames = slots.chunks_exact(into.len());
+            for (index, channel) in into.iter_mut().enumerate() {
+                channel.extend(frames.clone().map(|frame| decode(frame[index])));
+            }
+        }
+    }
+}
+
+#[inline]
+fn narrow<S: Sample, const N: usize>(slot: [u8; N], shift: u32) -> S {
+    let mut word = [0; 4];
+    word[4 - N..].copy_from_slice(&slot);
+    S::of_i32(i32::from_le_bytes(word) << shift)
+}
+
+fn wide<S: Sample, const N: usize>(slot: [u8; N]) -> S {
+    let mut word = [0; 8];
+    word[8 - N..].copy_from_slice(&slot);
+    S::of_f64(i64::from_le_bytes(word) as f64 / (1u64 << 63) as f64)
+}
+
+/// ITU-T G.711: a sign, three bits of exponent and four of mantissa, with every other bit inverted.
+fn expand_a_law(byte: u8) -> i32 {
+    let code = i32::from(byte ^ 0x55);
+    let (exponent, mantissa) = (code >> 4 & 7, (code & 15) << 4 | 8);
+    let magnitude = if exponent == 0 { mantissa } else { (mantissa | 0x100) << (exponent - 1) };
+    if code & 0x80 == 0 { -magnitude } else { magnitude }
+}
+
+/// ITU-T G.711: the same fields, all inverted, and biased so that the segments join up.
+fn expand_mu_law(byte: u8) -> i32 {
+    const BIAS: i32 = 0x84;
+    let code = i32::from(!byte);
+    let magnitude = ((((code & 15) << 3) + BIAS) << (code >> 4 & 7)) - BIAS;
+    if code & 0x80 == 0 { magnitude } else { -magnitude }
+}

@@ -1,0 +1,113 @@
+//! Tells the rows of numbers from the comments, titles and brackets around them.
+
+use crate::error::{Cause, refuse};
+
+#[derive(Clone, Copy)]
+pub struct Row<'a> {
+    /// The line's number in the file, from 1.
+    pub number: usize,
+    pub text: &'a str,
+}
+
+pub struct Document<'a> {
+    text: &'a str,
+    first_row: Row<'a>,
+    /// The last line of words before the numbers, which may name the columns; or "".
+    pub titles: &'a str,
+    /// The numbers are an array in source code.
+    pub bracketed: bool,
+}
+
+impl<'a> Document<'a> {
+    pub fn new(text: &'a str) -> Result<Self, Cause> {
+        let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\x1a', '\0']);
+        // Room EQ Wizard lists figures about the response, each a number, before this mark.
+        let mark = lines(text).take(100).find(|line| line.text.starts_with("* Data start"));
+        let mut titles = "";
+        for line in content(text).skip_while(|line| mark.is_some_and(|m| line.number < m.number)) {
+            let opened = after_bracket(line.text);
+            if opened.is_some() || !is_title(line.text) {
+                let first_row = Row { text: opened.unwrap_or(line.text), ..line };
+                return Ok(Self { text, first_row, titles, bracketed: opened.is_some() });
+            }
+            titles = line.text;
+        }
+        refuse!("is text, but holds no list of numbers")
+    }
+
+    pub fn first_row(&self) -> Row<'a> {
+        self.rows().next().unwrap_or(self.first_row)
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = Row<'a>> + use<'a> {
+        let (first, bracketed) = (self.first_row, self.bracketed);
+        let rest = content(self.text).skip_while(move |line| line.number <= first.number);
+        let rows = std::iter::once(first).chain(rest).map(move |row| match bracketed {
+            true => Row { text: row.text.trim_end_matches([']', '}', ';', ',', ' ']), ..row },
+            false => row,
+        });
+        rows.filter(|row| !row.text.trim_start().is_empty())
+    }
+}
+
+/// Lines, ended as on any system.
+fn lines(text: &str) -> impl Iterator<Item = Row<'_>> {
+    let lines = text.split('\n').flat_map(|line| line.trim_end_matches('\r').split('\r'));
+    lines.zip(1..).map(|(text, number)| Row { number, text })
+}
+
+/// The lines that hold more than comments and empty cells, without the comments.
+fn content(text: &str) -> impl Iterator<Item = Row<'_>> {
+    let is_empty = |c: char| c.is_whitespace() || matches!(c, ',' | ';' | '"' | '|');
+    lines(text)
+        .map(|line| Row { text: without_comment(line.text).trim_end(), ..line })
+        .filter(move |line| !line.text.chars().all(is_empty))
+}
+
+fn without_comment(line: &str) -> &str {
+    let start = line.trim_start().trim_start_matches('"');
+    // A semicolon also ends an empty first cell, and a spreadsheet's errors start like comments.
+    let is_prose = start.starts_with(';') && start.contains(is_wordy);
+    if start.starts_with(['*', '%', '!']) || start.starts_with("/*") || is_prose {
+        return "";
+    }
+    let bytes = line.as_bytes();
+    let starts_comment = |&index: &usize| match bytes[index] {
+        b'#' => !is_spreadsheet_error(&line[index..]),
+        b'/' => matches!(bytes.get(index + 1), Some(b'/' | b'*')),
+        _ => false,
+    };
+    &line[..(0..bytes.len()).find(starts_comment).unwrap_or(line.len())]
+}
+
+fn is_spreadsheet_error(text: &str) -> bool {
+    ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#INF", "#IND", "#QNAN"]
+        .iter()
+        .any(|error| text.starts_with(error))
+}
+
+/// A letter that no number has.
+fn is_wordy(c: char) -> bool {
+    c.is_alphabetic() && !matches!(c, 'e' | 'E')
+}
+
+/// What follows the bracket in `h = [1, 2` or `{1, 2`.
+fn after_bracket(line: &str) -> Option<&str> {
+    let value = line.split_once('=').map_or(line, |(_, value)| value);
+    value.trim_start().strip_prefix(['[', '{']).filter(|rest| !is_title(rest))
+}
+
+/// Whether a line before the numbers is words. A mistyped number must not pass for that, or the
+/// first tap would be lost without a word.
+fn is_title(line: &str) -> bool {
+    let is_gap = |c: char| c.is_whitespace() || matches!(c, ',' | ';' | '"' | '\'' | '|');
+    let Some(first) = line.split(is_gap).find(|word| !word.is_empty()) else { return false };
+    let digits = first.trim_start_matches(['+', '-', '−', '.', '(']);
+    if digits.starts_with(|c: char| c.is_ascii_digit()) {
+        // "48 kHz filter", but not "0.5x" or "0.5,abc".
+        let words = line.split([',', ';', '\t']).next().unwrap_or_default();
+        words.chars().filter(|&c| is_wordy(c)).count() >= 3 && !words.contains('#')
+    } else {
+        first.parse::<f64>().is_err() && !is_spreadsheet_error(first)
+    }
+}

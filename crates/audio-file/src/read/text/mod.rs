@@ -1,0 +1,144 @@
+//! Lists of coefficients, as filter tools and spreadsheets export them: a column a channel.
+//!
+//!   bytes ─► [`encoding`] ─► [`lines`]: titles and rows ─► [`dialect`]: cells ─► columns
+//!
+//! Where two readings are both likely, nothing is guessed.
+
+mod dialect;
+mod encoding;
+mod lines;
+
+use std::io::Read;
+
+pub use encoding::is_text;
+
+use super::{Body, Header, Packets, Source};
+use crate::error::{Cause, refuse};
+use dialect::Dialect;
+use lines::Document;
+
+/// A list is read whole, so unlike audio it needs bounds of its own.
+const MAX_BYTES: u64 = 256 << 20;
+const MAX_NUMBERS: usize = 1 << 25;
+const MAX_COLUMNS: usize = 1024;
+
+pub fn open<'a>(source: Source) -> Result<(Header, Body<'a>), Cause> {
+    let mut bytes = Vec::new();
+    let len = source.len().unwrap_or(0);
+    if len <= MAX_BYTES {
+        bytes.reserve_exact(len as usize);
+        source.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
+    }
+    if len.max(bytes.len() as u64) > MAX_BYTES {
+        refuse!("is too long for a text list; the limit is {} MiB", MAX_BYTES >> 20);
+    }
+    let text = encoding::decode(bytes);
+    if holds_too_many(&text) {
+        return Err(Cause::TooLong { max_samples: MAX_NUMBERS });
+    }
+    let mut warnings = Vec::new();
+    let columns = parse(&Document::new(&text)?, &mut warnings)?;
+    let (channels, frames) = (columns.len(), Some(columns[0].len() as u64));
+    let header = Header { channels, frames, format: "text".into(), warnings, ..Header::default() };
+    Ok((header, Body::packets(Whole(Some(columns)), channels)))
+}
+
+/// A quick count of the words that have digits, so that no time goes into parsing too many.
+fn holds_too_many(text: &str) -> bool {
+    let words = text.as_bytes().split(|&byte| byte <= b' ' || byte == b';');
+    text.len() > 2 * MAX_NUMBERS
+        && words.filter(|word| word.last().is_some_and(u8::is_ascii_digit)).count() > MAX_NUMBERS
+}
+
+struct Whole(Option<Vec<Vec<f64>>>);
+
+impl Packets for Whole {
+    fn next(&mut self, packet: &mut Vec<Vec<f64>>, _: &mut Vec<String>) -> Result<bool, Cause> {
+        Ok(self.0.take().map(|columns| *packet = columns).is_some())
+    }
+}
+
+fn parse(document: &Document, warnings: &mut Vec<String>) -> Result<Vec<Vec<f64>>, Cause> {
+    let dialect = Dialect::of(document)?;
+    let (mut numbers, mut width, mut indent) = (Vec::new(), 0, 0);
+    for row in document.rows() {
+        let before = numbers.len();
+        // A table may start in any column of a spreadsheet, and have empty cells after it.
+        let (mut leading, mut gap) = (0, false);
+        for cell in dialect.cells(row.text) {
+            if cell.is_empty() {
+                gap = numbers.len() > before;
+                leading += usize::from(!gap);
+            } else if gap {
+                refuse!("line {}: a cell is empty; write 0 for silence", row.number);
+            } else if numbers.len() == MAX_NUMBERS {
+                return Err(Cause::TooLong { max_samples: MAX_NUMBERS });
+            } else {
+                numbers.push(dialect.number(cell, row.number)?);
+            }
+        }
+        let count = numbers.len() - before;
+        if before == 0 {
+            (width, indent) = (count, leading);
+        } else if count != width {
+            let (line, first) = (row.number, document.first_row().number);
+            refuse!(
+                "line {line} has {count} numbers, but line {first} has {width}; \
+                 every row needs one for each channel"
+            );
+        } else if leading != indent {
+            refuse!("line {}: its numbers are in other columns than those above", row.number);
+        }
+    }
+    if numbers.is_empty() {
+        refuse!("is text, but holds no list of numbers");
+    }
+
+    let titles: Vec<&str> = dialect.cells(document.titles).skip(indent).collect();
+    let has_titles = titles.iter().filter(|title| !title.is_empty()).count() == width;
+    let titled_row = has_titles && dialect.separates_titles();
+    if width == 1 || (numbers.len() == width && !titled_row) {
+        return Ok(vec![numbers]);
+    }
+    if document.bracketed {
+        refuse!(
+            "is ambiguous: its rows may be frames, or one wrapped list; put a tap on each line"
+        );
+    }
+    if width > MAX_COLUMNS {
+        refuse!("has {width} numbers in a row; give each channel a column, not a row");
+    }
+    let column = |index| numbers.iter().skip(index).step_by(width).copied().collect();
+    let mut columns: Vec<Vec<f64>> = (0..width).map(column).collect();
+    if counts_up(&columns[0]) {
+        if titles.first().is_some_and(|title| names_an_axis(title, titles.len())) {
+            warnings.push("its first column is time or an index, and was left out".into());
+            columns.remove(0);
+        } else if columns[0].len() >= 5 && !has_titles {
+            refuse!(
+                "is ambiguous: its first column rises evenly, so it may be time or a channel; \
+                 remove it, or add a header row such as \"time,left\" or \"left,right\""
+            );
+        }
+    }
+    Ok(columns)
+}
+
+/// Whether the values rise in even steps, give or take their rounding.
+fn counts_up(values: &[f64]) -> bool {
+    let step = (values[values.len() - 1] - values[0]) / (values.len() - 1) as f64;
+    let on_line = |(index, value): (usize, &f64)| {
+        (values[0] + step * index as f64 - value).abs() <= step * 0.1
+    };
+    step > 0.0 && values.iter().enumerate().all(on_line)
+}
+
+fn names_an_axis(title: &str, titles: usize) -> bool {
+    const AXES: [&str; 14] = [
+        "time", "t", "s", "ms", "sec", "seconds", "index", "i", "k", "n", "sample", "samples",
+        "tap", "frame",
+    ];
+    let word = title.split(|c: char| !c.is_alphabetic()).next().unwrap_or_default();
+    // Data frames are saved with an untitled index.
+    (title.is_empty() && titles > 1) || AXES.iter().any(|axis| word.eq_ignore_ascii_case(axis))
+}

@@ -1,0 +1,105 @@
+//! FLAC a block at a time: flacenc encodes the blocks, and the stream's header is written here.
+
+use std::fmt::Display;
+
+use flacenc::bitsink::ByteSink;
+use flacenc::component::{BitRepr, StreamInfo};
+use flacenc::config::Encoder;
+use flacenc::error::{Verified, Verify};
+use flacenc::source::{Context, Fill, FrameBuf};
+
+use super::{Bits, Spec};
+use crate::error::{Cause, refuse};
+
+const BLOCK_FRAMES: usize = 4096;
+const MAX_CHANNELS: usize = 8;
+const MAX_RATE: u32 = (1 << 20) - 1;
+/// flacenc refuses higher rates than this.
+const ENCODER_MAX_RATE: u32 = 96_000;
+/// A block's header cannot spell this rate, so it refers to the stream's, which has the true one.
+const UNSPELLABLE_RATE: u32 = 95_999;
+
+pub struct Flac {
+    spec: Spec,
+    config: Verified<Encoder>,
+    info: StreamInfo,
+    /// The block being encoded, and the stream's length and checksum.
+    block: (FrameBuf, Context),
+    blocks: usize,
+    /// Interleaved samples that do not fill a block yet.
+    pending: Vec<i32>,
+    complete: bool,
+}
+
+impl Flac {
+    pub fn new(spec: Spec) -> Result<Self, Cause> {
+        let Spec { rate, channels, bits } = spec;
+        if bits == Bits::Float32 {
+            refuse!("FLAC holds 16 or 24 bits, not 32; use fewer bits, or .wav");
+        }
+        if channels > MAX_CHANNELS || rate > MAX_RATE {
+            refuse!("FLAC cannot hold {channels} channels at {rate} Hz; use .wav");
+        }
+        let bits = 8 * bits.bytes();
+        let rate = if rate > ENCODER_MAX_RATE { UNSPELLABLE_RATE } else { rate };
+        let buffer = FrameBuf::with_size(channels, BLOCK_FRAMES).map_err(failed)?;
+        Ok(Self {
+            spec,
+            config: Encoder::default().into_verified().map_err(|(_, error)| failed(error))?,
+            info: StreamInfo::new(rate as usize, channels, bits).map_err(failed)?,
+            block: (buffer, Context::new(bits, channels)),
+            blocks: 0,
+            pending: Vec::new(),
+            complete: false,
+        })
+    }
+
+    /// The marker and STREAMINFO. Until the stream is complete, length and checksum are "unknown".
+    pub fn header(&self) -> Vec<u8> {
+        let context = &self.block.1;
+        let (frames, checksum) = match self.complete {
+            true => (context.total_samples() as u64, context.md5_digest()),
+            false => (0, [0; 16]),
+        };
+        let fields = u64::from(self.spec.rate) << 44
+            | (self.spec.channels as u64 - 1) << 41
+            | (8 * self.spec.bits.bytes() as u64 - 1) << 36
+            | if frames >> 36 == 0 { frames } else { 0 };
+        let block = (BLOCK_FRAMES as u16).to_be_bytes();
+        let (last_block_of_34_bytes, unknown_frame_sizes) = ([0x80, 0, 0, 34], [0; 6]);
+        let start = [&b"fLaC"[..], &last_block_of_34_bytes, &block, &block, &unknown_frame_sizes];
+        [&start.concat()[..], &fields.to_be_bytes(), &checksum].concat()
+    }
+
+    /// Replaces `bytes` with the blocks that these interleaved samples complete.
+    pub fn encode(&mut self, samples: &[i32], bytes: &mut Vec<u8>) -> Result<(), Cause> {
+        self.pending.extend_from_slice(samples);
+        let spare = self.pending.len() % (BLOCK_FRAMES * self.spec.channels);
+        self.drain(self.pending.len() - spare, bytes)
+    }
+
+    /// Replaces `bytes` with the last, short block.
+    pub fn flush(&mut self, bytes: &mut Vec<u8>) -> Result<(), Cause> {
+        self.complete = true;
+        self.drain(self.pending.len(), bytes)
+    }
+
+    fn drain(&mut self, samples: usize, bytes: &mut Vec<u8>) -> Result<(), Cause> {
+        let mut sink = ByteSink::new();
+        for block in self.pending[..samples].chunks(BLOCK_FRAMES * self.spec.channels) {
+            self.block.fill_interleaved(block).map_err(failed)?;
+            flacenc::encode_fixed_size_frame(&self.config, &self.block.0, self.blocks, &self.info)
+                .map_err(failed)?
+                .write(&mut sink)
+                .map_err(failed)?;
+            self.blocks += 1;
+        }
+        self.pending.drain(..samples);
+        *bytes = sink.into_inner();
+        Ok(())
+    }
+}
+
+fn failed(error: impl Display) -> Cause {
+    Cause::Other(format!("the FLAC encoder failed: {error}"))
+}

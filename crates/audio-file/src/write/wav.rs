@@ -1,0 +1,105 @@
+//! WAV's header and sample layout.
+//!
+//! The header has one size whatever the length: a `JUNK` chunk holds the place of the `ds64` chunk
+//! that turns the file into RF64 when its sizes outgrow 32 bits (EBU Tech 3306).
+
+use super::{Bits, Spec};
+use crate::Sample;
+use crate::error::{Cause, refuse};
+
+/// What follows the format's tag in an extensible header's GUID.
+const GUID_END: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xaa, 0, 0x38, 0x9b, 0x71];
+const DS64_BYTES: usize = 28;
+
+pub fn check(spec: Spec) -> Result<(), Cause> {
+    let frame_bytes = u16::try_from(spec.channels * spec.bits.bytes()).unwrap_or(0);
+    if matches!(spec.rate.checked_mul(frame_bytes.into()), None | Some(0)) {
+        refuse!("cannot hold {} channels at {} Hz", spec.channels, spec.rate);
+    }
+    Ok(())
+}
+
+/// With no `frames`, the sizes say "until the stream ends".
+pub fn header(spec: Spec, frames: Option<u64>) -> Vec<u8> {
+    let format = format_chunk(spec);
+    let fact_bytes = if spec.bits == Bits::Float32 { 12 } else { 0 };
+    let overhead = (4 + 8 + DS64_BYTES + 8 + format.len() + fact_bytes + 8) as u64;
+    let data = frames.map(|frames| data_bytes(spec, frames));
+    let form = data.map(|data| overhead + data + data % 2);
+    let is_long = form.is_some_and(|form| form >= u32::MAX.into());
+    let short = |size: Option<u64>| size.filter(|_| !is_long).map_or(u32::MAX, |size| size as u32);
+
+    let mut header = Vec::new();
+    let mut chunk = |id: &[u8; 4], size: u32, body: &[u8]| {
+        header.extend([id, &size.to_le_bytes(), body].concat());
+    };
+    chunk(if is_long { b"RF64" } else { b"RIFF" }, short(form), b"WAVE");
+    let sizes = [form, data, frames].map(|size| size.filter(|_| is_long).unwrap_or(0));
+    let ds64 = [sizes.map(u64::to_le_bytes).as_flattened(), &[0; 4]].concat();
+    chunk(if is_long { b"ds64" } else { b"JUNK" }, DS64_BYTES as u32, &ds64);
+    chunk(b"fmt ", format.len() as u32, &format);
+    if fact_bytes > 0 {
+        chunk(b"fact", 4, &short(frames).to_le_bytes());
+    }
+    chunk(b"data", short(data), &[]);
+    header
+}
+
+fn format_chunk(spec: Spec) -> Vec<u8> {
+    let tag: u16 = if spec.bits == Bits::Float32 { 3 } else { 1 };
+    let bits = 8 * spec.bits.bytes() as u16;
+    let frame_bytes = (spec.channels * spec.bits.bytes()) as u16;
+    let extensible = spec.channels > 2;
+    let mut chunk = Vec::new();
+    chunk.extend(if extensible { 0xfffe } else { tag }.to_le_bytes());
+    chunk.extend((spec.channels as u16).to_le_bytes());
+    chunk.extend(spec.rate.to_le_bytes());
+    chunk.extend((spec.rate * u32::from(frame_bytes)).to_le_bytes());
+    chunk.extend(frame_bytes.to_le_bytes());
+    chunk.extend(bits.to_le_bytes());
+    if extensible {
+        // The extension's size, the valid bits, and a mask that assigns no loudspeakers.
+        chunk.extend([22, bits, 0, 0, tag].map(u16::to_le_bytes).as_flattened());
+        chunk.extend(GUID_END);
+    } else if spec.bits == Bits::Float32 {
+        chunk.extend([0, 0]);
+    }
+    chunk
+}
+
+fn data_bytes(spec: Spec, frames: u64) -> u64 {
+    frames * (spec.channels * spec.bits.bytes()) as u64
+}
+
+/// The byte that makes the data chunk's size even, if it needs one.
+pub fn padding(spec: Spec, frames: u64) -> &'static [u8] {
+    &[0][..(data_bytes(spec, frames) % 2) as usize]
+}
+
+pub fn pack_floats<S: Sample>(channels: &[&[S]], bytes: &mut Vec<u8>) {
+    bytes.resize(4 * channels.len() * channels[0].len(), 0);
+    let slots = bytes.as_chunks_mut::<4>().0;
+    let pack = |sample: &S| sample.as_f32().to_le_bytes();
+    if let [left, right] = channels {
+        // On its own, the commonest case vectorises.
+        for ((frame, left), right) in slots.as_chunks_mut().0.iter_mut().zip(*left).zip(*right) {
+            *frame = [pack(left), pack(right)];
+        }
+    } else {
+        for (index, channel) in channels.iter().enumerate() {
+            for (frame, sample) in slots.chunks_exact_mut(channels.len()).zip(*channel) {
+                frame[index] = pack(sample);
+            }
+        }
+    }
+}
+
+pub fn pack_integers(samples: &[i32], bits: Bits, bytes: &mut Vec<u8>) {
+    fn pack<const N: usize>(samples: &[i32], bytes: &mut [u8]) {
+        for (slot, sample) in bytes.as_chunks_mut::<N>().0.iter_mut().zip(samples) {
+            slot.copy_from_slice(&sample.to_le_bytes()[..N]);
+        }
+    }
+    bytes.resize(samples.len() * bits.bytes(), 0);
+    if bits == Bits::Int16 { pack::<2>(samples, bytes) } else { pack::<3>(samples, bytes) }
+}
