@@ -1,1 +1,45 @@
-fn main() {}
+//! `cargo xtask`: sets up, builds, tests and packages Overhall.
+
+mod bundle;
+mod demo;
+mod lint;
+mod setup;
+mod test;
+mod workspace;
+
+use anyhow::Result;
+use clap::Parser;
+
+/// Sets up, builds, tests and packages Overhall
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Set up, build, and render a phrase through the built-in hall
+    Demo,
+    /// Build the CLAP and VST3 bundles and the command
+    Bundle,
+    /// Set up, build, and run every test
+    Test(test::Args),
+    /// Run rustfmt, clippy, ruff and mypy
+    Lint,
+    /// Synthesise the built-in spaces again
+    Impulses,
+}
+
+fn main() -> Result<()> {
+    let task = Task::parse();
+    workspace::enter()?;
+    match task {
+        Task::Demo => demo::run(),
+        Task::Bundle => bundle::run(),
+        Task::Test(args) => test::run(&args),
+        Task::Lint => lint::run(),
+        Task::Impulses => workspace::run(workspace::cargo("run").args([
+            "-p",
+            "overhall-synth",
+            "--",
+            "spaces",
+            "impulses/audio",
+        ])),
+    }
+}
