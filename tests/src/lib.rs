@@ -1,1 +1,10 @@
-//! Tests of the built bundles and command, from outside.
+//! What the tests of the built bundles and command have in common. Nothing here uses Overhall's own
+//! crates, so that the tests see it only from outside.
+
+pub mod clap;
+pub mod paths;
+pub mod signal;
+pub mod wav;
+
+/// Audio, a vector for each channel.
+pub type Channels = Vec<Vec<f32>>;

@@ -1,0 +1,50 @@
+//! Where `cargo xtask test` puts what the tests need.
+
+use std::env::{self, consts};
+use std::path::{Path, PathBuf};
+
+fn built(relative: &str) -> PathBuf {
+    let test = env::current_exe().expect("a running program has a path");
+    let path = test.ancestors().nth(3).expect("tests run from target/*/deps").join(relative);
+    assert!(path.exists(), "{} is missing: run `cargo xtask test`", path.display());
+    path
+}
+
+/// The `overhall` command.
+pub fn command() -> PathBuf {
+    built(&format!("release/overhall{}", consts::EXE_SUFFIX))
+}
+
+/// The library of the CLAP bundle, as it ships.
+pub fn clap() -> PathBuf {
+    let bundle = built("bundled/Overhall.clap");
+    if cfg!(target_os = "macos") { bundle.join("Contents/MacOS/Overhall") } else { bundle }
+}
+
+/// A CLAP library that aborts if its audio thread allocates or frees.
+pub fn guarded_clap() -> PathBuf {
+    built(&format!("release/examples/{}guarded{}", consts::DLL_PREFIX, consts::DLL_SUFFIX))
+}
+
+pub fn vst3() -> PathBuf {
+    built("bundled/Overhall.vst3")
+}
+
+/// A Python that has pedalboard.
+pub fn python() -> PathBuf {
+    built(if cfg!(windows) { "venv/Scripts/python.exe" } else { "venv/bin/python" })
+}
+
+/// A file of this package.
+pub fn source(relative: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(relative)
+}
+
+/// A recording under `OVERHALL_TEST_AUDIO`; without that, says that the test is skipped.
+pub fn real_audio(relative: &str) -> Option<PathBuf> {
+    let folder = env::var_os("OVERHALL_TEST_AUDIO");
+    if folder.is_none() {
+        eprintln!("skipped: OVERHALL_TEST_AUDIO is not set");
+    }
+    Some(Path::new(&folder?).join(relative))
+}

@@ -1,0 +1,62 @@
+//! Test signals, and the truth in double precision.
+
+use realfft::RealFftPlanner;
+
+use crate::Channels;
+
+/// White noise from -0.5 to 0.5, different in each channel.
+pub fn noise(seed: u64, channels: usize, frames: usize) -> Channels {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    (0..channels).map(|_| (0..frames).map(|_| rng.f32() - 0.5).collect()).collect()
+}
+
+/// A response: noise that falls by 60 dB over its length.
+pub fn decaying_noise(seed: u64, channels: usize, frames: usize) -> Channels {
+    let mut response = noise(seed, channels, frames);
+    for (frame, sample) in response.iter_mut().flat_map(|channel| channel.iter_mut().enumerate()) {
+        *sample *= 0.1 * 0.001f32.powf(frame as f32 / frames as f32);
+    }
+    response
+}
+
+/// The audio cut, or extended with silence, to `frames`.
+pub fn resized(audio: &[Vec<f32>], frames: usize) -> Channels {
+    let mut audio = audio.to_vec();
+    audio.iter_mut().for_each(|channel| channel.resize(frames, 0.0));
+    audio
+}
+
+/// The whole linear convolution, by one large transform.
+pub fn convolve(a: &[f32], b: &[f32]) -> Vec<f64> {
+    let frames = a.len() + b.len() - 1;
+    let size = frames.next_power_of_two().max(2);
+    let mut planner = RealFftPlanner::<f64>::new();
+    let forward = planner.plan_fft_forward(size);
+    let [mut product, other] = [a, b].map(|samples| {
+        let mut padded: Vec<f64> = samples.iter().map(|&x| x.into()).collect();
+        padded.resize(size, 0.0);
+        let mut spectrum = forward.make_output_vec();
+        forward.process(&mut padded, &mut spectrum).expect("the lengths are the plan's");
+        spectrum
+    });
+    product.iter_mut().zip(other).for_each(|(x, y)| *x *= y / size as f64);
+    let mut result = vec![0.0; size];
+    planner.plan_fft_inverse(size).process(&mut product, &mut result).expect("a real spectrum");
+    result.truncate(frames);
+    result
+}
+
+/// The energy of the difference against that of the truth, over `actual`, which may be the shorter.
+pub fn residue_db(actual: &[f32], truth: &[f64]) -> f64 {
+    let truth = &truth[..actual.len()];
+    let error: f64 = actual.iter().zip(truth).map(|(&x, y)| (f64::from(x) - y).powi(2)).sum();
+    10.0 * (error / truth.iter().map(|y| y * y).sum::<f64>()).log10()
+}
+
+/// The first frame at which any channel differs in any bit.
+pub fn first_difference(a: &[Vec<f32>], b: &[Vec<f32>]) -> Option<usize> {
+    let shape = |audio: &[Vec<f32>]| audio.iter().map(Vec::len).collect::<Vec<_>>();
+    assert_eq!(shape(a), shape(b), "the channels' lengths");
+    let differs = |(x, y): (&f32, &f32)| x.to_bits() != y.to_bits();
+    a.iter().zip(b).filter_map(|(a, b)| a.iter().zip(b).position(differs)).min()
+}
