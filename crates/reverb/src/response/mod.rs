@@ -1,6 +1,15 @@
 //! An impulse response as it came from its file, before any shaping.
 
+mod error;
+mod limits;
+mod load;
+mod pair;
+
 use std::sync::Arc;
+
+pub use error::LoadError;
+pub use limits::{MAX_CHANNELS, MAX_RATE, MAX_SAMPLES, MAX_SECONDS, MIN_RATE};
+pub use load::{Loaded, built_in, find, load};
 
 /// The samples of one file, with what is needed to show them and to find their neighbours.
 #[derive(Clone, Debug, PartialEq)]

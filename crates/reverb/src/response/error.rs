@@ -1,0 +1,54 @@
+use super::{MAX_CHANNELS, MAX_RATE, MAX_SAMPLES, MAX_SECONDS, MIN_RATE};
+
+/// Why something cannot be an impulse response. It displays as a name and the cause.
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
+pub struct LoadError(Kind);
+
+#[derive(Debug, thiserror::Error)]
+enum Kind {
+    #[error(transparent)]
+    File(overhall_audio_file::Error),
+    #[error("{0}: {1}")]
+    Refused(String, Refusal),
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Refusal {
+    #[error("{0} s long; the limit is {MAX_SECONDS} s")]
+    Seconds(f64),
+    #[error("too long; the limit is {MAX_SECONDS} s")]
+    SecondsUnknown,
+    #[error("{0} samples in all; the limit is {MAX_SAMPLES} (2^25)")]
+    Samples(u64),
+    #[error("too many samples in all; the limit is {MAX_SAMPLES} (2^25)")]
+    SamplesUnknown,
+    #[error("{0} channels; the limit is {MAX_CHANNELS}")]
+    Channels(usize),
+    #[error("a rate of {0} Hz; the limits are {MIN_RATE} to {MAX_RATE} Hz")]
+    Rate(f64),
+    #[error("is silent: every sample is zero")]
+    Silent,
+    #[error("holds NaN or infinity")]
+    NotFinite,
+    #[error("is empty: it has no audio frames")]
+    Empty,
+    #[error("its channels differ in length")]
+    Ragged,
+    #[error("differs from its partner in {0}")]
+    Unlike(&'static str),
+    #[error("no such file or built-in space; {0}")]
+    Unknown(String),
+}
+
+impl Refusal {
+    pub fn of(self, name: &str) -> LoadError {
+        LoadError(Kind::Refused(name.to_owned(), self))
+    }
+}
+
+impl From<overhall_audio_file::Error> for LoadError {
+    fn from(error: overhall_audio_file::Error) -> Self {
+        Self(Kind::File(error))
+    }
+}
