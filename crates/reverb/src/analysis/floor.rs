@@ -12,7 +12,7 @@
 //! Each of the two is found from the other, until the crossing stays put. Positions count the
 //! steps of the energy that is passed in.
 
-use super::{Line, db};
+use super::{Line, db, mean};
 
 const ROUNDS: usize = 6;
 const FIRST_WINDOWS: usize = 100;
@@ -65,10 +65,6 @@ impl Tail {
         let crossing = (line.reaches(db(mean(noise))) as usize).clamp(1, energy.len());
         Some(Self { line, crossing, noise: is_floor(noise, line).then(|| mean(noise)) })
     }
-}
-
-fn mean(energy: &[f64]) -> f64 {
-    energy.iter().sum::<f64>() / energy.len() as f64
 }
 
 /// A floor stays level for a time in which the decay would clearly have fallen.

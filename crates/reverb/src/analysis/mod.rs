@@ -12,7 +12,7 @@ mod tests;
 
 pub use decay::{Decay, Figures};
 pub use octave::OCTAVES_HZ;
-pub use spectrum::{Axis, frequency_response_db, peak_gain_db, spectrogram_db};
+pub use spectrum::{Axis, frequency_response_db, peak_gain_db, peak_response_db, spectrogram_db};
 
 use std::ops::Range;
 
@@ -76,6 +76,10 @@ fn peak_in(channels: &[impl AsRef<[f32]>], span: Range<usize>) -> f32 {
 fn energy_in(channels: &[impl AsRef<[f32]>], span: Range<usize>) -> f64 {
     let samples = channels.iter().flat_map(|channel| part(channel, span.clone()));
     samples.map(|&sample| f64::from(sample).powi(2)).sum()
+}
+
+fn mean(energy: &[f64]) -> f64 {
+    energy.iter().sum::<f64>() / energy.len() as f64
 }
 
 fn db(power: f64) -> f64 {

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use realfft::num_complex::Complex64;
 use realfft::{RealFftPlanner, RealToComplex};
 
-use super::{frames, plotted_db, sounding_frames, spans};
+use super::{frames, mean, plotted_db, sounding_frames, spans};
+use crate::shape::level;
 
 /// Bounds on the transform of a whole response. A longer response is folded, which gives the same
 /// spectrum at fewer points.
@@ -42,17 +43,25 @@ pub fn frequency_response_db(channels: &[impl AsRef<[f32]>], rate: f64, axis: Ax
     let mut power = vec![0.0; transform.bins.len()];
     channels.iter().for_each(|channel| transform.add_power(widen(channel), &mut power));
     let edges = axis.edges(rate / transform.samples.len() as f64);
-    bands(&power, &edges).map(|power| plotted_db(power / channels.len() as f64)).collect()
+    bands(&power, &edges, mean).map(|power| plotted_db(power / channels.len() as f64)).collect()
+}
+
+/// The highest gain of any channel around each point.
+pub fn peak_response_db(channels: &[impl AsRef<[f32]>], rate: f64, axis: Axis) -> Vec<f32> {
+    let mut transform = Transform::for_whole(channels);
+    let mut power = vec![0.0; transform.bins.len()];
+    for channel in channels {
+        let bins = transform.run(widen(channel));
+        power.iter_mut().zip(bins).for_each(|(most, bin)| *most = bin.norm_sqr().max(*most));
+    }
+    let edges = axis.edges(rate / transform.samples.len() as f64);
+    bands(&power, &edges, highest).map(plotted_db).collect()
 }
 
 /// The highest gain of any channel at any frequency.
 pub fn peak_gain_db(channels: &[impl AsRef<[f32]>]) -> f32 {
-    let mut transform = Transform::for_whole(channels);
-    let highest = channels.iter().map(|channel| {
-        let bins = transform.run(widen(channel));
-        bins.iter().map(Complex64::norm_sqr).fold(0.0, f64::max)
-    });
-    plotted_db(highest.fold(0.0, f64::max))
+    let gains = channels.iter().map(|channel| level::peak_gain(channel.as_ref(), 0.5));
+    plotted_db(gains.fold(0.0, f64::max).powi(2))
 }
 
 /// Levels by column and then by point of the axis, with 0 dB for the loudest.
@@ -81,18 +90,22 @@ pub fn spectrogram_db(
                 transform.add_power(widen(&samples).zip(weights).map(|(x, w)| x * w), &mut power);
             }
         }
-        bands(&power, &edges).map(|power| power / windows as f64).collect()
+        bands(&power, &edges, mean).map(|power| power / windows as f64).collect()
     };
     let cells: Vec<Vec<f64>> = spans(frames, columns).map(column).collect();
-    let loudest = cells.iter().flatten().copied().fold(0.0, f64::max);
+    let loudest = cells.iter().map(|column| highest(column)).fold(0.0, f64::max);
     cells
         .iter()
         .map(|column| column.iter().map(|cell| plotted_db(cell / loudest)).collect())
         .collect()
 }
 
-/// The mean of the bins in each band. A band that is narrower than a bin lies between two.
-fn bands<'a>(power: &'a [f64], edges: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
+/// Sums up the bins in each band. A band that is narrower than a bin lies between two.
+fn bands<'a>(
+    power: &'a [f64],
+    edges: &'a [f64],
+    sum_up: fn(&[f64]) -> f64,
+) -> impl Iterator<Item = f64> + 'a {
     let last = power.len() - 1;
     edges.windows(2).map(move |edge| {
         let centre = (edge[0] * edge[1]).sqrt();
@@ -100,13 +113,17 @@ fn bands<'a>(power: &'a [f64], edges: &'a [f64]) -> impl Iterator<Item = f64> + 
             return 0.0;
         }
         match power.get(edge[0].ceil() as usize..=(edge[1] as usize).min(last)) {
-            Some(bins) if bins.len() > 1 => bins.iter().sum::<f64>() / bins.len() as f64,
+            Some(bins) if bins.len() > 1 => sum_up(bins),
             _ => {
                 let (below, above) = (power[centre as usize], power[centre.ceil() as usize]);
                 below + (above - below) * centre.fract()
             }
         }
     })
+}
+
+fn highest(power: &[f64]) -> f64 {
+    power.iter().copied().fold(0.0, f64::max)
 }
 
 struct Transform {

@@ -158,6 +158,14 @@ fn two_taps_have_a_cosine_for_their_frequency_response() {
 }
 
 #[test]
+fn the_peak_response_follows_the_teeth_of_a_comb_and_the_mean_does_not() {
+    let comb = [[vec![1.0], vec![0.0; 999], vec![1.0]].concat()];
+    let axis = Axis { low_hz: 1000.0, high_hz: 4000.0, points: 3 };
+    assert_near(Some(peak_response_db(&comb, RATE, axis)[1].into()), db(4.0), 0.01);
+    assert_near(Some(frequency_response_db(&comb, RATE, axis)[1].into()), db(2.0), 0.05);
+}
+
+#[test]
 fn envelopes_and_the_spectrogram_put_sound_where_it_is() {
     let steady = |hz, gain: f32| tone(hz, f64::INFINITY, 1.0).into_iter().map(move |x| x * gain);
     let samples: [Vec<f32>; 1] = [steady(250.0, 1.0).chain(steady(4000.0, 0.1)).collect()];
