@@ -7,17 +7,18 @@
 //! Size only changes the rate that the file is taken to have. A step at its default is skipped, so
 //! it changes no bit.
 
+mod decay;
 mod error;
 pub(crate) mod level;
 mod own_delay;
 mod resample;
 mod route;
-#[expect(dead_code, reason = "Decay will add slices back")]
 mod stft;
 mod trim;
 
 use crate::response::{Response, Slots};
 use crate::settings::{Layout, Setting, Settings};
+use decay::Stretch;
 pub use error::ShapeError;
 use route::{Route, Routing, Source};
 
@@ -79,7 +80,7 @@ pub fn shape_unless(
     let parts = heard(slots, settings)
         .map(|(response, weight)| Part::new(response, weight, settings, format))
         .collect::<Result<Vec<_>, _>>()?;
-    let samples = parts.iter().map(|part| part.samples(format)).sum();
+    let samples = parts.iter().map(|part| part.samples(settings, format)).sum();
     if samples > MAX_SAMPLES {
         let names: Vec<_> = parts.iter().map(|part| part.response.name.as_str()).collect();
         return Err(ShapeError::TooLarge { name: names.join(" and "), samples, rate: format.rate });
@@ -155,16 +156,18 @@ impl<'a> Part<'a> {
     }
 
     /// The most samples that shaping can come to.
-    fn samples(&self, format: Format) -> u64 {
+    fn samples(&self, settings: &Settings, format: Format) -> u64 {
         // Beyond stereo, the copies of a mono response are what fills the memory.
         let copies = if format.outputs > 2 { format.outputs } else { 0 };
-        let frames = self.source.frames() as f64 * format.rate / self.rate;
+        let growth = Stretch::new(settings).growth() * format.rate / self.rate;
+        let frames = self.source.frames() as f64 * growth;
         (frames.ceil() as u64).saturating_mul(self.source.channels().len().max(copies) as u64)
     }
 
     fn shape(&self, settings: &Settings, format: Format, cancelled: Cancelled) -> Option<Taps> {
         let (channels, routes) = (self.source.mix(&self.routing), self.routing.routes.clone());
         let mut taps = Taps { rate: self.rate, channels, routes };
+        decay::apply(&mut taps, Stretch::new(settings), cancelled)?;
         trim::apply(&mut taps, settings);
 
         let top_hz = self.measured_rate(format).min(self.rate) / 2.0;
@@ -251,10 +254,4 @@ fn peak(taps: &[f32]) -> f32 {
 
 fn energy(taps: &[f32]) -> f64 {
     taps.iter().map(|&tap| f64::from(tap).powi(2)).sum()
-}
-
-fn onset(channels: &[Vec<f32>]) -> usize {
-    let threshold = 0.1 * channels.iter().map(|taps| peak(taps)).fold(0.0, f32::max);
-    let first = |taps: &Vec<f32>| taps.iter().position(|tap| tap.abs() >= threshold);
-    channels.iter().filter_map(first).min().unwrap_or(0)
 }

@@ -2,7 +2,8 @@
 
 use std::f32::consts::PI;
 
-use super::{Taps, onset};
+use super::Taps;
+use crate::analysis::onset;
 use crate::settings::{Setting, Settings};
 
 /// However far Start goes, it leaves this much of the sound, or a tenth if that is less.

@@ -1,0 +1,75 @@
+//! One band of a response, and what stretching makes of it.
+//!
+//! A band whose level is L(t) dB gets the gain L(t / stretch) - L(t). Where that would lift the
+//! noise floor, or the response has run out, the band is instead carried on by its last clean part,
+//! played backwards and forwards at the level that is due:
+//!
+//! ```text
+//!   dB │╲ ╲
+//!      │ ╲   ╲   stretched
+//!      │  ╲◄►│  ╲
+//!      │   ╲_│_____╲___ noise floor
+//!      │    turn      ╲
+//! ```
+
+use std::ops::Range;
+
+use super::envelope::Envelope;
+
+/// A file's faintest parts hold rounding errors and fades, so none is lifted by more than this.
+const MOST_GAIN_DB: f64 = 30.0;
+/// Lower gains are zero, which keeps denormal numbers out of the taps.
+const LEAST_GAIN_DB: f64 = -200.0;
+/// The range of the clean part that carries a band on.
+const LOOP_RANGE_DB: f64 = 20.0;
+
+pub(super) struct Band {
+    pub bins: Range<usize>,
+    pub centre_hz: f64,
+    /// Of each slice, in all channels together.
+    pub energies: Vec<f64>,
+    pub envelope: Option<Envelope>,
+}
+
+/// What a band holds in one slice of the result.
+#[derive(Clone, Copy)]
+pub(super) struct Step {
+    /// A slice of the original, or one past its end.
+    pub source: usize,
+    pub gain: f32,
+    pub backwards: bool,
+}
+
+impl Band {
+    /// The first `slices` of the band when it takes `stretch` times as long to decay.
+    pub fn plan(&self, stretch: f64, slices: usize) -> Vec<Step> {
+        let unchanged = |source| Step { source, gain: 1.0, backwards: false };
+        let Some(envelope) = &self.envelope else { return (0..slices).map(unchanged).collect() };
+        let gain_db = |slice: usize, source: usize| {
+            envelope.level_db(slice as f64 / stretch) - envelope.level_db(source as f64)
+        };
+        let step = |slice, source, backwards| {
+            let db = gain_db(slice, source);
+            let gain = if db < LEAST_GAIN_DB { 0.0 } else { 10_f32.powf(db as f32 / 20.0) };
+            Step { source, gain, backwards }
+        };
+        if stretch <= 1.0 {
+            return (0..slices).map(|slice| step(slice, slice, false)).collect();
+        }
+
+        let is_usable = |&slice: &usize| gain_db(slice, slice) <= MOST_GAIN_DB;
+        let turn = (0..=envelope.last_clean).take_while(is_usable).last().unwrap_or(0);
+        let loud = envelope.time_at(envelope.level_db(turn as f64) + LOOP_RANGE_DB) as usize;
+        // The first third holds early reflections, which must not come again.
+        let span = turn.saturating_sub(loud.max(turn / 3 + 1));
+        if span < 2 {
+            return (0..slices).map(unchanged).collect();
+        }
+        let carried = |slice: usize| match slice.saturating_sub(turn) % (2 * span) {
+            _ if slice <= turn => step(slice, slice, false),
+            back if back < span => step(slice, turn - back, true),
+            forth => step(slice, turn + forth - 2 * span, false),
+        };
+        (0..slices).map(carried).collect()
+    }
+}
