@@ -1,1 +1,3 @@
 //! Convolution: the textbook methods, and a zero-latency real-time engine.
+
+pub mod methods;

@@ -1,0 +1,48 @@
+//! Convolution by its definition: y[n] = Σ filter[k] x[n - k].
+
+use super::{Sample, copy_window, linear_len, longer_first};
+
+/// Outputs summed at once, in registers, so that each tap is loaded once for all of them.
+const TILE: usize = 32;
+
+/// Linear convolution by its sum of products: L x M multiplications, and exact for small integers.
+///
+/// ```
+/// use overhall_convolution::methods::direct;
+/// assert_eq!(direct(&[1.0, 1.0], &[0.0, 1.0, 1.0]), [0.0, 1.0, 2.0, 1.0]);
+/// ```
+pub fn direct<T: Sample>(a: &[T], b: &[T]) -> Vec<T> {
+    direct_part(a, b, 0..linear_len(a.len(), b.len()))
+}
+
+/// Some outputs of the linear convolution, from among those that it has.
+pub(super) fn direct_part<T: Sample>(a: &[T], b: &[T], part: std::ops::Range<usize>) -> Vec<T> {
+    let (signal, filter) = longer_first(a, b);
+    let mut out = Vec::with_capacity(part.len() + TILE);
+    let mut edge = Vec::new();
+    for first in part.clone().step_by(TILE) {
+        // The taps that meet the signal in this tile, and the samples that they meet.
+        let taps = (first + 1).saturating_sub(signal.len())..filter.len().min(first + TILE);
+        let (start, len) = (first as isize + 1 - taps.end as isize, taps.len() + TILE - 1);
+        let inside = usize::try_from(start).ok().and_then(|start| signal.get(start..start + len));
+        let window = inside.unwrap_or_else(|| {
+            edge.resize(len, T::zero());
+            copy_window(signal, start, &mut edge);
+            &edge
+        });
+        out.extend_from_slice(&tile(window, &filter[taps]));
+    }
+    out.truncate(part.len());
+    out
+}
+
+#[inline(always)]
+fn tile<T: Sample>(window: &[T], taps: &[T]) -> [T; TILE] {
+    let mut sums = [T::zero(); TILE];
+    for (samples, &tap) in window.array_windows::<TILE>().zip(taps.iter().rev()) {
+        for lane in 0..TILE {
+            sums[lane] = sums[lane] + tap * samples[lane];
+        }
+    }
+    sums
+}

@@ -1,0 +1,107 @@
+//! Circular convolution as a product of spectra, which every FFT method is built on.
+
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+
+use realfft::num_complex::Complex;
+use realfft::{ComplexToReal, FftNum, RealFftPlanner, RealToComplex};
+
+use super::{Sample, copy_window, linear_len};
+
+/// Planning costs more than transforming, so the plans of fast sizes up to this one are kept.
+const LARGEST_KEPT: usize = 1 << 21;
+const SIZES_FIT: &str = "the buffers have the plan's sizes, and the outer bins are real";
+
+/// A number with a planner of its own. Being out of reach, it seals [`Sample`].
+pub trait Planned: FftNum {
+    fn planner() -> &'static Mutex<RealFftPlanner<Self>>;
+}
+
+macro_rules! planned {
+    ($($float:ty),*) => {$(
+        impl Planned for $float {
+            fn planner() -> &'static Mutex<RealFftPlanner<Self>> {
+                static PLANNER: LazyLock<Mutex<RealFftPlanner<$float>>> =
+                    LazyLock::new(|| Mutex::new(RealFftPlanner::new()));
+                &PLANNER
+            }
+        }
+    )*};
+}
+planned!(f32, f64);
+
+/// Linear convolution by FFT. Zeros pad both inputs to a period in which nothing wraps around.
+///
+/// ```
+/// use overhall_convolution::methods::fft;
+/// let y = fft(&[1.0_f64; 4000], &[1.0; 3000]);
+/// assert_eq!(y.len(), 6999);
+/// assert!((y[3500] - 3000.0).abs() < 1e-9);
+/// ```
+pub fn fft<T: Sample>(a: &[T], b: &[T]) -> Vec<T> {
+    let len = linear_len(a.len(), b.len());
+    if len == 0 {
+        return Vec::new();
+    }
+    let mut out = Circulant::new(b, fast_size(len)).times(a);
+    out.truncate(len);
+    out
+}
+
+/// The first size from `len` on that transforms quickly: a power of two times 1, 3, 5 or 9.
+pub(super) fn fast_size(len: usize) -> usize {
+    let size = |odd: usize| len.div_ceil(odd).max(2).checked_next_power_of_two()?.checked_mul(odd);
+    [1, 3, 5, 9].into_iter().filter_map(size).min().unwrap_or(len)
+}
+
+/// Circular convolution with one filter, at one period.
+pub(super) struct Circulant<T> {
+    forward: Arc<dyn RealToComplex<T>>,
+    inverse: Arc<dyn ComplexToReal<T>>,
+    /// The filter's spectrum, with the inverse transform's scale folded in.
+    gains: Vec<Complex<T>>,
+    spectrum: Vec<Complex<T>>,
+    scratch: Vec<Complex<T>>,
+    samples: Vec<T>,
+}
+
+impl<T: Sample> Circulant<T> {
+    /// The period is at least 1, and at least the filter's length.
+    pub fn new(filter: &[T], period: usize) -> Self {
+        let plan = |planner: &mut RealFftPlanner<T>| {
+            (planner.plan_fft_forward(period), planner.plan_fft_inverse(period))
+        };
+        let (forward, inverse) = if period <= LARGEST_KEPT && period == fast_size(period) {
+            plan(&mut T::planner().lock().unwrap_or_else(PoisonError::into_inner))
+        } else {
+            plan(&mut RealFftPlanner::new())
+        };
+        let zero = Complex::new(T::zero(), T::zero());
+        let mut scratch = vec![zero; forward.get_scratch_len().max(inverse.get_scratch_len())];
+        let (mut samples, mut gains) = (forward.make_input_vec(), forward.make_output_vec());
+        let scale = T::from_f64(1.0 / period as f64).expect("a float can be made from a float");
+        samples.iter_mut().zip(filter).for_each(|(sample, &tap)| *sample = tap * scale);
+        forward.process_with_scratch(&mut samples, &mut gains, &mut scratch).expect(SIZES_FIT);
+        Self { spectrum: forward.make_output_vec(), forward, inverse, gains, scratch, samples }
+    }
+
+    /// One period of the filter times the period of `signal` that begins at `start`.
+    pub fn apply(&mut self, signal: &[T], start: isize) -> &[T] {
+        let Self { forward, inverse, gains, spectrum, scratch, samples } = self;
+        copy_window(signal, start, samples);
+        forward.process_with_scratch(samples, spectrum, scratch).expect(SIZES_FIT);
+        spectrum.iter_mut().zip(gains).for_each(|(bin, gain)| *bin = *bin * *gain);
+        // These are zero already, unless an input is not finite.
+        spectrum[0].im = T::zero();
+        if samples.len() % 2 == 0 {
+            spectrum[samples.len() / 2].im = T::zero();
+        }
+        inverse.process_with_scratch(spectrum, samples, scratch).expect(SIZES_FIT);
+        samples
+    }
+
+    /// Like [`Self::apply`] from the signal's beginning, without a copy of the result.
+    pub fn times(mut self, signal: &[T]) -> Vec<T> {
+        self.apply(signal, 0);
+        self.samples
+    }
+}
