@@ -1,0 +1,240 @@
+//! The head and the stages, driven by a frame counter.
+//!
+//!   input ─┬─► head ────────────────────────────┐
+//!          ├─► first stage, as each block ends ─┼─► Σ ─► output
+//!          └─► later stages, a slice each tick ─┘
+
+use super::partitions::Partitions;
+use super::routing::Routing;
+use super::stage::{Source, Stage};
+use super::{Plan, TICK, head, silence};
+use crate::simd::Simd;
+use std::sync::Arc;
+
+/// A later stage reads two blocks while a third arrives; a fourth makes the ring a power of two.
+const RING_BLOCKS: usize = 4;
+
+/// A response, transformed for one instruction set.
+pub(super) struct Transformed<S: Simd> {
+    simd: S,
+    routing: Routing,
+    head_len: usize,
+    /// Indexed `[path][tap]`.
+    head: Vec<f32>,
+    stages: Vec<Arc<Partitions<S>>>,
+}
+
+impl<S: Simd> Transformed<S> {
+    pub fn new(simd: S, plan: &Plan, routing: Routing, taps: &[&[f32]]) -> Self {
+        let head_len = plan.head();
+        let padded = |taps: &[f32]| -> Vec<f32> {
+            taps.iter().copied().chain(std::iter::repeat(0.0)).take(head_len).collect()
+        };
+        let stages = plan.stages().iter();
+        Self {
+            simd,
+            head_len,
+            head: taps.iter().flat_map(|taps| padded(taps)).collect(),
+            stages: stages.map(|&s| Arc::new(Partitions::new(simd, s, &routing, taps))).collect(),
+            routing,
+        }
+    }
+}
+
+/// A [`Transformed`] of any instruction set.
+pub(super) trait AnyTransformed: Send + Sync {
+    fn start(self: Arc<Self>) -> Box<dyn AnyCascade>;
+}
+
+/// A [`Cascade`] of any instruction set. It moves in steps that stay inside one of its periods:
+/// `write` for each input, `compute`, `read` for each output, `advance`.
+pub(super) trait AnyCascade: Send {
+    fn write(&mut self, input: usize, samples: &[f32]);
+    fn compute(&mut self);
+    fn read(&self, output: usize, samples: &mut [f32]);
+    fn advance(&mut self, frames: usize);
+    fn restart(&mut self, position: u64);
+}
+
+struct Cascade<S: Simd> {
+    response: Arc<Transformed<S>>,
+    stages: Vec<Stage<S>>,
+    /// The first stage's block, which is also the head's length if there is a head.
+    block: usize,
+    /// The previous and the current block of that size, for each input.
+    window: Vec<S::Vector>,
+    /// What the later stages read, `ring_len` vectors for each input.
+    ring: Vec<S::Vector>,
+    ring_len: usize,
+    /// The current tick of each output.
+    sums: Vec<S::Vector>,
+    position: u64,
+    /// A frame after which all input was zero; `None` if all of it was.
+    sound_end: Option<u64>,
+}
+
+impl<S: Simd> AnyTransformed for Transformed<S> {
+    fn start(self: Arc<Self>) -> Box<dyn AnyCascade> {
+        let block = self.stages.first().map_or(self.head_len, |stage| stage.plan.block);
+        let largest = self.stages.iter().skip(1).next_back().map_or(0, |stage| stage.plan.block);
+        let Routing { inputs, .. } = self.routing;
+        Box::new(Cascade {
+            stages: self.stages.iter().map(Stage::new).collect(),
+            block,
+            window: silence(self.simd, inputs * 2 * block),
+            ring: silence(self.simd, inputs * RING_BLOCKS * largest),
+            ring_len: RING_BLOCKS * largest / S::LANES,
+            sums: silence(self.simd, self.routing.outputs() * TICK),
+            position: 0,
+            sound_end: None,
+            response: self,
+        })
+    }
+}
+
+impl<S: Simd> AnyCascade for Cascade<S> {
+    fn write(&mut self, input: usize, samples: &[f32]) {
+        let first = (2 * input + 1) * self.block + self.offset_in(self.block);
+        let window = &mut S::samples_mut(&mut self.window)[first..][..samples.len()];
+        let bits = self.response.simd.enabled(
+            #[inline(always)]
+            || {
+                let mut bits = 0;
+                for (kept, sample) in window.iter_mut().zip(samples) {
+                    *kept = *sample;
+                    bits |= sample.to_bits();
+                }
+                bits
+            },
+        );
+        // The sign alone is still silence.
+        if bits << 1 != 0 {
+            self.sound_end =
+                Some((self.position + samples.len() as u64).next_multiple_of(TICK as u64));
+        }
+    }
+
+    fn compute(&mut self) {
+        if self.response.head_len == 0 {
+            let end = self.position + (self.block - self.offset_in(self.block)) as u64;
+            self.run_first_stage(end);
+        } else {
+            self.response.simd.enabled(
+                #[inline(always)]
+                || self.sum_tick(),
+            );
+        }
+    }
+
+    fn read(&self, output: usize, samples: &mut [f32]) {
+        let vectors = if self.response.head_len == 0 {
+            self.stages[0].result(output, self.position)
+        } else {
+            Some(&self.sums[output * TICK / S::LANES..])
+        };
+        match vectors {
+            Some(vectors) => {
+                let first = self.offset_in(TICK);
+                samples.copy_from_slice(&S::samples(vectors)[first..][..samples.len()]);
+            }
+            None => samples.fill(0.0),
+        }
+    }
+
+    fn advance(&mut self, frames: usize) {
+        self.position += frames as u64;
+        if self.offset_in(TICK) == 0 {
+            self.response.simd.enabled(
+                #[inline(always)]
+                || self.end_tick(),
+            );
+        }
+    }
+
+    fn restart(&mut self, position: u64) {
+        self.position = position;
+        self.sound_end = None;
+        self.window.fill(self.response.simd.splat(0.0));
+        self.stages.iter_mut().for_each(Stage::reset);
+    }
+}
+
+impl<S: Simd> Cascade<S> {
+    const TICK_VECTORS: usize = TICK / S::LANES;
+
+    #[inline(always)]
+    fn offset_in(&self, block: usize) -> usize {
+        self.position as usize & (block - 1)
+    }
+
+    #[inline(always)]
+    fn sum_tick(&mut self) {
+        let Transformed { simd, routing, head, head_len, .. } = &*self.response;
+        let tick = self.position - self.offset_in(TICK) as u64;
+        let sounding = self.sound_end.is_some_and(|end| end + *head_len as u64 > tick);
+        let first = tick as usize & (self.block - 1);
+        for (output, sums) in self.sums.chunks_exact_mut(Self::TICK_VECTORS).enumerate() {
+            sums.fill(simd.splat(0.0));
+            if sounding {
+                for path in routing.arrivals[output].clone() {
+                    let input = routing.sources[path] * 2 * self.block + first;
+                    let taps = &head[path * head_len..][..*head_len];
+                    head::add_tick(*simd, taps, &S::samples(&self.window)[input..], sums);
+                }
+            }
+            for stage in &self.stages {
+                if let Some(result) = stage.result(output, tick) {
+                    for (sum, part) in sums.iter_mut().zip(&result[..Self::TICK_VECTORS]) {
+                        *sum = simd.add(*sum, *part);
+                    }
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn end_tick(&mut self) {
+        let (position, block_vectors) = (self.position, self.block / S::LANES);
+        if self.offset_in(self.block) != 0 {
+            return;
+        }
+        if self.response.head_len > 0 {
+            self.run_first_stage(position);
+        }
+        let ring_mask = self.ring_len.wrapping_sub(1);
+        let in_ring = |frame: u64| (frame / S::LANES as u64) as usize & ring_mask;
+        for input in 0..self.response.routing.inputs {
+            let window = &mut self.window[input * 2 * block_vectors..][..2 * block_vectors];
+            let (previous, current) = window.split_at_mut(block_vectors);
+            if self.ring_len == 0 {
+                previous.copy_from_slice(current);
+                continue;
+            }
+            // With later stages the first block is one tick, and these copies have a fixed size.
+            let current = &current[..Self::TICK_VECTORS];
+            let first = input * self.ring_len + in_ring(position - TICK as u64);
+            previous[..Self::TICK_VECTORS].copy_from_slice(current);
+            self.ring[first..][..Self::TICK_VECTORS].copy_from_slice(current);
+        }
+        for stage in self.stages.iter_mut().skip(1) {
+            let block = stage.plan.block as u64;
+            let offset = position & (block - 1);
+            if offset == 0 {
+                stage.begin(position, self.sound_end);
+            }
+            let current = (position - offset).wrapping_sub(block);
+            let (previous, current) = (in_ring(current.wrapping_sub(block)), in_ring(current));
+            let source = Source { vectors: &self.ring, len: self.ring_len, previous, current };
+            stage.run(offset as usize / TICK, source);
+        }
+    }
+
+    #[inline(always)]
+    fn run_first_stage(&mut self, block_end: u64) {
+        if let Some(stage) = self.stages.first_mut() {
+            let current = self.block / S::LANES;
+            stage.begin(block_end, self.sound_end);
+            stage.run(0, Source { vectors: &self.window, len: 2 * current, previous: 0, current });
+        }
+    }
+}

@@ -1,0 +1,256 @@
+use super::*;
+use crate::simd::Portable;
+use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
+use realfft::RealFftPlanner;
+
+#[global_allocator]
+static ALLOCATOR: AllocDisabler = AllocDisabler;
+
+type Channels = Vec<Vec<f32>>;
+
+fn noise(seed: u64, frames: usize) -> Vec<f32> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    (0..frames).map(|_| 4.0 * random.f32() - 2.0).collect()
+}
+
+/// The first `x.len()` frames of the convolution, by one f64 transform.
+fn truth(x: &[f32], h: &[f32]) -> Vec<f64> {
+    let len = (x.len() + h.len()).next_power_of_two();
+    let mut planner = RealFftPlanner::<f64>::new();
+    let forward = planner.plan_fft_forward(len);
+    let [mut product, other] = [x, h].map(|signal| {
+        let mut padded: Vec<f64> = signal.iter().map(|&sample| f64::from(sample)).collect();
+        padded.resize(len, 0.0);
+        let mut spectrum = forward.make_output_vec();
+        forward.process(&mut padded, &mut spectrum).unwrap();
+        spectrum
+    });
+    product.iter_mut().zip(other).for_each(|(a, b)| *a *= b / len as f64);
+    let mut result = vec![0.0; len];
+    planner.plan_fft_inverse(len).process(&mut product, &mut result).unwrap();
+    result.truncate(x.len());
+    result
+}
+
+fn residue_db(output: &[f32], truth: &[f64]) -> f64 {
+    let error: f64 = output.iter().zip(truth).map(|(&a, b)| (f64::from(a) - b).powi(2)).sum();
+    10.0 * (error / truth.iter().map(|sample| sample * sample).sum::<f64>()).log10()
+}
+
+/// The spectra on each kernel of this machine, and on the 16 lanes that AVX-512 has.
+fn on_every_kernel(matrix: [usize; 2], paths: &[Path], partitioning: Partitioning) -> Vec<Spectra> {
+    let [inputs, outputs] = matrix;
+    Kernel::available()
+        .map(|kernel| Spectra::with(inputs, outputs, paths, partitioning, kernel))
+        .chain([Prepare { inputs, outputs, paths, partitioning }.run(Portable::<16>)])
+        .map(Result::unwrap)
+        .collect()
+}
+
+fn mono(taps: &[f32], partitioning: Partitioning) -> Vec<Spectra> {
+    on_every_kernel([1, 1], &[Path { input: 0, output: 0, taps }], partitioning)
+}
+
+fn run(engine: &mut Engine, input: &[Vec<f32>], mut block: impl FnMut() -> usize) -> Channels {
+    let frames = input[0].len();
+    let mut output = vec![vec![f32::NAN; frames]; engine.outputs];
+    let mut done = 0;
+    while done < frames {
+        let step = block().min(frames - done);
+        let inputs: Vec<_> = input.iter().map(|channel| &channel[done..]).collect();
+        let mut outputs: Vec<_> = output.iter_mut().map(|channel| &mut channel[done..]).collect();
+        let violations = violation_count();
+        assert_no_alloc(|| engine.process(&inputs, &mut outputs, step));
+        assert_eq!(violation_count(), violations);
+        done += step;
+    }
+    output
+}
+
+fn run_whole(spectra: &Spectra, input: &[Vec<f32>]) -> Channels {
+    run(&mut Engine::new(spectra), input, || usize::MAX)
+}
+
+fn bits(channels: &[Vec<f32>]) -> Vec<u32> {
+    channels.concat().into_iter().map(f32::to_bits).collect()
+}
+
+fn assert_exact(taps: usize, partitioning: Partitioning) {
+    let mut h = noise(taps as u64, taps);
+    // A lost last tap must show, however long the response.
+    h[taps - 1] = 8.0;
+    let x = [noise(1, taps + taps / 2 + 700)];
+    let expected = truth(&x[0], &h);
+    for (kernel, spectra) in mono(&h, partitioning).iter().enumerate() {
+        let residue = residue_db(&run_whole(spectra, &x)[0], &expected);
+        assert!(residue < -120.0, "{residue} dB, kernel {kernel}, {taps} taps, {:?}", spectra.plan);
+    }
+}
+
+#[test]
+fn lengths_around_every_stage_boundary_are_exact() {
+    let mut boundaries = std::collections::BTreeSet::from([2]);
+    for taps in [100, 1_000, 5_000, 30_000, 100_000, 300_000] {
+        for stage in Plan::new(Partitioning::Graded, taps, 1.0).stages() {
+            let first = stage.first_tap();
+            boundaries.extend([first, first + stage.block, first + stage.partitions * stage.block]);
+        }
+    }
+    for boundary in boundaries {
+        (boundary - 1..=boundary + 1).for_each(|taps| assert_exact(taps, Partitioning::Graded));
+    }
+}
+
+#[test]
+fn one_stage_of_any_block_is_exact() {
+    for block in (6..=16).map(|exponent| 1 << exponent) {
+        assert_exact(4 * block + 1, Partitioning::WholeBlocks(Some(block)));
+        if block <= 4096 {
+            assert_exact(block, Partitioning::Uniform(block));
+            assert_exact(7 * block - 1, Partitioning::Uniform(block));
+        }
+    }
+    [1, 100, 50_000]
+        .into_iter()
+        .for_each(|taps| assert_exact(taps, Partitioning::WholeBlocks(None)));
+}
+
+#[test]
+fn every_plan_covers_each_tap_once() {
+    let mut random = fastrand::Rng::with_seed(2);
+    for _ in 0..500 {
+        let exponent = random.u32(1..=27);
+        let taps = random.usize(1..1 << exponent);
+        let plan = Plan::new(Partitioning::Graded, taps, f64::from(random.u8(1..=2)));
+        let mut covered = plan.head();
+        for stage in plan.stages() {
+            assert_eq!(stage.first_tap(), covered, "{plan:?}");
+            covered += stage.block * stage.partitions;
+        }
+        assert!(covered >= taps, "{taps} taps, {plan:?}");
+    }
+}
+
+#[test]
+fn a_matrix_sums_its_paths_and_leaves_other_outputs_silent() {
+    for (matrix, routes) in [
+        ([2, 2], &[(1, 1), (0, 0), (0, 1), (1, 0)][..]),
+        ([1, 2], &[(0, 0), (0, 1)]),
+        ([3, 2], &[(0, 1), (2, 1)]),
+    ] {
+        let taps: Channels = (0..routes.len()).map(|n| noise(n as u64, 9000 - 2900 * n)).collect();
+        let paths: Vec<Path> = (routes.iter().zip(&taps))
+            .map(|(&(input, output), taps)| Path { input, output, taps })
+            .collect();
+        let x: Channels = (0..matrix[0]).map(|input| noise(10 + input as u64, 20_000)).collect();
+        let mut expected = vec![vec![0.0; 20_000]; matrix[1]];
+        for path in &paths {
+            let part = truth(&x[path.input], path.taps);
+            expected[path.output].iter_mut().zip(part).for_each(|(sum, part)| *sum += part);
+        }
+        for partitioning in [Partitioning::Graded, Partitioning::WholeBlocks(None)] {
+            for spectra in on_every_kernel(matrix, &paths, partitioning) {
+                let residue = residue_db(&run_whole(&spectra, &x).concat(), &expected.concat());
+                assert!(residue < -120.0, "{residue} dB for {routes:?}");
+            }
+        }
+    }
+}
+
+/// Bursts with gaps that put none, some and all of the stages to sleep.
+fn bursts() -> Vec<f32> {
+    let gaps = [37, 130, 1_500, 9_000, 29_000, 45_001, 3, 60_000];
+    gaps.iter().flat_map(|&gap| [vec![0.0; gap], noise(gap as u64, 333)].concat()).collect()
+}
+
+#[test]
+fn any_cutting_of_blocks_gives_the_same_bits() {
+    let (h, x) = (noise(3, 30_000), [bursts()]);
+    for spectra in mono(&h, Partitioning::Graded) {
+        let whole = bits(&run_whole(&spectra, &x));
+        for block in [1, 48, 441, 8192] {
+            assert!(bits(&run(&mut Engine::new(&spectra), &x, || block)) == whole, "{block}");
+        }
+        let mut random = fastrand::Rng::with_seed(4);
+        let cut = run(&mut Engine::new(&spectra), &x, || random.usize(0..5) * random.usize(0..170));
+        assert!(bits(&cut) == whole);
+    }
+}
+
+#[test]
+fn sleeping_through_silence_changes_no_bit() {
+    let (h, x) = (noise(5, 30_000), bursts());
+    // Sound on an input without a path keeps every stage awake.
+    let path = Path { input: 0, output: 0, taps: &h };
+    for spectra in on_every_kernel([2, 1], &[path], Partitioning::Graded) {
+        let [sleeping, awake] =
+            [0.0, 1.0].map(|other| run_whole(&spectra, &[x.clone(), vec![other; x.len()]]));
+        assert!(bits(&sleeping) == bits(&awake));
+        assert!(residue_db(&sleeping[0], &truth(&x, &h)) < -120.0);
+    }
+}
+
+#[test]
+fn an_impulse_comes_out_at_frame_zero() {
+    let h = noise(6, 5_000);
+    for spectra in mono(&h, Partitioning::Graded) {
+        assert_eq!(run_whole(&spectra, &[vec![1.0, 0.0, 0.0]])[0], h[..3]);
+    }
+}
+
+#[test]
+fn a_reset_engine_is_a_new_engine() {
+    let (h, x) = (noise(7, 30_000), [bursts()]);
+    for partitioning in [Partitioning::Graded, Partitioning::Uniform(256)] {
+        for spectra in mono(&h, partitioning) {
+            let mut engine = Engine::new(&spectra);
+            for input in [&[vec![0.0; 70_000]], &x] {
+                run(&mut engine, &[noise(8, 40_123)], || 500);
+                assert_no_alloc(|| engine.reset());
+                assert!(
+                    bits(&run(&mut engine, input, || 500)) == bits(&run_whole(&spectra, input))
+                );
+            }
+            engine.reset();
+            assert!(bits(&run(&mut engine, &[vec![0.0; 70_000]], || 500)).iter().all(|&b| b == 0));
+        }
+    }
+    assert_eq!(violation_count(), 0);
+}
+
+#[test]
+fn an_engine_that_joins_late_catches_up() {
+    let (h, x) = (noise(9, 20_000), noise(10, 70_000));
+    let expected = truth(&x, &h);
+    for spectra in mono(&h, Partitioning::Graded) {
+        let mut engine = Engine::new(&spectra);
+        run(&mut engine, &[noise(11, 33_333)], || 500);
+        engine.restart_from(12_345);
+        let start = engine.position() as usize;
+        let output = run(&mut engine, &[x[start..].to_vec()], || 500);
+        assert!(residue_db(&output[0][h.len()..], &expected[start + h.len()..]) < -120.0);
+    }
+}
+
+#[test]
+fn the_guard_catches_an_allocation() {
+    let before = violation_count();
+    assert_no_alloc(|| drop(std::hint::black_box(vec![1_u8])));
+    assert!(violation_count() > before);
+}
+
+#[test]
+fn bad_requests_are_errors_and_empty_ones_are_silent() {
+    let stray = Path { input: 0, output: 2, taps: &[1.0] };
+    assert_eq!(
+        Spectra::new(1, 2, &[stray]).err(),
+        Some(Error::NoSuchChannel { input: 0, output: 2 })
+    );
+    for block in [0, 32, 100, 2 * MAX_BLOCK] {
+        let result = Spectra::with(1, 1, &[], Partitioning::Uniform(block), Kernel::Portable);
+        assert_eq!(result.err(), Some(Error::Block(block)));
+    }
+    for partitioning in [Partitioning::Graded, Partitioning::WholeBlocks(None)] {
+        assert_eq!(run_whole(&mono(&[], partitioning)[0], &[noise(1, 200)]), [vec![0.0; 200]]);
+    }
+}
