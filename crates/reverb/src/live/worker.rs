@@ -1,0 +1,158 @@
+//! The thread that prepares voices for one processor, and frees those that it is done with.
+
+use super::rack::Shared;
+use super::tape::Tape;
+use super::voice::Voice;
+use crate::settings::Settings;
+use crate::shape::Format;
+use rtrb::{Consumer, Producer, PushError, RingBuffer};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+/// How often the worker looks for an old voice while one is due. Otherwise it sleeps.
+const RETIRE_POLL: Duration = Duration::from_millis(100);
+const OFFLINE_POLL: Duration = Duration::from_micros(100);
+/// The frames replayed between two looks at whether the voice is still wanted.
+const REPLAY_FRAMES: usize = 1 << 14;
+
+pub(super) struct Request {
+    pub settings: Settings,
+    pub leader: Arc<Tape>,
+}
+
+/// `None` if the response could not be shaped, or the slots changed meanwhile.
+type Reply = Option<Box<Voice>>;
+
+/// The audio thread's handle. Dropping it joins the thread.
+pub(super) struct Worker {
+    shared: Arc<Shared>,
+    requests: Producer<Request>,
+    replies: Consumer<Reply>,
+    retired: Producer<Box<Voice>>,
+    quit: Arc<AtomicBool>,
+    thread: Option<JoinHandle<()>>,
+}
+
+struct Desk {
+    shared: Arc<Shared>,
+    format: Format,
+    requests: Consumer<Request>,
+    replies: Producer<Reply>,
+    retired: Consumer<Box<Voice>>,
+    quit: Arc<AtomicBool>,
+}
+
+impl Worker {
+    pub fn spawn(shared: &Arc<Shared>, format: Format) -> Self {
+        let (requests, replies, retired) =
+            (RingBuffer::new(1), RingBuffer::new(1), RingBuffer::new(1));
+        let quit = Arc::new(AtomicBool::new(false));
+        let desk = Desk {
+            shared: Arc::clone(shared),
+            format,
+            requests: requests.1,
+            replies: replies.0,
+            retired: retired.1,
+            quit: Arc::clone(&quit),
+        };
+        let thread =
+            thread::Builder::new().name("overhall-shape".into()).spawn(move || desk.serve());
+        if let Err(error) = &thread {
+            shared.report(false, Some(format!("the response cannot be changed: {error}")));
+        }
+        Self {
+            shared: Arc::clone(shared),
+            requests: requests.0,
+            replies: replies.1,
+            retired: retired.0,
+            quit,
+            thread: thread.ok(),
+        }
+    }
+
+    #[inline]
+    pub fn generation(&self) -> u64 {
+        self.shared.generation()
+    }
+
+    pub fn is_ready(&self) -> bool {
+        !self.requests.is_full() && !self.requests.is_abandoned()
+    }
+
+    /// Waking the thread is a system call that never blocks.
+    pub fn request(&mut self, request: Request) {
+        // A refused request frees nothing, because the playing voice still holds the tape.
+        let _ = self.requests.push(request);
+        self.wake();
+    }
+
+    /// `None` while the worker is busy, unless `wait` is set.
+    pub fn reply(&mut self, wait: bool) -> Option<Reply> {
+        while wait && self.replies.is_empty() && !self.replies.is_abandoned() {
+            thread::sleep(OFFLINE_POLL);
+        }
+        self.replies.pop().ok()
+    }
+
+    /// Gives the voice back if there is no room for it yet.
+    pub fn retire(&mut self, voice: Box<Voice>) -> Option<Box<Voice>> {
+        self.retired.push(voice).err().map(|PushError::Full(voice)| voice)
+    }
+
+    fn wake(&self) {
+        if let Some(thread) = &self.thread {
+            thread.thread().unpark();
+        }
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        self.quit.store(true, Relaxed);
+        self.wake();
+        self.thread.take().map(JoinHandle::join);
+    }
+}
+
+impl Desk {
+    fn serve(mut self) {
+        let mut old_voice_due = false;
+        while !self.quit.load(Relaxed) {
+            // An old voice is sent before the next request, so this order never misses it.
+            let request = self.requests.pop();
+            old_voice_due &= self.retired.pop().is_err();
+            match request {
+                Ok(request) => {
+                    let reply = self.shared.attempt(|| self.answer(&request)).flatten();
+                    old_voice_due = reply.is_some();
+                    drop(request);
+                    let _ = self.replies.push(reply);
+                }
+                Err(_) if old_voice_due => thread::park_timeout(RETIRE_POLL),
+                Err(_) => thread::park(),
+            }
+        }
+    }
+
+    fn answer(&self, request: &Request) -> Result<Reply, String> {
+        let generation = self.shared.generation();
+        let cancelled = || self.quit.load(Relaxed) || self.shared.generation() != generation;
+        let Some(prepared) = self.shared.prepare(self.format, &request.settings, &cancelled)?
+        else {
+            return Ok(None);
+        };
+        let mut voice = Box::new(Voice::new(&prepared));
+        // A host that runs as fast as this thread is never caught; the audio thread does the rest.
+        for _ in 0..(2 * request.leader.reach()).div_ceil(REPLAY_FRAMES) {
+            if cancelled() {
+                return Ok(None);
+            }
+            if voice.follow(&request.leader, REPLAY_FRAMES) {
+                break;
+            }
+        }
+        Ok(Some(voice))
+    }
+}
