@@ -10,10 +10,19 @@ use crate::simd::Simd;
 const SUMS: usize = 8;
 /// Taps a vector apart share each load of input; this many are held in registers.
 const HELD_TAPS: usize = 4;
+/// A long head is summed in runs, because rounding errors grow with the length of one sum.
+const RUN_TAPS: usize = 256;
 
 /// Adds one tick of output to `sums`. `input` is that tick, after as many frames as there are taps.
 #[inline(always)]
 pub(super) fn add_tick<S: Simd>(simd: S, taps: &[f32], input: &[f32], sums: &mut [S::Vector]) {
+    for (run, held) in taps.chunks(RUN_TAPS).enumerate() {
+        add_run(simd, held, &input[taps.len() - run * RUN_TAPS - held.len()..], sums);
+    }
+}
+
+#[inline(always)]
+fn add_run<S: Simd>(simd: S, taps: &[f32], input: &[f32], sums: &mut [S::Vector]) {
     let vectors = TICK / S::LANES;
     let span = HELD_TAPS * S::LANES;
     let mut partial = [simd.splat(0.0); SUMS];
