@@ -9,6 +9,9 @@ mod host;
 use std::ffi::{CStr, CString};
 use std::path::Path;
 use std::sync::atomic::Ordering::SeqCst;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
 
 pub use audio::{Audio, Change};
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
@@ -103,9 +106,30 @@ impl Plugin {
 
     /// The state's JSON, which is what an `.overhall` file holds.
     pub fn save(&mut self) -> Vec<u8> {
-        let mut stream = Vec::new();
-        self.extension::<PluginState>().save(&self.instance.plugin_handle(), &mut stream).unwrap();
-        stream.split_off(size_of::<u64>())
+        save(self.extension(), &self.instance.plugin_handle())
+    }
+
+    /// Runs `body` while another thread saves state again and again, as some hosts do to back up.
+    pub fn while_saving(&mut self, check: impl Fn(&[u8]) + Sync, body: impl FnOnce(&mut Self)) {
+        let state = self.extension();
+        // SAFETY: only the lifetime changes; the thread ends before this borrow of the instance.
+        let shared: PluginSharedHandle<'static> =
+            unsafe { std::mem::transmute(self.instance.plugin_shared_handle()) };
+        let check = &check;
+        thread::scope(|scope| {
+            let (_running, stopped) = mpsc::channel::<()>();
+            scope.spawn(move || {
+                // SAFETY: both handles are transparent over the same pointer. CLAP forbids this
+                // thread, but the framework saves alike for VST3, whose hosts use any.
+                let handle: PluginMainThreadHandle = unsafe { std::mem::transmute(shared) };
+                while stopped.recv_timeout(Duration::from_millis(3))
+                    == Err(RecvTimeoutError::Timeout)
+                {
+                    check(&save(state, &handle));
+                }
+            });
+            body(self);
+        });
     }
 
     /// Loads such JSON; in the stream its length goes first. Returns the plugin's answer.
@@ -180,4 +204,10 @@ impl Plugin {
     pub fn requests<R>(&self, read: impl FnOnce(&Requests) -> R) -> R {
         self.instance.access_shared_handler(read)
     }
+}
+
+fn save(state: PluginState, handle: &PluginMainThreadHandle) -> Vec<u8> {
+    let mut stream = Vec::new();
+    state.save(handle, &mut stream).unwrap();
+    stream.split_off(size_of::<u64>())
 }
