@@ -60,8 +60,7 @@ pub fn peak_response_db(channels: &[impl AsRef<[f32]>], rate: f64, axis: Axis) -
 
 /// The highest gain of any channel at any frequency.
 pub fn peak_gain_db(channels: &[impl AsRef<[f32]>]) -> f32 {
-    let gains = channels.iter().map(|channel| level::peak_gain(channel.as_ref(), 0.5));
-    plotted_db(gains.fold(0.0, f64::max).powi(2))
+    plotted_db(level::peak_gain(channels, 0.5).powi(2))
 }
 
 /// Levels by column and then by point of the axis, with 0 dB for the loudest.

@@ -1,6 +1,7 @@
 //! Why a response cannot be shaped.
 
-use super::{MAX_RATE, MAX_SAMPLES, MIN_RATE};
+use super::MAX_SAMPLES;
+use crate::response::{MAX_RATE, MIN_RATE};
 
 /// A response that cannot serve the audio it was asked for.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

@@ -1,6 +1,7 @@
 //! How loud a response is, by the measure of each Normalize mode.
 
 use realfft::RealFftPlanner;
+use realfft::num_complex::Complex32;
 
 use super::route::Route;
 use super::stft::{Stft, power};
@@ -10,8 +11,8 @@ use crate::settings::Normalize;
 const PINK_LOW_HZ: f64 = 20.0;
 const PINK_HIGH_HZ: f64 = 20_000.0;
 
-/// Slices twice this long resolve the lower edge of the pink band to about 2 Hz.
-const PINK_HOP_S: f64 = 0.25;
+/// Slices twice this long resolve the lower edge of the pink band to a few hertz.
+const PINK_HOP_S: f64 = 0.125;
 
 /// The gain by `mode`'s measure, of what lies under `top_hz`. It is 1 when normalising is off.
 pub(super) fn measure(
@@ -29,9 +30,9 @@ pub(super) fn measure(
             let sum: f64 = taps.routes.iter().map(|&Route { channel, .. }| powers[channel]).sum();
             Some((sum / outputs as f64).sqrt())
         }
-        Normalize::Peak => taps.channels.iter().try_fold(0.0, |peak: f64, channel| {
-            (!cancelled()).then(|| peak.max(peak_gain(channel, top_hz / taps.rate)))
-        }),
+        Normalize::Peak => {
+            (!cancelled()).then(|| peak_gain(&taps.channels, top_hz / taps.rate))
+        }
     }
 }
 
@@ -61,18 +62,31 @@ fn pink_powers(taps: &Taps, top_hz: f64, cancelled: Cancelled) -> Option<Vec<f64
     taps.channels.iter().map(pink_power).collect()
 }
 
-/// The highest magnitude of the frequency response from 0 to `top`, in cycles a frame.
-pub(crate) fn peak_gain(taps: &[f32], top: f64) -> f64 {
-    // Padding puts several bins on the narrowest possible peak. The longest responses get less, to
-    // bound the memory; their peaks are many, and some bin always comes close to one.
-    let padding = if taps.len() <= 1 << 21 { 4 } else { 1 };
-    let size = (taps.len() * padding).next_power_of_two().max(1 << 12);
+/// The highest magnitude of any channel's frequency response from 0 to `top`, in cycles a frame.
+pub(crate) fn peak_gain(channels: &[impl AsRef<[f32]>], top: f64) -> f64 {
+    // Padding puts several bins on the narrowest possible peak. Longer responses get less, to save
+    // time and memory: their peaks are many, and some bin always comes close to one.
+    let frames = channels.iter().map(|taps| taps.as_ref().len()).max().unwrap_or(0);
+    let padding = match frames {
+        ..0x1_0000 => 4,
+        0x1_0000..0x40_0000 => 2,
+        _ => 1,
+    };
+    let size = (frames * padding).next_power_of_two().max(1 << 12);
     let fft = RealFftPlanner::<f32>::new().plan_fft_forward(size);
-    let (mut padded, mut spectrum) = (fft.make_input_vec(), fft.make_output_vec());
-    padded[..taps.len()].copy_from_slice(taps);
-    fft.process(&mut padded, &mut spectrum).expect("the buffers have the plan's sizes");
+    let (mut padded, mut spectrum) = (Vec::with_capacity(size), fft.make_output_vec());
+    let mut scratch = fft.make_scratch_vec();
+    let gain = |taps: &[f32]| {
+        taps.clone_into(&mut padded);
+        padded.resize(size, 0.0);
+        fft.process_with_scratch(&mut padded, &mut spectrum, &mut scratch)
+            .expect("the buffers have the plan's sizes");
+        highest_magnitude(&spectrum[..=(top.min(0.5) * size as f64) as usize])
+    };
+    channels.iter().map(AsRef::as_ref).map(gain).fold(0.0, f64::max)
+}
 
-    let band = &spectrum[..=(top.min(0.5) * size as f64) as usize];
+fn highest_magnitude(band: &[Complex32]) -> f64 {
     let highest = band.iter().map(power).fold(0.0, f64::max);
     // The top of a parabola through the square roots of three magnitudes finds a peak between bins.
     let summit = |bins: &[_]| {

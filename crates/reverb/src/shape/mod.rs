@@ -6,6 +6,9 @@
 //! Resampling comes late, so that a response has the same shape and level at every running rate.
 //! Size only changes the rate that the file is taken to have. A step at its default is skipped, so
 //! it changes no bit.
+//!
+//! Trimming is Start, then Length as a share of what is left, then Attack. Their milliseconds are
+//! those of the response after Size.
 
 mod decay;
 mod error;
@@ -16,7 +19,7 @@ mod route;
 mod stft;
 mod trim;
 
-use crate::response::{Response, Slots};
+use crate::response::{MAX_RATE, MIN_RATE, Response, Slots};
 use crate::settings::{Layout, Setting, Settings};
 use decay::Stretch;
 pub use error::ShapeError;
@@ -24,8 +27,6 @@ use route::{Route, Routing, Source};
 
 /// The most samples that both slots may have together, after resampling and sizing.
 const MAX_SAMPLES: u64 = 1 << 27;
-const MIN_RATE: f64 = 1_000.0;
-const MAX_RATE: f64 = 768_000.0;
 /// Sums of larger samples could overflow an f32. Lists of 32-bit integers stay well below it.
 const MAX_SAMPLE: f32 = 1e15;
 /// From this running rate up, everything audible is there and the level no longer depends on it.
@@ -253,5 +254,11 @@ fn peak(taps: &[f32]) -> f32 {
 }
 
 fn energy(taps: &[f32]) -> f64 {
-    taps.iter().map(|&tap| f64::from(tap).powi(2)).sum()
+    let square = |tap: &f32| f64::from(*tap).powi(2);
+    let (tiles, rest) = taps.as_chunks::<8>();
+    let mut sums = [0.0; 8];
+    for tile in tiles {
+        sums.iter_mut().zip(tile).for_each(|(sum, tap)| *sum += square(tap));
+    }
+    sums.into_iter().chain(rest.iter().map(square)).sum()
 }

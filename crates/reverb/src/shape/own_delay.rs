@@ -22,7 +22,17 @@ pub(super) fn of(channels: &[impl AsRef<[f32]>], rate: f64) -> f64 {
 
 fn centre_of_symmetry(taps: &[f32]) -> Option<f64> {
     let total = energy(taps);
-    let moment: f64 = taps.iter().zip(0..).map(|(&x, n)| f64::from(x).powi(2) * f64::from(n)).sum();
+    let mut moments = [0.0; 4];
+    let mut times = [0.0, 1.0, 2.0, 3.0];
+    let (quads, rest) = taps.as_chunks::<4>();
+    let last = std::array::from_fn(|lane| rest.get(lane).copied().unwrap_or(0.0));
+    for quad in quads.iter().chain([&last]) {
+        for lane in 0..4 {
+            moments[lane] += f64::from(quad[lane]).powi(2) * times[lane];
+            times[lane] += 4.0;
+        }
+    }
+    let moment: f64 = moments.iter().sum();
     let doubled = (2.0 * moment / total).round() as usize;
     let mirrors = |sign: f32| {
         let mut difference = 0.0;

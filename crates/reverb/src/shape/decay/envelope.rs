@@ -8,6 +8,9 @@ const POOL_POWER_RATIO: f64 = 0.5;
 const LAST_FALL_DB: f64 = 2.0;
 /// The band counts as clean until it is this close to its noise floor.
 const NOISE_MARGIN_DB: f64 = 8.0;
+/// A plateau lasts this share of the band's length and its own starting time together.
+const PLATEAU_SHARE: f64 = 0.17;
+const PLATEAU_DEPTH_DB: f64 = 30.0;
 /// The line goes on at the slope that it has over this last stretch.
 const LATE_RANGE_DB: f64 = 20.0;
 
@@ -28,7 +31,8 @@ impl Envelope {
         let tail = &energies[1..=sounding.saturating_sub(2).max(1)];
         let clean = &tail[..clean_slices(tail, slices_per_s).clamp(1, tail.len())];
 
-        let pools = falling_pools(clean);
+        let mut pools = falling_pools(clean);
+        pools.truncate(plateau(&pools, tail.len()).unwrap_or(pools.len()));
         let (first, last) = (pools.first()?, pools.last()?);
         let late = pools.iter().rfind(|pool| pool.db() - last.db() >= LATE_RANGE_DB);
         let late = late.unwrap_or(first);
@@ -45,7 +49,7 @@ impl Envelope {
         }
         let end_db = last.db() - (slope * last.slices as f64 / 2.0).min(LAST_FALL_DB);
         knots.extend([(last.end(), end_db), (last.end() + 1.0, end_db - slope)]);
-        Some(Self { knots, last_clean: clean.len() })
+        Some(Self { knots, last_clean: last.end() as usize })
     }
 
     pub fn level_db(&self, time: f64) -> f64 {
@@ -78,6 +82,12 @@ fn clean_slices(energies: &[f64], slices_per_s: f64) -> usize {
     let slope = decay.noise_power().and(decay.late_slope_db_per_s());
     let margin = slope.map_or(0.0, |slope| NOISE_MARGIN_DB / -slope * slices_per_s);
     decay.end().saturating_sub(margin as usize)
+}
+
+/// The first pool that is deep down and level for long: a floor too uneven for Lundeby's method.
+fn plateau(pools: &[Pool], slices: usize) -> Option<usize> {
+    let is_long = |pool: &Pool| pool.slices as f64 >= PLATEAU_SHARE * (slices + pool.first) as f64;
+    pools.iter().position(|pool| is_long(pool) && pools[0].db() - pool.db() >= PLATEAU_DEPTH_DB)
 }
 
 /// Neighbouring slices, taken as one.

@@ -3,6 +3,7 @@
 
 mod band;
 mod envelope;
+mod rumble;
 mod stretch;
 
 use std::ops::Range;
@@ -19,6 +20,8 @@ pub(super) use stretch::Stretch;
 /// Slices are short enough for the level to fall by only a decibel or two from one to the next.
 const HOPS_PER_REVERBERATION: f64 = 64.0;
 const LONGEST_HOP_S: f64 = 0.016;
+/// Shorter slices would mix a room's bass with its mids. Only a very short response gets them.
+const ROOM_HOP_S: f64 = 0.0025;
 /// Telling the lows from the rest takes slices of at least this hop.
 const BANDED_HOP_S: f64 = 0.008;
 const SHORTEST_HOP: usize = 16;
@@ -35,6 +38,7 @@ pub(super) fn apply(taps: &mut Taps, stretch: Stretch, cancelled: Cancelled) -> 
     let onset = analysis::onset(&taps.channels);
     let frames = taps.frames() - onset;
     let mut stft = Stft::new(hop(taps, stretch));
+    taps.channels.iter_mut().for_each(|channel| rumble::remove(&mut channel[onset..], taps.rate));
     let tails: Vec<&[f32]> = taps.channels.iter().map(|channel| &channel[onset..]).collect();
     let bands = measure(&tails, taps.rate, &mut stft, cancelled)?;
     let longest = (frames as f64 * stretch.growth()) as usize;
@@ -78,7 +82,8 @@ fn hop(taps: &Taps, stretch: Stretch) -> usize {
     let measured = Decay::new(&taps.channels, taps.rate).figures().reverberation_s();
     let reverberation_s = measured.unwrap_or(length_s).min(4.0 * length_s);
     let hop_s = reverberation_s * (2.0 * stretch.all).min(1.0) / HOPS_PER_REVERBERATION;
-    let hop_s = hop_s.clamp(if stretch.is_even() { 0.0 } else { BANDED_HOP_S }, LONGEST_HOP_S);
+    let even_s = ROOM_HOP_S.min(length_s / HOPS_PER_REVERBERATION);
+    let hop_s = hop_s.clamp(if stretch.is_even() { even_s } else { BANDED_HOP_S }, LONGEST_HOP_S);
     ((hop_s * taps.rate) as usize).next_power_of_two().max(SHORTEST_HOP)
 }
 

@@ -9,8 +9,9 @@ use crate::settings::{Setting, Settings};
 /// Low and High Decay act fully beyond the first frequency, and not at all from the second.
 const LOW_EDGE_HZ: (f64, f64) = (250.0, 500.0);
 const HIGH_EDGE_HZ: (f64, f64) = (4000.0, 2000.0);
-/// Lower down, files hold rumble and DC, which say nothing about the room.
+/// Outside these, files hold rumble and the noise of deconvolution, but little of the room.
 const LOWEST_HZ: f64 = 70.0;
+const HIGHEST_HZ: f64 = 16_000.0;
 
 const CALIBRATION_ROUNDS: usize = 4;
 const CLOSE_ENOUGH: f64 = 0.01;
@@ -60,9 +61,9 @@ impl Stretch {
             _ => within(hz.clone(), self.all * factor) / within(hz, self.all),
         };
         Self {
-            all: within(LOWEST_HZ..f64::INFINITY, self.all),
+            all: within(LOWEST_HZ..HIGHEST_HZ, self.all),
             low: further(LOWEST_HZ..LOW_EDGE_HZ.0, self.low),
-            high: further(HIGH_EDGE_HZ.0..f64::INFINITY, self.high),
+            high: further(HIGH_EDGE_HZ.0..HIGHEST_HZ, self.high),
         }
     }
 }
