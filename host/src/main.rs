@@ -3,6 +3,15 @@
 #![forbid(unsafe_code)]
 
 mod completions;
+mod device;
+mod devices;
+mod impulses;
+mod input;
+mod output;
+mod play;
+mod preset;
+mod render;
+mod sound;
 
 mod terminal;
 
@@ -25,11 +34,27 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Render(render::Args),
+    Play(play::Args),
+    Preset(preset::Args),
+    Impulses(impulses::Args),
+    Devices(devices::Args),
     Completions(completions::Args),
 }
 
 fn main() -> ExitCode {
-    let result = match Cli::parse().command {
+    let command = match Cli::try_parse() {
+        Ok(cli) => cli.command,
+        Err(error) => terminal::exit_with_usage(&error),
+    };
+    terminal::hide_caught_panics();
+    output::clean_up_on_signals();
+    let result = match command {
+        Command::Render(args) => render::run(args),
+        Command::Play(args) => play::run(args),
+        Command::Preset(args) => preset::run(args),
+        Command::Impulses(args) => impulses::run(args),
+        Command::Devices(args) => devices::run(args),
         Command::Completions(args) => completions::run(args),
     };
     result.map_or_else(|error| terminal::fail(&error), |()| ExitCode::SUCCESS)

@@ -57,3 +57,23 @@ pub fn fail(error: &anyhow::Error) -> ExitCode {
     note(format_args!("error: {error:#}"));
     ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
 }
+
+/// Prints clap's help or complaint, and exits. A complaint quotes the arguments as they are.
+pub fn exit_with_usage(error: &clap::Error) -> ! {
+    let arguments = std::env::args_os().map(|each| each.to_string_lossy().into_owned());
+    if error.use_stderr() && arguments.into_iter().any(|each| printable(&each) != each) {
+        error.to_string().lines().for_each(note);
+        std::process::exit(error.exit_code());
+    }
+    error.exit()
+}
+
+/// A decoder's panic is caught, and reported as an error about the file. Once is enough.
+pub fn hide_caught_panics() {
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !panic.location().is_some_and(|place| place.file().contains("symphonia")) {
+            report(panic);
+        }
+    }));
+}

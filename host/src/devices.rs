@@ -1,0 +1,29 @@
+//! `overhall devices`
+
+use crate::device::{Device, Direction};
+use crate::terminal::{self, printable};
+
+const EXAMPLES: &str = "\
+Examples:
+  overhall devices
+  overhall play song.flac --device jack";
+
+/// List the sound devices, the default first
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {}
+
+pub fn run(_: Args) -> anyhow::Result<()> {
+    for direction in [Direction::Output, Direction::Input] {
+        let (devices, kind) = (Device::all(direction), direction.name());
+        if devices.is_empty() {
+            terminal::note(format_args!("no audio {kind} device was found"));
+        }
+        let width = devices.iter().map(|device| device.id.len()).max().unwrap_or(0);
+        for Device { id, description, .. } in devices {
+            let line = printable(format_args!("{kind:6}  {id:width$}  {description}"));
+            terminal::print(line + "\n")?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,47 @@
+//! What the subcommands that write files have in common.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use overhall_audio_file::Bits;
+
+/// The value of `--bits`.
+pub fn bits() -> impl TypedValueParser<Value = Bits> {
+    PossibleValuesParser::new(["16", "24", "32"]).map(|bits| match bits.as_str() {
+        "16" => Bits::Int16,
+        "24" => Bits::Int24,
+        _ => Bits::Float32,
+    })
+}
+
+/// Fails if an output is one of the inputs, by whatever name or link.
+pub fn refuse_overwriting(
+    outputs: impl IntoIterator<Item = impl AsRef<Path>>,
+    inputs: impl IntoIterator<Item = impl AsRef<Path>>,
+) -> Result<()> {
+    let real = |path: &Path| path.canonicalize().ok().filter(|path| path.is_file());
+    let inputs: HashSet<PathBuf> = inputs.into_iter().filter_map(|p| real(p.as_ref())).collect();
+    for output in outputs {
+        let output = output.as_ref();
+        if real(output).is_some_and(|path| inputs.contains(&path)) {
+            bail!("{}: is also an input, and is never overwritten", output.display());
+        }
+    }
+    Ok(())
+}
+
+/// Sees to it that a signal leaves no half-written file. Call it before any thread starts.
+pub fn clean_up_on_signals() {
+    // Held back, the signal for a file size limit becomes an ordinary error from `write`.
+    #[cfg(unix)]
+    let _ = nix::sys::signal::SigSet::from(nix::sys::signal::SIGXFSZ).thread_block();
+    // This fails if a signal is being ignored, as under nohup, and then it should stay so.
+    let _ = ctrlc::set_handler(|| {
+        overhall_audio_file::discard_unfinished_and(|| std::process::exit(INTERRUPTED));
+    });
+}
+
+/// The exit code that shells give for Ctrl-C.
+const INTERRUPTED: i32 = 130;

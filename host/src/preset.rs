@@ -1,0 +1,31 @@
+//! `overhall preset`
+
+use std::path::PathBuf;
+
+use overhall_plugin::preset::Preset;
+
+use crate::output::refuse_overwriting;
+use crate::sound::{self, Sound};
+
+const EXAMPLES: &str = "\
+Examples:
+  overhall preset -o vocal.overhall --ir plate --mix 25 --predelay 40
+  overhall preset -o church.vstpreset --ir church.wav --low-cut 120
+  overhall preset -o darker.overhall --preset vocal.overhall --treble -4";
+
+/// Save a sound as a preset for the plugin, with its impulse response inside
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The file to write: .overhall, or .vstpreset for a VST3 host
+    #[arg(short = 'o', long = "out", value_name = "OUT")]
+    out: PathBuf,
+    #[command(flatten)]
+    sound: Sound,
+}
+
+pub fn run(Args { out, sound }: Args) -> anyhow::Result<()> {
+    let (slots, settings) = sound.load_for_a_host(sound::defaults())?;
+    refuse_overwriting([&out], sound.files(&slots))?;
+    Ok(Preset { settings, slots }.write(&out)?)
+}
