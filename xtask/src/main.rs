@@ -1,5 +1,6 @@
 //! `cargo xtask`: sets up, builds, tests and packages Overhall.
 
+mod bench;
 mod bundle;
 mod demo;
 mod lint;
@@ -22,6 +23,8 @@ enum Task {
     Test(test::Args),
     /// Run rustfmt, clippy, ruff and mypy
     Lint,
+    /// Measure speed and memory beside other convolvers
+    Bench(bench::Args),
     /// Synthesise the built-in spaces again
     Impulses,
 }
@@ -34,6 +37,7 @@ fn main() -> Result<()> {
         Task::Bundle => bundle::run(),
         Task::Test(args) => test::run(&args),
         Task::Lint => lint::run(),
+        Task::Bench(args) => bench::run(&args),
         Task::Impulses => workspace::run(workspace::cargo("run").args([
             "-p",
             "overhall-synth",

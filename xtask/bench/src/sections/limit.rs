@@ -1,0 +1,99 @@
+//! How far each case is from what this machine allows its plan: the bytes that its stages must move
+//! over the bandwidth at their size, plus their transforms, bare. Nothing else is counted, so the
+//! limit has no direct head, no multiplications, no repacking and no controls.
+
+use std::hint::black_box;
+
+use anyhow::Result;
+use overhall_convolution::{Partitioning, StagePlan};
+use rustfft::FftPlanner;
+use rustfft::num_complex::Complex32;
+
+use super::cpu::CASES;
+use crate::Bench;
+use crate::case::Case;
+use crate::contenders::Contender;
+use crate::contenders::overhall::{self, TURNS, plain};
+use crate::measure::{interleaved, seconds};
+use crate::report::{print_table, row};
+
+/// Of inputs, of outputs and of paths alike.
+const CHANNELS: f64 = 2.0;
+const BIN_BYTES: f64 = 8.0;
+
+type Probe = Box<dyn FnMut() -> Result<f64>>;
+
+pub fn run(bench: &Bench) -> Result<()> {
+    let mut rows = Vec::new();
+    for (case, _) in CASES.into_iter().filter(|(case, _)| bench.wants(&case.name())) {
+        let spectra = overhall::spectra(case, Partitioning::Graded)?;
+        let stages = spectra.plan().stages();
+        let mut stream = overhall::stream(case, plain())?;
+        stream.settle();
+        let mut probes: [Probe; 3] =
+            [memory(case, stages), transforms(stages), Box::new(move || stream.cost_ns())];
+        let ns = interleaved(bench.rounds(), &mut probes, |probe| probe())?;
+
+        let bytes = stages.iter().map(bytes_moved).sum();
+        let mut row = row(&case.name(), [bytes, ns[0], ns[1], ns[2], ns[2] / (ns[0] + ns[1])]);
+        let plan = stages.iter().map(|stage| format!("{} × {}", stage.partitions, stage.block));
+        row.insert(1, plan.collect::<Vec<_>>().join(", "));
+        rows.push(row);
+    }
+    let head = ["case", "stages", "bytes", "memory", "transforms", "Overhall", "over the limit"];
+    print_table("The limit, in ns a stereo frame", &head, &rows);
+    Ok(())
+}
+
+/// For each frame: the response and the history once in `TURNS` blocks, and then the newest
+/// partitions and the sums that are carried between those passes.
+fn bytes_moved(stage: &StagePlan) -> f64 {
+    let long_turns = 2.0 * stage.partitions as f64 / TURNS as f64;
+    BIN_BYTES * CHANNELS * (long_turns + 1.5 + 0.75 + 3.0)
+}
+
+/// A stage shares the cache with the smaller ones, which come round more often than it does.
+/// Comparing two equal buffers reads two streams, as a stage does, with the widest vectors.
+fn memory(case: Case, stages: &[StagePlan]) -> Probe {
+    let mut bins = 0;
+    let streams = stages.iter().map(|stage| {
+        bins += stage.block * stage.partitions * case.instances;
+        let buffer = vec![1u8; bins * (BIN_BYTES * CHANNELS) as usize];
+        (bytes_moved(stage), buffer.clone(), buffer)
+    });
+    let streams: Vec<_> = streams.collect();
+    Box::new(move || {
+        let ns = streams.iter().map(|(bytes, response, history)| {
+            let each = repeated_ns(response.len(), || {
+                black_box(black_box(response) == history);
+            });
+            bytes * each / (2 * response.len()) as f64
+        });
+        Ok(ns.sum())
+    })
+}
+
+/// For each block of B frames, a complex transform of B points for each input and each output.
+fn transforms(stages: &[StagePlan]) -> Probe {
+    let mut planner = FftPlanner::new();
+    let plans: Vec<_> = stages.iter().map(|stage| planner.plan_fft_forward(stage.block)).collect();
+    Box::new(move || {
+        let ns = plans.iter().map(|plan| {
+            // Zeros take as long as any other numbers, and cannot grow.
+            let [mut data, mut scratch] = [plan.len(), plan.get_inplace_scratch_len()]
+                .map(|length| vec![Complex32::ZERO; length]);
+            let each = repeated_ns(64 * plan.len(), || {
+                plan.process_with_scratch(black_box(&mut data), &mut scratch);
+            });
+            2.0 * CHANNELS * each / plan.len() as f64
+        });
+        Ok(ns.sum())
+    })
+}
+
+/// The time of `work` when warm, repeated for about a millisecond, going by its size in bytes.
+fn repeated_ns(size: usize, mut work: impl FnMut()) -> f64 {
+    let repeats = (1usize << 25).div_ceil(size);
+    work();
+    seconds(|| (0..repeats).for_each(|_| work())) * 1e9 / repeats as f64
+}

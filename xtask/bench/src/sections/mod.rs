@@ -1,0 +1,50 @@
+//! The parts of the benchmark. Each prints its tables, and adds its targets to the report.
+
+mod change;
+mod cpu;
+mod limit;
+mod load;
+mod memory;
+mod prepare;
+mod render;
+mod transform;
+
+use anyhow::Result;
+
+use crate::Bench;
+use crate::report::Report;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Section {
+    /// CPU time and callbacks, beside zita-convolver, fft-convolver and JUCE
+    Cpu,
+    /// How far the CPU time is from what memory and bare transforms allow
+    Limit,
+    /// One stage of the engine, beside the same stage built on realfft
+    Transform,
+    /// What true stereo, random blocks, silence, length, denormals and the controls cost
+    Load,
+    /// The worst callback while the response changes
+    Change,
+    /// The bytes that an instance holds
+    Memory,
+    /// The time from a response to a running processor
+    Prepare,
+    /// File to file, beside ffmpeg's afir and SciPy's oaconvolve
+    Render,
+}
+
+impl Section {
+    pub fn run(self, bench: &Bench, report: &mut Report) -> Result<()> {
+        match self {
+            Self::Cpu => cpu::run(bench, report),
+            Self::Limit => limit::run(bench),
+            Self::Transform => transform::run(bench),
+            Self::Load => load::run(bench, report),
+            Self::Change => change::run(bench, report),
+            Self::Memory => memory::run(bench, report),
+            Self::Prepare => prepare::run(bench, report),
+            Self::Render => render::run(bench, report),
+        }
+    }
+}

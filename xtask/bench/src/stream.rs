@@ -1,0 +1,171 @@
+//! Plays the host to convolvers in this process: feeds them blocks, and times them.
+
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use cpu_time::ProcessTime;
+
+use crate::case::{self, Case, NOISE_PERIOD, Stereo};
+use crate::contenders::Contender;
+use crate::measure::Callbacks;
+
+const MAX_BLOCK: usize = 8192;
+
+/// The least CPU time in one timing.
+const SLICE_NS: f64 = 15e6;
+
+pub trait Convolver {
+    /// Whether it has threads of its own that work between callbacks.
+    const THREADED: bool = false;
+
+    fn process(&mut self, input: [&[f32]; 2], output: [&mut [f32]; 2]);
+
+    /// The frames after which its work repeats.
+    fn period(&self) -> usize;
+}
+
+pub struct Stream<C> {
+    pub convolvers: Vec<C>,
+    pub paced: bool,
+    due: Instant,
+    case: Case,
+    /// One period, and then its beginning again, so that no block wraps around.
+    input: Stereo,
+    position: usize,
+    output: Stereo,
+    /// The block sizes, taken in a circle.
+    blocks: Vec<usize>,
+    next_block: usize,
+    slice_periods: usize,
+}
+
+impl<C: Convolver> Stream<C> {
+    pub fn new(case: Case, make: impl Fn() -> Result<C>) -> Result<Self> {
+        let stream = Self {
+            convolvers: (0..case.instances).map(|_| make()).collect::<Result<_>>()?,
+            paced: C::THREADED,
+            due: Instant::now(),
+            case,
+            input: Stereo::default(),
+            position: 0,
+            output: [vec![0.0; MAX_BLOCK], vec![0.0; MAX_BLOCK]],
+            blocks: vec![case.block],
+            next_block: 0,
+            slice_periods: 1,
+        };
+        stream.let_threads_rest();
+        Ok(stream.with_input(case::input()))
+    }
+
+    /// Repeats this input from now on.
+    pub fn with_input(mut self, input: Stereo) -> Self {
+        let extended = |period: Vec<f32>| -> Vec<f32> {
+            period.iter().cycle().take(period.len() + MAX_BLOCK).copied().collect()
+        };
+        (self.input, self.position) = (input.map(extended), 0);
+        self
+    }
+
+    pub fn with_blocks(self, blocks: Vec<usize>) -> Self {
+        Self { blocks, next_block: 0, ..self }
+    }
+
+    pub fn period(&self) -> usize {
+        self.convolvers[0].period().max(self.case.block)
+    }
+
+    /// Runs whole blocks until at least `frames` have passed, and returns how many did.
+    pub fn run(&mut self, frames: usize) -> usize {
+        let mut done = 0;
+        while done < frames {
+            done += self.callback();
+        }
+        done
+    }
+
+    /// Runs until the whole response is at work.
+    pub fn settle(&mut self) {
+        self.run(self.case.taps() + self.period());
+    }
+
+    /// The microseconds of each callback in the next `frames`. A paced stream waits for real
+    /// time by spinning, so that threads keep up and caches stay warm.
+    pub fn time_callbacks(&mut self, frames: usize) -> Vec<f64> {
+        let interval = Duration::from_secs_f64(self.case.block as f64 / self.case.rate);
+        let count = frames / self.case.block;
+        let time_one = |_| {
+            while self.paced && Instant::now() < self.due {
+                std::hint::spin_loop();
+            }
+            let start = Instant::now();
+            self.callback();
+            self.due = start + interval;
+            start.elapsed().as_secs_f64() * 1e6
+        };
+        (0..count).map(time_one).collect()
+    }
+
+    fn callback(&mut self) -> usize {
+        let frames = self.blocks[self.next_block];
+        for convolver in &mut self.convolvers {
+            let input = self.input.each_ref().map(|channel| &channel[self.position..][..frames]);
+            convolver.process(input, self.output.each_mut().map(|channel| &mut channel[..frames]));
+        }
+        self.next_block = wrapped(self.next_block + 1, self.blocks.len());
+        self.position = wrapped(self.position + frames, self.input[0].len() - MAX_BLOCK);
+        frames
+    }
+
+    /// So that the work that they were given is counted now, and not for the next contender.
+    fn let_threads_rest(&self) {
+        if C::THREADED {
+            std::thread::sleep(Duration::from_millis(10 + self.case.instances as u64));
+        }
+    }
+}
+
+/// A division would show in the cheapest cases.
+fn wrapped(index: usize, length: usize) -> usize {
+    if index < length { index } else { wrapped(index - length, length) }
+}
+
+impl<C: Convolver> Contender for Stream<C> {
+    fn settled_output(&mut self) -> Result<Stereo> {
+        self.run(self.case.taps());
+        let (mut period, mut done) = ([(); 2].map(|()| vec![0.0; NOISE_PERIOD]), 0);
+        while done < NOISE_PERIOD {
+            let (position, frames) = (self.position, self.callback());
+            for (period, output) in period.iter_mut().zip(&self.output) {
+                for (frame, &sample) in (position..).zip(&output[..frames]) {
+                    period[frame % NOISE_PERIOD] = sample;
+                }
+            }
+            done += frames;
+        }
+        Ok(period)
+    }
+
+    fn cost_ns(&mut self) -> Result<f64> {
+        if self.case.instances == 1 {
+            // The other contenders have had the cache since the last turn.
+            self.run(self.period());
+            self.let_threads_rest();
+        }
+        let start = ProcessTime::try_now()?;
+        let frames = self.run(self.slice_periods * self.period());
+        self.let_threads_rest();
+        let ns = start.try_elapsed()?.as_nanos() as f64;
+        self.slice_periods = (self.slice_periods as f64 * SLICE_NS / ns.max(1e4)).ceil() as usize;
+        Ok(ns / (frames * self.case.instances) as f64)
+    }
+
+    fn callbacks(&mut self, rounds: usize) -> Option<Callbacks> {
+        // p99.9 needs a thousand callbacks, but paced ones take their real time.
+        let least = if self.paced { 0 } else { 4000 * self.case.block / self.period() };
+        self.time_callbacks(self.period());
+        let passes: Vec<_> =
+            (0..rounds.max(least)).map(|_| self.time_callbacks(self.period())).collect();
+        self.let_threads_rest();
+        Some(Callbacks::of(&passes))
+    }
+}

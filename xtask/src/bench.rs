@@ -1,0 +1,26 @@
+//! Installs the benchmark's peers, builds what it measures, and runs it.
+
+use std::process::Command;
+
+use anyhow::Result;
+
+use crate::{setup, workspace};
+
+const PACKAGES: &[&str] = &["g++", "libzita-convolver-dev", "libfftw3-dev", "ffmpeg", "libatomic1"];
+
+#[derive(clap::Args)]
+#[command(disable_help_flag = true)]
+pub struct Args {
+    /// Sections and options, which --help lists
+    #[arg(allow_hyphen_values = true)]
+    arguments: Vec<String>,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    setup::build_packages()?;
+    setup::packages(PACKAGES)?;
+    let python = setup::python(&[setup::PEDALBOARD, "scipy"])?;
+    workspace::run(workspace::cargo("build").args(["-p", "overhall", "-p", "overhall-bench"]))?;
+    let mut bench = Command::new(workspace::binary("overhall-bench"));
+    workspace::run(bench.arg("--python").arg(python).args(&args.arguments))
+}
