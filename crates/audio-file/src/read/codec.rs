@@ -18,6 +18,13 @@ const PROBE_BYTES: u32 = 4096;
 
 pub fn open(mut source: Source<'_>) -> Result<(Header, Body<'_>), Cause> {
     let edit = priming::in_edit_list(&mut source)?;
+    // Where it can seek, symphonia looks for chunks after an AIFF's audio, and fails if cut off.
+    let len = source.len();
+    if let &[b'F', b'O', b'R', b'M', a, b, c, d] = source.peek(8)?
+        && len.is_some_and(|len| len < u32::from_be_bytes([a, b, c, d]).into())
+    {
+        source = Source::pipe(source);
+    }
     let mut container = guarded(|| {
         let options = ProbeOptions { max_probe_depth: PROBE_BYTES, ..Default::default() };
         let mut probe = Probe::new_with_options(&options);
@@ -144,8 +151,12 @@ impl Stream<'_> {
     }
 
     fn end(&self, warnings: &mut Vec<String>) -> bool {
-        // A lossy file's length is often an estimate from its bit rate.
-        let slack = |claimed: u64| if self.lossless { 0 } else { claimed / 20 + 4096 };
+        // A length may count the last packet as full, or be an estimate from a lossy bit rate.
+        let slack = |claimed: u64| match self.decoder.codec_info().short_name {
+            "alac" => 4096,
+            _ if self.lossless => 0,
+            _ => claimed / 20 + 4096,
+        };
         let claimed = self.claimed.filter(|&claimed| self.position + slack(claimed) < claimed);
         warnings.extend(claimed.map(|claimed| cut_off(self.position, claimed)));
         false

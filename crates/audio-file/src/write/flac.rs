@@ -13,7 +13,8 @@ use crate::error::{Cause, refuse};
 
 const BLOCK_FRAMES: usize = 4096;
 const MAX_CHANNELS: usize = 8;
-const MAX_RATE: u32 = (1 << 20) - 1;
+/// The format has room for more, but many decoders refuse it.
+const MAX_RATE: u32 = 655_350;
 /// flacenc refuses higher rates than this.
 const ENCODER_MAX_RATE: u32 = 96_000;
 /// A block's header cannot spell this rate, so it refers to the stream's, which has the true one.

@@ -36,7 +36,11 @@ impl Dialect {
                     point.number
                 );
             }
-            return Ok(Self { separator: separator.or(Some(',')), decimal_comma: true });
+            let unquoted = first.split('"').step_by(2).any(|gap| gap.contains(','));
+            return Ok(Self {
+                separator: separator.or(unquoted.then_some(',')),
+                decimal_comma: true,
+            });
         }
         let columns = Self { separator: Some(','), decimal_comma: false };
         let decimals = Self { separator: None, decimal_comma: true };
