@@ -6,8 +6,7 @@
 //!             │
 //!           state  ◄─► [`preset`]       projects and preset files
 
-#![allow(dead_code, reason = "until the editor uses it")]
-
+mod editor;
 mod meters;
 mod parameters;
 pub mod preset;
@@ -16,4 +15,5 @@ mod shell;
 mod state;
 mod value;
 
+pub use editor::Standalone;
 pub use shell::Overhall;

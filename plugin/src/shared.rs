@@ -18,8 +18,6 @@ const EDITOR_SIZE_FIELD: &str = "editor-size";
 /// Never saved: it carries the reason for a refusal from [`screen`] to the instance.
 const REFUSAL_FIELD: &str = "refused";
 
-type Listener = Box<dyn Fn() + Send + Sync>;
-
 pub struct Shared {
     pub params: Parameters,
     pub rack: Rack,
@@ -31,7 +29,6 @@ pub struct Shared {
     error: Mutex<Option<String>>,
     editor_size: Mutex<Option<(u32, u32)>>,
     format: Mutex<Option<Format>>,
-    listener: Mutex<Option<Listener>>,
 }
 
 /// Each of these values is replaced whole, so a panic elsewhere cannot leave it half written.
@@ -50,7 +47,6 @@ impl Shared {
             error: Mutex::default(),
             editor_size: Mutex::default(),
             format: Mutex::default(),
-            listener: Mutex::default(),
         }
     }
 
@@ -61,11 +57,6 @@ impl Shared {
 
     pub fn set_error(&self, error: Option<String>) {
         *lock(&self.error) = error;
-    }
-
-    /// Calls `listener` whenever state from the host has been restored or refused.
-    pub fn on_restore(&self, listener: Option<Listener>) {
-        *lock(&self.listener) = listener;
     }
 
     /// In logical pixels.
@@ -158,8 +149,5 @@ unsafe impl Params for Shared {
             message
         });
         self.set_error(error);
-        if let Some(listener) = &*lock(&self.listener) {
-            listener();
-        }
     }
 }

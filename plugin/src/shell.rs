@@ -9,6 +9,7 @@ use nice_plug::prelude::*;
 use overhall_reverb::shape::Format;
 use overhall_reverb::{Controls, Processor, response};
 
+use crate::editor::HostedEditor;
 use crate::parameters::Follower;
 use crate::shared::{self, Shared};
 
@@ -69,7 +70,7 @@ impl Plugin for Overhall {
         &[layout("Stereo", 2, 2), layout("Mono to Stereo", 1, 2), layout("Mono", 1, 1)];
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
-    type Editor = ();
+    type Editor = HostedEditor;
     type SysExMessage = ();
     /// Only ever dropped.
     type BackgroundTask = Arc<()>;
@@ -80,7 +81,7 @@ impl Plugin for Overhall {
 
     fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
         self.executor = Some(executor);
-        None
+        Some(HostedEditor::new(Arc::clone(&self.shared)))
     }
 
     fn filter_state(state: &mut PluginState) {

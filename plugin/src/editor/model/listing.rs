@@ -1,0 +1,147 @@
+//! The entries of the browser, and reading them from a folder.
+
+use std::collections::VecDeque;
+use std::fs;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use overhall_impulses::SPACES;
+use overhall_reverb::response::Response;
+
+use super::file_name;
+use super::lane::Cancelled;
+use crate::editor::widgets::readout::capitalised;
+
+/// What the browser lists. Any other file can still be opened or dropped, as its content decides.
+pub const RESPONSE_EXTENSIONS: &[&str] = &[
+    "wav", "wave", "bwf", "rf64", "w64", "irs", "amb", "wir", "aif", "aiff", "aifc", "caf", "sdir",
+    "flac", "m4a", "aac", "ogg", "oga", "mp3", "txt", "csv", "tsv",
+];
+pub const PRESET_EXTENSIONS: &[&str] = &["overhall", "vstpreset"];
+/// A search stops going into further folders after this many names.
+const MOST_SEARCHED: usize = 200_000;
+
+/// Where a response comes from.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Source {
+    BuiltIn(&'static str),
+    File(PathBuf),
+}
+
+impl Source {
+    /// `None` for a response from another system.
+    pub fn of(response: &Response) -> Option<Self> {
+        Self::from_key(response.path_hint.as_ref().unwrap_or(&response.name))
+    }
+
+    pub fn from_key(key: &str) -> Option<Self> {
+        match SPACES.iter().find(|space| space.name == key) {
+            Some(space) => Some(Self::BuiltIn(space.name)),
+            None => Path::new(key).is_absolute().then(|| Self::File(key.into())),
+        }
+    }
+
+    /// How the preferences name it; `None` for a path that is not Unicode.
+    pub fn key(&self) -> Option<&str> {
+        match self {
+            Self::BuiltIn(name) => Some(name),
+            Self::File(path) => path.to_str(),
+        }
+    }
+
+    pub fn name(&self) -> String {
+        match self {
+            Self::BuiltIn(name) => capitalised(name),
+            Self::File(path) => file_name(path),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Target {
+    Folder(PathBuf),
+    Response(Source),
+}
+
+#[derive(Clone)]
+pub struct Entry {
+    pub name: String,
+    /// A second line: what a built-in space is, or where a file lies.
+    pub detail: String,
+    pub target: Target,
+}
+
+impl Entry {
+    pub fn new(source: Source) -> Self {
+        let detail = match &source {
+            Source::BuiltIn(name) => {
+                SPACES.iter().filter(|it| it.name == *name).map(|it| it.description).collect()
+            }
+            Source::File(path) => path.parent().map(file_name).unwrap_or_default(),
+        };
+        Self { name: source.name(), detail, target: Target::Response(source) }
+    }
+
+    pub fn source(&self) -> Option<&Source> {
+        match &self.target {
+            Target::Response(source) => Some(source),
+            Target::Folder(_) => None,
+        }
+    }
+}
+
+/// Whether every word of `search` is somewhere in `text`, in any case.
+pub fn matches(text: &str, search: &str) -> bool {
+    let text = text.to_lowercase();
+    search.to_lowercase().split_whitespace().all(|word| text.contains(word))
+}
+
+pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|it| extensions.iter().any(|each| it.eq_ignore_ascii_case(each)))
+}
+
+/// The folders and responses in `folder`; or with a search, the responses anywhere under it whose
+/// path from there matches.
+pub fn list(folder: &Path, search: &str, cancelled: Cancelled) -> io::Result<Vec<Entry>> {
+    let searching = !search.trim().is_empty();
+    let (mut entries, mut seen) = (Vec::new(), 0);
+    let mut waiting = VecDeque::from([folder.to_owned()]);
+    while let Some(next) = waiting.pop_front().filter(|_| seen < MOST_SEARCHED && !cancelled()) {
+        let children = match fs::read_dir(&next) {
+            Err(error) if next == folder => return Err(error),
+            children => children.into_iter().flatten().flatten(),
+        };
+        for child in children.filter(|it| !it.file_name().as_encoded_bytes().starts_with(b".")) {
+            seen += 1;
+            let (path, Ok(kind)) = (child.path(), child.file_type()) else { continue };
+            if searching && kind.is_dir() {
+                waiting.push_back(path);
+            } else if kind.is_dir() || kind.is_symlink() && path.is_dir() {
+                // A search does not follow links, which can form a loop.
+                if !searching {
+                    let (name, detail) = (file_name(&path), String::new());
+                    entries.push(Entry { name, detail, target: Target::Folder(path) });
+                }
+            } else if has_extension(&path, RESPONSE_EXTENSIONS)
+                && matches(&path.strip_prefix(folder).unwrap_or(&path).to_string_lossy(), search)
+            {
+                entries.push(Entry::new(Source::File(path)));
+            }
+        }
+    }
+    entries.sort_by_cached_key(|entry| (entry.source().is_some(), natural_order(&entry.name)));
+    Ok(entries)
+}
+
+/// A key that sorts "Hall 2" before "hall 10".
+pub fn natural_order(name: &str) -> Vec<u8> {
+    let name = name.to_lowercase();
+    let mut key = Vec::new();
+    for run in name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()) {
+        if run[0].is_ascii_digit() {
+            key.resize(key.len() + 12usize.saturating_sub(run.len()), b'0');
+        }
+        key.extend(run);
+    }
+    key
+}

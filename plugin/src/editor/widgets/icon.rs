@@ -1,0 +1,106 @@
+//! Icons drawn from strokes, so that they are sharp at any scale.
+
+use std::f32::consts::TAU;
+
+use egui::{Color32, Painter, Pos2, Shape, Stroke, Vec2, vec2};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Icon {
+    Left,
+    Right,
+    Down,
+    Up,
+    Close,
+    Check,
+    Search,
+    Folder,
+    Home,
+    Wave,
+    Star,
+    FilledStar,
+    Power,
+    Alert,
+    Info,
+}
+
+impl Icon {
+    /// Paints the icon, about 12 points across.
+    pub fn paint(self, painter: &Painter, centre: Pos2, colour: Color32) {
+        let stroke = Stroke::new(1.4, colour);
+        let place = |points: &[(f32, f32)]| points.iter().map(|&at| centre + at.into()).collect();
+        let line = |points: &[(f32, f32)]| {
+            painter.line(place(points), stroke);
+        };
+        let outline = |points: Vec<Pos2>| {
+            painter.add(Shape::closed_line(points, Stroke::new(1.2, colour)));
+        };
+        match self {
+            Self::Left => line(&[(2.0, -4.5), (-2.5, 0.0), (2.0, 4.5)]),
+            Self::Right => line(&[(-2.0, -4.5), (2.5, 0.0), (-2.0, 4.5)]),
+            Self::Down => line(&[(-3.0, -1.5), (0.0, 1.5), (3.0, -1.5)]),
+            Self::Up => {
+                line(&[(-4.0, -1.0), (0.0, -5.0), (4.0, -1.0)]);
+                line(&[(0.0, -5.0), (0.0, 5.0)]);
+            }
+            Self::Close => {
+                line(&[(-3.5, -3.5), (3.5, 3.5)]);
+                line(&[(-3.5, 3.5), (3.5, -3.5)]);
+            }
+            Self::Check => line(&[(-4.0, 0.0), (-1.2, 3.0), (4.0, -3.0)]),
+            Self::Search => {
+                painter.circle_stroke(centre - vec2(1.0, 1.0), 3.6, stroke);
+                line(&[(2.0, 2.0), (5.0, 5.0)]);
+            }
+            Self::Folder => outline(place(&[
+                (-5.5, -4.5),
+                (-1.5, -4.5),
+                (0.0, -2.5),
+                (5.5, -2.5),
+                (5.5, 4.5),
+                (-5.5, 4.5),
+            ])),
+            Self::Home => {
+                outline(place(&[(0.0, -5.5), (5.0, -1.0), (5.0, 5.0), (-5.0, 5.0), (-5.0, -1.0)]));
+                line(&[(0.0, 1.0), (0.0, 5.0)]);
+            }
+            Self::Wave => {
+                for (x, height) in [(-4.5, 5.0), (-1.5, 3.6), (1.5, 2.2), (4.5, 1.0)] {
+                    line(&[(x, -height), (x, height)]);
+                }
+            }
+            Self::Star | Self::FilledStar => {
+                let corner = |index: usize| {
+                    let radius = [5.6, 2.6][index % 2];
+                    centre + radius * Vec2::angled(TAU * (index as f32 / 10.0 - 0.25))
+                };
+                if self == Self::FilledStar {
+                    for tip in [0, 2, 4, 6, 8] {
+                        let kite = vec![centre, corner(tip + 9), corner(tip), corner(tip + 1)];
+                        painter.add(Shape::convex_polygon(kite, colour, Stroke::new(0.6, colour)));
+                    }
+                }
+                outline((0..10).map(corner).collect());
+            }
+            Self::Power => {
+                painter.line(arc(centre + vec2(0.0, 0.5), 5.0, -0.15, 0.65), stroke);
+                line(&[(0.0, -6.0), (0.0, 0.0)]);
+            }
+            Self::Alert | Self::Info => {
+                let down = if self == Self::Alert { 1.0 } else { -1.0 };
+                painter.circle_stroke(centre, 6.5, Stroke::new(1.2, colour));
+                line(&[(0.0, -3.6 * down), (0.0, down)]);
+                painter.circle_filled(centre + vec2(0.0, 3.2 * down), 0.95, colour);
+            }
+        }
+    }
+}
+
+/// Points along a circle, between two angles in turns, clockwise from three o'clock.
+pub fn arc(centre: Pos2, radius: f32, from: f32, to: f32) -> Vec<Pos2> {
+    let steps = ((to - from).abs() * 64.0).ceil().max(1.0);
+    (0..=steps as usize)
+        .map(|step| {
+            centre + radius * Vec2::angled(TAU * egui::lerp(from..=to, step as f32 / steps))
+        })
+        .collect()
+}
