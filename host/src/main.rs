@@ -7,6 +7,7 @@ mod device;
 mod devices;
 mod impulses;
 mod input;
+mod live;
 mod output;
 mod play;
 mod preset;
@@ -36,6 +37,7 @@ struct Cli {
 enum Command {
     Render(render::Args),
     Play(play::Args),
+    Live(live::Args),
     Preset(preset::Args),
     Impulses(impulses::Args),
     Devices(devices::Args),
@@ -52,6 +54,7 @@ fn main() -> ExitCode {
     let result = match command {
         Command::Render(args) => render::run(args),
         Command::Play(args) => play::run(args),
+        Command::Live(args) => live::run(args),
         Command::Preset(args) => preset::run(args),
         Command::Impulses(args) => impulses::run(args),
         Command::Devices(args) => devices::run(args),

@@ -54,7 +54,6 @@ impl Device {
     }
 
     /// Starts an input stream, which runs until it is dropped. `take` gets whole frames.
-    #[allow(dead_code)]
     pub fn record(
         &self,
         config: Config,

@@ -1,0 +1,128 @@
+//! `overhall live`: the editor, on live input.
+//!
+//!   input stream ─► [`bridge`] ─► reverb ─► output stream
+
+mod bridge;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use anyhow::{Result, anyhow};
+use cpal::{BufferSize, ErrorKind, Stream};
+use overhall_plugin::Standalone;
+use overhall_reverb::settings::Settings;
+use overhall_reverb::shape::Format;
+
+use crate::device::{Config, Device, Direction};
+use crate::sound::Sound;
+use crate::terminal;
+
+const EXAMPLES: &str = "\
+Examples:
+  overhall live
+  overhall live --ir cabinet --mix 100
+  overhall live --input-device jack --output-device jack
+
+Mix starts at 30, as in the plugin. Use headphones with a microphone, or it will feed back.";
+
+/// The buffer that is asked for first. JACK, and a device that refuses, keep their own.
+const BUFFER_FRAMES: u32 = 256;
+/// The most frames that the reverb is given at a time.
+const PIECE_FRAMES: usize = 1024;
+
+/// Open the editor, on live input
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// A device from `overhall devices`, or a sound system such as jack
+    #[arg(long, value_name = "NAME")]
+    input_device: Option<String>,
+    /// The same, for the output
+    #[arg(long, value_name = "NAME")]
+    output_device: Option<String>,
+    #[command(flatten)]
+    sound: Sound,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let (slots, controls) = args.sound.load_from(Settings::default())?;
+    let reverb = Standalone::new(slots, &controls);
+    let dropouts = Arc::new(AtomicU64::new(0));
+    let streams = start(&args, &reverb, &dropouts).inspect_err(|error| {
+        terminal::warn(format_args!("{error:#}"));
+        reverb.report(format!("No sound: {error:#}. The editor works all the same."));
+    });
+    reverb.run().map_err(|error| anyhow!(error))?;
+    drop(streams);
+    match dropouts.load(Relaxed) {
+        0 => {}
+        count => terminal::warn(format_args!("dropouts reported by the devices: {count}")),
+    }
+    Ok(())
+}
+
+fn start(args: &Args, reverb: &Arc<Standalone>, dropouts: &Arc<AtomicU64>) -> Result<[Stream; 2]> {
+    let output = Device::find(args.output_device.as_deref(), Direction::Output)?;
+    let input = Device::find(args.input_device.as_deref(), Direction::Input)?;
+    let mut playing = output.configure(None, 2)?;
+    let recording = input.configure(Some(playing.rate), 2)?;
+    if recording.rate != playing.rate {
+        playing = output.configure(Some(recording.rate), 2)?;
+    }
+    if recording.rate != playing.rate {
+        return Err(anyhow!("{} and {} have no sample rate in common", input.id, output.id));
+    }
+    let outputs = playing.channels.min(2);
+    let format =
+        Format { rate: playing.rate.into(), inputs: recording.channels.min(outputs), outputs };
+
+    let on_error = |device: &Device| {
+        let (id, reverb, dropouts) = (device.id.clone(), Arc::clone(reverb), Arc::clone(dropouts));
+        move |error: cpal::Error| match error.kind() {
+            ErrorKind::Xrun => _ = dropouts.fetch_add(1, Relaxed),
+            ErrorKind::RealtimeDenied | ErrorKind::DeviceChanged => {}
+            _ => reverb.report(format!("{id}: {error}")),
+        }
+    };
+    let open = |buffer| -> Result<[Stream; 2]> {
+        let (mut sender, receiver) = bridge::new(playing.rate as usize);
+        let take = move |samples: &[f32]| sender.send(samples, recording.channels);
+        let fill = filler(receiver, reverb.activate(format), playing.channels);
+        Ok([
+            input.record(with_buffer(recording, buffer), take, on_error(&input))?,
+            output.play(with_buffer(playing, buffer), fill, on_error(&output))?,
+        ])
+    };
+    let streams = open(BufferSize::Fixed(BUFFER_FRAMES)).or_else(|_| open(BufferSize::Default))?;
+    terminal::note(format_args!("{} to {} at {} Hz", input.id, output.id, playing.rate));
+    Ok(streams)
+}
+
+fn with_buffer(mut config: Config, buffer: BufferSize) -> Config {
+    config.buffer = buffer;
+    config
+}
+
+/// The output's callback. Channels beyond the second stay silent.
+fn filler(
+    mut receiver: bridge::Receiver,
+    mut process: impl FnMut(&mut [&mut [f32]]),
+    channels: usize,
+) -> impl FnMut(&mut [f32], std::time::Duration) {
+    let (mut left, mut right) = (vec![0.0; PIECE_FRAMES], vec![0.0; PIECE_FRAMES]);
+    move |samples, _| {
+        let mut arrived = receiver.receive(samples.len() / channels);
+        for piece in samples.chunks_mut(PIECE_FRAMES * channels) {
+            let frames = piece.len() / channels;
+            for (left, right) in left.iter_mut().zip(&mut right).take(frames) {
+                [*left, *right] = arrived.next().unwrap_or_default();
+            }
+            let mut planes = [&mut left[..frames], &mut right[..frames]];
+            process(&mut planes[..channels.min(2)]);
+            piece.fill(0.0);
+            for (index, frame) in piece.chunks_exact_mut(channels).enumerate() {
+                frame.iter_mut().zip(&planes).for_each(|(sample, plane)| *sample = plane[index]);
+            }
+        }
+    }
+}
