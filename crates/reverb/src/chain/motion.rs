@@ -22,6 +22,7 @@ const GOLDEN_TURN: u32 = 0x9E37_79B9;
 
 const TAPS: usize = 32;
 const PHASES: usize = 256;
+const LANES: usize = 4;
 
 /// Frames worked on at a time.
 const RUN: usize = 128;
@@ -52,6 +53,7 @@ pub struct Motion {
     frame: u32,
     line: Line,
     past: Vec<f32>,
+    sums: Vec<[f32; LANES]>,
 }
 
 impl Motion {
@@ -68,6 +70,7 @@ impl Motion {
             frame: 0,
             line: Line::new(channels, reach, RUN),
             past: buffer(reach + RUN),
+            sums: vec![[0.0; LANES]; RUN],
         }
     }
 
@@ -123,19 +126,23 @@ impl Motion {
         }
         let past = &mut self.past[..self.reach + samples.len()];
         self.line.read(channel, self.reach, past);
-        let (newest_start, fading) = (self.reach + 1 - TAPS, self.on.is_fading());
-        for (frame, (sample, delay)) in samples.iter_mut().zip(delays).enumerate() {
-            let position = (delay * PHASES as f32) as u32;
+        // The lanes are added up in a pass of their own, which lets both passes be vectorised.
+        for (frame, (sums, delay)) in self.sums.iter_mut().zip(&delays[..samples.len()]).enumerate()
+        {
+            let position = (delay * PHASES as f32) as i32;
             let between = delay * PHASES as f32 - position as f32;
             let (whole, phase) = (position as usize / PHASES, position as usize % PHASES);
-            let window = &past[frame + newest_start.saturating_sub(whole)..][..TAPS];
-            let moved = interpolate(window, &self.kernels[phase..phase + 2], between);
-            *sample = if fading {
+            let window = &past[frame + (self.reach + 1 - TAPS).saturating_sub(whole)..][..TAPS];
+            *sums = interpolate(window, [&self.kernels[phase], &self.kernels[phase + 1]], between);
+        }
+        let moved = samples.iter_mut().zip(self.sums.iter().map(|[a, b, c, d]| (a + b) + (c + d)));
+        if self.on.is_fading() {
+            for (frame, (sample, moved)) in moved.enumerate() {
                 let (from, to) = if self.on.to { (*sample, moved) } else { (moved, *sample) };
-                from + (to - from) * self.on.share(frame)
-            } else {
-                moved
-            };
+                *sample = from + (to - from) * self.on.share(frame);
+            }
+        } else {
+            moved.for_each(|(sample, moved)| *sample = moved);
         }
     }
 
@@ -154,14 +161,16 @@ impl Motion {
 
 /// The window through a kernel that lies `between` two neighbouring ones.
 #[inline]
-fn interpolate(window: &[f32], kernels: &[[f32; TAPS]], between: f32) -> f32 {
-    const LANES: usize = 8;
-    let mut sums = [0.0; LANES];
-    for start in (0..TAPS).step_by(LANES) {
-        for (tap, sum) in (start..).zip(&mut sums) {
-            let (early, late) = (kernels[0][tap], kernels[1][tap]);
-            *sum += window[tap] * (early + (late - early) * between);
+fn interpolate(window: &[f32], [early, late]: [&[f32; TAPS]; 2], between: f32) -> [f32; LANES] {
+    let dot = |kernel: &[f32; TAPS]| {
+        let mut sums = [0.0; LANES];
+        for (samples, taps) in
+            window.as_chunks::<LANES>().0.iter().zip(kernel.as_chunks::<LANES>().0)
+        {
+            sums = std::array::from_fn(|i| sums[i] + samples[i] * taps[i]);
         }
-    }
-    sums.iter().sum()
+        sums
+    };
+    let (early, late) = (dot(early), dot(late));
+    std::array::from_fn(|i| early[i] + (late[i] - early[i]) * between)
 }

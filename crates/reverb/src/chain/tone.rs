@@ -84,21 +84,45 @@ pub fn tail_frames(settings: &Settings, rate: f64) -> usize {
 pub struct Tone {
     rate: f64,
     filters: [Filter; FILTERS.len()],
+    until_flush: usize,
+}
+
+struct Filter {
+    design: Ramp<4>,
+    /// One for each pair of channels, which share a vector.
+    states: Vec<State>,
+}
+
+fn transparent([corner, ..]: Design) -> Design {
+    [corner, 1.0, 0.0, 0.0]
+}
+
+impl Filter {
+    fn is_on(&self) -> bool {
+        self.design.at_rest().is_none_or(|design| design != transparent(design))
+    }
+
+    fn set(&mut self, design: Option<Design>, pacing: Pacing) {
+        if let (Some(design), false) = (design, self.is_on()) {
+            self.states.fill(State::default());
+            self.design.set(transparent(design), Pacing::AtOnce);
+        }
+        self.design.set(design.unwrap_or(transparent(self.design.target())), pacing);
+    }
 }
 
 impl Tone {
     pub fn new(rate: f64, channels: usize) -> Self {
         let filters = FILTERS.map(|_| Filter {
-            design: Ramp::new([1.0, 1.0, 0.0, 0.0], RAMP_S * rate),
-            running: false,
+            design: Ramp::new(transparent(Design::default()), RAMP_S * rate),
             states: vec![State::default(); channels.div_ceil(2)],
-            until_flush: FLUSH_PERIOD,
         });
-        Self { rate, filters }
+        Self { rate, filters, until_flush: FLUSH_PERIOD }
     }
 
     pub fn reset(&mut self) {
-        self.filters.iter_mut().for_each(|filter| filter.running = false);
+        self.filters.iter_mut().for_each(|filter| filter.set(None, Pacing::AtOnce));
+        self.until_flush = FLUSH_PERIOD;
     }
 
     pub fn set(&mut self, settings: &Settings, pacing: Pacing) {
@@ -108,66 +132,75 @@ impl Tone {
     }
 
     pub fn next_event(&self) -> Option<usize> {
-        let running = self.filters.iter().filter(|filter| filter.running);
-        running.filter_map(|filter| filter.design.next_event()).min()
+        self.filters.iter().filter_map(|filter| filter.design.next_event()).min()
     }
 
     #[inline]
     pub fn process(&mut self, wet: &mut [Vec<f32>], frames: usize) {
-        for filter in self.filters.iter_mut().filter(|filter| filter.running) {
-            filter.process(wet, frames);
+        match self.filters.iter().filter(|filter| filter.is_on()).count() {
+            0 => {}
+            1 => self.filter::<1>(wet, frames),
+            2 => self.filter::<2>(wet, frames),
+            3 => self.filter::<3>(wet, frames),
+            _ => self.filter::<4>(wet, frames),
         }
     }
-}
 
-struct Filter {
-    design: Ramp<4>,
-    running: bool,
-    /// One for each pair of channels, which share a vector.
-    states: Vec<State>,
-    until_flush: usize,
-}
-
-fn transparent([corner, ..]: Design) -> Design {
-    [corner, 1.0, 0.0, 0.0]
-}
-
-impl Filter {
-    fn set(&mut self, design: Option<Design>, pacing: Pacing) {
-        if let (Some(design), false) = (design, self.running) {
-            self.running = true;
-            self.states.fill(State::default());
-            self.until_flush = FLUSH_PERIOD;
-            self.design.set(transparent(design), Pacing::AtOnce);
-        }
-        self.design.set(design.unwrap_or(transparent(self.design.target())), pacing);
-    }
-
-    fn process(&mut self, wet: &mut [Vec<f32>], frames: usize) {
-        let resting = self.design.at_rest().map(Coefficients::new);
+    /// Takes each frame through all `N` filters that are on. A filter mostly waits for its own last
+    /// result, so the others are nearly free.
+    fn filter<const N: usize>(&mut self, wet: &mut [Vec<f32>], frames: usize) {
+        let filters = &mut self.filters;
+        let mut on = [0; N];
+        let indices = (0..filters.len()).filter(|&index| filters[index].is_on());
+        on.iter_mut().zip(indices).for_each(|(slot, index)| *slot = index);
+        let moving = on.iter().any(|&index| filters[index].design.at_rest().is_none());
+        let resting = on.map(|index| Coefficients::new(filters[index].design.target()));
         let mut start = 0;
         while start < frames {
             let length = self.until_flush.min(frames - start);
-            for (pair, state) in wet.chunks_mut(2).zip(&mut self.states) {
+            let flush = length == self.until_flush;
+            for (pair, channels) in wet.chunks_mut(2).enumerate() {
                 let mut spare = [0.0; FLUSH_PERIOD];
-                let mut pair = pair.iter_mut().map(|channel| &mut channel[start..start + length]);
-                let left = pair.next().unwrap_or_default();
-                let right = pair.next().unwrap_or(&mut spare);
-                match resting {
-                    Some(coefficients) => state.run(left, right, |_| coefficients),
-                    None => state.run(left, right, |at| Coefficients::new(self.design.at(at))),
+                let mut channels = channels.iter_mut().map(|each| &mut each[start..start + length]);
+                let left = channels.next().unwrap_or_default();
+                let right = channels.next().unwrap_or(&mut spare);
+                let states = on.map(|index| filters[index].states[pair]);
+                let states = if moving {
+                    let at = |n: usize, frame| Coefficients::new(filters[on[n]].design.at(frame));
+                    run(states, left, right, at)
+                } else {
+                    run(states, left, right, |n, _| resting[n])
+                };
+                for (index, state) in on.into_iter().zip(states) {
+                    filters[index].states[pair] = if flush { state.flushed() } else { state };
                 }
             }
+            filters.iter_mut().for_each(|filter| filter.design.advance(length));
+            self.until_flush = if flush { FLUSH_PERIOD } else { self.until_flush - length };
             start += length;
-            self.design.advance(length);
-            self.until_flush -= length;
-            if self.until_flush == 0 {
-                self.until_flush = FLUSH_PERIOD;
-                self.states.iter_mut().for_each(State::flush);
-            }
         }
-        self.running = self.design.at_rest().is_none_or(|design| design != transparent(design));
     }
+}
+
+/// `coefficients` takes the number of a filter and that of a frame.
+#[inline]
+fn run<const N: usize>(
+    mut states: [State; N],
+    left: &mut [f32],
+    right: &mut [f32],
+    coefficients: impl Fn(usize, usize) -> Coefficients,
+) -> [State; N] {
+    for (frame, (left, right)) in left.iter_mut().zip(&mut *right).enumerate() {
+        let mut pair = [f64::from(*left), f64::from(*right)];
+        for (n, state) in states.iter_mut().enumerate() {
+            pair = state.step(pair, coefficients(n, frame));
+        }
+        [*left, *right] = pair.map(|sample| sample as f32);
+    }
+    for channel in [left, right] {
+        channel.iter_mut().for_each(|sample| *sample = flushed(*sample));
+    }
+    states
 }
 
 /// The weights of the input, the band state and the low state in each new state and in the output.
@@ -199,23 +232,18 @@ struct State {
 
 impl State {
     #[inline]
-    fn run(&mut self, left: &mut [f32], right: &mut [f32], at: impl Fn(usize) -> Coefficients) {
-        let mut state = *self;
-        for (frame, (left, right)) in left.iter_mut().zip(right).enumerate() {
-            let input = [f64::from(*left), f64::from(*right)];
-            let weigh = |[x, band, low]: [f64; 3]| -> [f64; 2] {
-                std::array::from_fn(|i| x * input[i] + band * state.band[i] + low * state.low[i])
-            };
-            let Coefficients { band, low, out } = at(frame);
-            [*left, *right] = weigh(out).map(|sample| flushed(sample as f32));
-            state = Self { band: weigh(band), low: weigh(low) };
-        }
-        *self = state;
+    fn step(&mut self, input: [f64; 2], Coefficients { band, low, out }: Coefficients) -> [f64; 2] {
+        let old = *self;
+        let weigh = |[x, band, low]: [f64; 3]| -> [f64; 2] {
+            std::array::from_fn(|i| x * input[i] + band * old.band[i] + low * old.low[i])
+        };
+        *self = Self { band: weigh(band), low: weigh(low) };
+        weigh(out)
     }
 
     /// Ends a tail in exact zeros, and recovers from an overflow. Both states go together, because
     /// either would hardly decay without the other; but a constant input starves `band` alone.
-    fn flush(&mut self) {
+    fn flushed(mut self) -> Self {
         for (band, low) in self.band.iter_mut().zip(&mut self.low) {
             if !(f64::from(FAINTEST)..f64::INFINITY).contains(&(band.abs() + low.abs())) {
                 (*band, *low) = (0.0, 0.0);
@@ -223,5 +251,6 @@ impl State {
                 *band = 0.0;
             }
         }
+        self
     }
 }

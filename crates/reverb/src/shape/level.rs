@@ -30,9 +30,7 @@ pub(super) fn measure(
             let sum: f64 = taps.routes.iter().map(|&Route { channel, .. }| powers[channel]).sum();
             Some((sum / outputs as f64).sqrt())
         }
-        Normalize::Peak => {
-            (!cancelled()).then(|| peak_gain(&taps.channels, top_hz / taps.rate))
-        }
+        Normalize::Peak => (!cancelled()).then(|| peak_gain(&taps.channels, top_hz / taps.rate)),
     }
 }
 

@@ -90,8 +90,9 @@ fn bypassed(controls: Controls) -> Controls {
     Controls { bypass: true, ..controls }
 }
 
+/// Align both shapes the response and delays the dry signal.
 fn live_settings() -> impl Iterator<Item = Setting> {
-    Setting::ALL.into_iter().filter(|setting| !setting.spec().shapes)
+    Setting::ALL.into_iter().filter(|&each| !each.spec().shapes || each == Setting::Align)
 }
 
 fn noise(channels: usize, frames: usize) -> Signal {
