@@ -10,6 +10,8 @@ mod random;
 mod room;
 mod spectrum;
 mod spring;
+#[cfg(test)]
+mod tests;
 
 use std::path::Path;
 
