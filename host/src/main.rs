@@ -2,10 +2,12 @@
 
 #![forbid(unsafe_code)]
 
+mod capture;
 mod completions;
 mod device;
 mod devices;
 mod impulses;
+mod info;
 mod input;
 mod live;
 mod output;
@@ -13,6 +15,7 @@ mod play;
 mod preset;
 mod render;
 mod sound;
+mod sweep;
 
 mod terminal;
 
@@ -39,6 +42,9 @@ enum Command {
     Play(play::Args),
     Live(live::Args),
     Preset(preset::Args),
+    Info(info::Args),
+    Sweep(sweep::Args),
+    Capture(capture::Args),
     Impulses(impulses::Args),
     Devices(devices::Args),
     Completions(completions::Args),
@@ -56,6 +62,9 @@ fn main() -> ExitCode {
         Command::Play(args) => play::run(args),
         Command::Live(args) => live::run(args),
         Command::Preset(args) => preset::run(args),
+        Command::Info(args) => info::run(args),
+        Command::Sweep(args) => sweep::run(args),
+        Command::Capture(args) => capture::run(args),
         Command::Impulses(args) => impulses::run(args),
         Command::Devices(args) => devices::run(args),
         Command::Completions(args) => completions::run(args),

@@ -14,6 +14,9 @@ use overhall_reverb::shape::layout_name;
 
 use crate::terminal::{self, Usage};
 
+pub const RATE_IS_FOR_LISTS: &str =
+    "--ir-rate is only for text lists; the response keeps its own rate";
+
 /// At the slowest, Sync's longest note is the longest pre-delay that there is.
 const TEMPO_BPM: (f64, f64) = (40.0, 999.0);
 
@@ -119,7 +122,7 @@ fn give_rate(slots: &mut Slots, rate: f64) {
     let responses = std::iter::once(&mut slots.a).chain(&mut slots.b);
     let lists: Vec<_> = responses.filter(|response| response.rate.is_none()).collect();
     if lists.is_empty() {
-        terminal::warn("--ir-rate is only for text lists; the response keeps its own rate");
+        terminal::warn(RATE_IS_FOR_LISTS);
     }
     lists.into_iter().for_each(|list| Arc::make_mut(list).rate = Some(rate));
 }
@@ -196,7 +199,7 @@ fn flag(setting: Setting) -> Arg {
     }
 }
 
-fn number(min: f64, max: f64, unit: &'static str) -> impl TypedValueParser<Value = f64> {
+pub fn number(min: f64, max: f64, unit: &'static str) -> impl TypedValueParser<Value = f64> {
     move |text: &str| {
         let number = text.parse().ok().filter(|number| (min..=max).contains(number));
         number.ok_or_else(|| format!("give a plain number from {min} to {max} ({unit})"))
