@@ -3,9 +3,12 @@
 mod bench;
 mod bundle;
 mod demo;
+mod install;
 mod lint;
+mod package;
 mod setup;
 mod test;
+mod tree;
 mod workspace;
 
 use anyhow::Result;
@@ -19,6 +22,12 @@ enum Task {
     Demo,
     /// Build the CLAP and VST3 bundles and the command
     Bundle,
+    /// Build the bundles and copy them into your plugin folders
+    Install,
+    /// Remove the bundles from your plugin folders
+    Uninstall,
+    /// Make an archive and a .deb in target/dist
+    Package,
     /// Set up, build, and run every test
     Test(test::Args),
     /// Run rustfmt, clippy, ruff and mypy
@@ -35,6 +44,9 @@ fn main() -> Result<()> {
     match task {
         Task::Demo => demo::run(),
         Task::Bundle => bundle::run(),
+        Task::Install => install::install(),
+        Task::Uninstall => install::uninstall(),
+        Task::Package => package::run(),
         Task::Test(args) => test::run(&args),
         Task::Lint => lint::run(),
         Task::Bench(args) => bench::run(&args),
