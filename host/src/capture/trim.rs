@@ -26,16 +26,12 @@ const RISE_DB: f32 = 8.0;
 /// The longest that a room takes to reach its loudest.
 const BUILD_UP_S: f64 = 0.4;
 
-/// Sound starts at the first sample that stands out from the noise, and matters beside the peak.
-const START_OVER_NOISE: f32 = 6.0;
-const START_UNDER_PEAK: f32 = 5e-4;
 const FADE_IN_S: f64 = 0.001;
-
 const WINDOW_S: f64 = 0.01;
-/// The tail is kept while it has this many times the noise's power.
-const END_OVER_NOISE: f64 = 3.0;
-/// Without any noise, the end comes where this share of the energy is left.
-const NEGLIGIBLE: f64 = 1e-8;
+/// Sound is kept while it has this many times the noise's power.
+const OVER_NOISE: f64 = 3.0;
+/// Even without any noise, this share of the energy is cut from the start, and from the end.
+const SPARED: (f64, f64) = (2e-6, 1e-8);
 /// A tail does not swell again. What is this many times as loud as an earlier stretch, with no more
 /// than this share of the energy, is a disturbance.
 const SWELL: (f64, f64) = (2.5, 1e-4);
@@ -61,7 +57,8 @@ impl Arrival {
     /// `None` if the recording does not hold the sweep.
     pub fn find(channels: &[Vec<f32>], rate: f64, inverse: &Inverse) -> Option<Self> {
         let peak = analysis::peak(channels);
-        let frame = first_at(channels, peak)?;
+        let at_peak = |channel: &Vec<f32>| channel.iter().position(|sample| sample.abs() == peak);
+        let frame = channels.iter().find_map(at_peak)?;
         let margin = (inverse.harmonic_lead_frames() / 4).max(1);
 
         let (low_hz, high_hz) = (inverse.band_hz.0.max(40.0), inverse.band_hz.1);
@@ -86,42 +83,42 @@ impl Arrival {
         let frames_in = |seconds: f64| ((seconds * rate) as usize).max(1);
         let longest = frames_in(MAX_SECONDS).min(MAX_SAMPLES / channels.len());
         // From here on, frames count from three margins before the peak.
-        let (margin, first) = (self.margin, self.frame - 3 * self.margin);
-        let (search, peak_frame) = (2 * margin, 3 * margin);
+        let (margin, peak) = (self.margin, 3 * self.margin);
+        let first = self.frame - peak;
         let span = part(channels, first..channels[0].len().min(self.frame + longest));
         let heard: Vec<_> = span.iter().map(|channel| without_rumble(channel, rate)).collect();
-        let before = part(&heard, margin..search);
+        let power = |frames: Range<usize>| mean_power(&part(&heard, frames));
+        let sounding = 2 * margin..heard[0].len();
+        let energy = power(sounding.clone()) * sounding.len() as f64;
+        let mut noise = power(margin..2 * margin);
 
-        let noisiest = before.iter().map(|channel| mean_power(&[channel])).fold(0.0, f64::max);
-        let peak = analysis::peak(&heard);
-        let threshold = (START_OVER_NOISE * noisiest.sqrt() as f32).max(START_UNDER_PEAK * peak);
-        let onset = first_at(&part(&heard, search..peak_frame), threshold)
-            .map_or(peak_frame, |frame| search + frame);
-        let start = onset.saturating_sub(frames_in(FADE_IN_S));
-        let last = heard[0].len().min(start + longest);
+        let step = frames_in(FADE_IN_S).min(margin);
+        let rise: Vec<f64> = (1..=margin / step)
+            .map(|back| peak - back * step)
+            .map(|at| power(at..at + step))
+            .collect();
+        let onset = peak - step * count_to_keep(&rise, noise, SPARED.0 * energy / step as f64);
+        let start = onset - step;
+        let last = sounding.end.min(start + longest);
 
         // What is still falling before the arrival is the second harmonic's tail. Then the end of
         // the recording may say more about the noise.
-        let mut noise = mean_power(&before);
         let complete = complete.saturating_sub(first).min(last);
-        if mean_power(&part(&heard, 0..margin)) > STILL_FALLING * noise && complete > peak_frame {
-            noise = noise.min(mean_power(&part(&heard, complete - margin..complete)));
+        if power(0..margin) > STILL_FALLING * noise && complete > peak {
+            noise = noise.min(power(complete - margin..complete));
         }
 
         let window = frames_in(WINDOW_S);
-        let powers: Vec<f64> = (start..last)
-            .step_by(window)
-            .map(|frame| mean_power(&part(&heard, frame..last.min(frame + window))))
-            .collect();
-        let loudest = powers.iter().copied().fold(0.0, f64::max);
-        let powers = &powers[..windows_until_it_rises(&powers)];
-        let windows = windows_over(powers, END_OVER_NOISE * noise).min(windows_that_matter(powers));
-        let kept = (windows * window).max(peak_frame - start);
+        let tail: Vec<f64> =
+            (start..last).step_by(window).map(|at| power(at..last.min(at + window))).collect();
+        let loudest = tail.iter().copied().fold(0.0, f64::max);
+        let tail = &tail[..count_until_it_swells(&tail)];
+        let kept = window * count_to_keep(tail, noise, SPARED.1 * energy / window as f64);
         let fade_out = (kept / 10).max(window);
         Cut {
-            frames: first + start..first + last.min(start + kept + fade_out),
+            frames: first + start..first + last.min(peak.max(start + kept) + fade_out),
             signal_to_noise_db: 10.0 * (loudest / noise.max(loudest * 1e-15)).log10(),
-            fade_in: onset - start,
+            fade_in: step,
             fade_out,
         }
     }
@@ -158,37 +155,31 @@ fn part(channels: &[Vec<f32>], frames: Range<usize>) -> Vec<&[f32]> {
     channels.iter().map(|channel| &channel[frames.clone()]).collect()
 }
 
-fn first_at(channels: &[impl AsRef<[f32]>], level: f32) -> Option<usize> {
-    let first = |channel: &[f32]| channel.iter().position(|sample| sample.abs() >= level);
-    channels.iter().filter_map(|channel| first(channel.as_ref())).min()
-}
-
 /// Summed over the channels.
 fn mean_power(channels: &[&[f32]]) -> f64 {
     let energy: f64 = channels.iter().copied().flatten().map(|&x| f64::from(x).powi(2)).sum();
     energy / channels[0].len() as f64
 }
 
-/// How many windows to keep so that most of those over the threshold are in. One that is far over it
-/// counts for more, so a late echo survives the silence before it.
-fn windows_over(powers: &[f64], threshold: f64) -> usize {
-    let scores = powers.iter().scan(0.0, |score, power| {
-        *score += (power / threshold).sqrt() - 1.0;
-        Some(*score)
-    });
-    scores.zip(1..).max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, count)| count)
-}
-
-fn windows_that_matter(powers: &[f64]) -> usize {
-    let mut spare = NEGLIGIBLE * powers.iter().sum::<f64>();
+/// How many windows, going away from the peak, hold what stands over the noise, less at most
+/// `spare`. One that is far over the noise counts for more, so an echo survives the gap before it.
+fn count_to_keep(powers: &[f64], noise: f64, mut spare: f64) -> usize {
+    let threshold = (OVER_NOISE * noise).max(f64::MIN_POSITIVE);
+    let (mut score, mut best) = (0.0, (0.0, 0));
+    for (power, count) in powers.iter().zip(1..) {
+        score += (power / threshold).sqrt() - 1.0;
+        if score > best.0 {
+            best = (score, count);
+        }
+    }
     let matters = |power: &f64| {
         spare -= power;
         spare < 0.0
     };
-    powers.iter().rposition(matters).map_or(0, |last| last + 1)
+    powers[..best.1].iter().rposition(matters).map_or(0, |last| last + 1)
 }
 
-fn windows_until_it_rises(powers: &[f64]) -> usize {
+fn count_until_it_swells(powers: &[f64]) -> usize {
     let stretches: Vec<f64> = powers.chunks(STRETCH_WINDOWS).map(|w| w.iter().sum()).collect();
     let faint = SWELL.1 * stretches.iter().sum::<f64>();
     let swells_after = |&count: &usize| {
