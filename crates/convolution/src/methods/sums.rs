@@ -1,6 +1,9 @@
 //! Convolution by its definition: y[n] = Σ filter[k] x[n - k].
 
+use std::ops::Range;
+
 use super::{Sample, copy_window, linear_len, longer_first};
+use crate::simd::{Kernel, Simd, Task};
 
 /// Outputs summed at once, in registers, so that each tap is loaded once for all of them.
 const TILE: usize = 32;
@@ -16,8 +19,30 @@ pub fn direct<T: Sample>(a: &[T], b: &[T]) -> Vec<T> {
 }
 
 /// Some outputs of the linear convolution, from among those that it has.
-pub(super) fn direct_part<T: Sample>(a: &[T], b: &[T], part: std::ops::Range<usize>) -> Vec<T> {
+pub(super) fn direct_part<T: Sample>(a: &[T], b: &[T], part: Range<usize>) -> Vec<T> {
     let (signal, filter) = longer_first(a, b);
+    Kernel::best().dispatch(Sums { signal, filter, part })
+}
+
+struct Sums<'a, T> {
+    signal: &'a [T],
+    filter: &'a [T],
+    part: Range<usize>,
+}
+
+impl<T: Sample> Task for Sums<'_, T> {
+    type Output = Vec<T>;
+
+    fn run<S: Simd>(self, simd: S) -> Vec<T> {
+        simd.enabled(
+            #[inline(always)]
+            || sums(self.signal, self.filter, self.part),
+        )
+    }
+}
+
+#[inline(always)]
+fn sums<T: Sample>(signal: &[T], filter: &[T], part: Range<usize>) -> Vec<T> {
     let mut out = Vec::with_capacity(part.len() + TILE);
     let mut edge = Vec::new();
     for first in part.clone().step_by(TILE) {

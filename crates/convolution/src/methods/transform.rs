@@ -1,6 +1,7 @@
 //! Circular convolution as a product of spectra, which every FFT method is built on.
 
-use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use realfft::num_complex::Complex;
 use realfft::{ComplexToReal, FftNum, RealFftPlanner, RealToComplex};
@@ -11,23 +12,41 @@ use super::{Sample, copy_window, linear_len};
 const LARGEST_KEPT: usize = 1 << 21;
 const SIZES_FIT: &str = "the buffers have the plan's sizes, and the outer bins are real";
 
-/// A number with a planner of its own. Being out of reach, it seals [`Sample`].
+type Plans<T> = (Arc<dyn RealToComplex<T>>, Arc<dyn ComplexToReal<T>>);
+
+/// A number with its kept plans, by size. Being out of reach, it seals [`Sample`].
 pub trait Planned: FftNum {
-    fn planner() -> &'static Mutex<RealFftPlanner<Self>>;
+    fn kept() -> &'static Mutex<BTreeMap<usize, Plans<Self>>>;
 }
 
 macro_rules! planned {
     ($($float:ty),*) => {$(
         impl Planned for $float {
-            fn planner() -> &'static Mutex<RealFftPlanner<Self>> {
-                static PLANNER: LazyLock<Mutex<RealFftPlanner<$float>>> =
-                    LazyLock::new(|| Mutex::new(RealFftPlanner::new()));
-                &PLANNER
+            fn kept() -> &'static Mutex<BTreeMap<usize, Plans<Self>>> {
+                static KEPT: Mutex<BTreeMap<usize, Plans<$float>>> = Mutex::new(BTreeMap::new());
+                &KEPT
             }
         }
     )*};
 }
 planned!(f32, f64);
+
+fn plans<T: Planned>(size: usize) -> Plans<T> {
+    // A planner builds on its earlier plans, so a shared one would let history change the rounding.
+    let plan = || {
+        let mut planner = RealFftPlanner::new();
+        (planner.plan_fft_forward(size), planner.plan_fft_inverse(size))
+    };
+    if size > LARGEST_KEPT || size != fast_size(size) {
+        return plan();
+    }
+    T::kept()
+        .lock()
+        .unwrap_or_else(PoisonError::into_inner)
+        .entry(size)
+        .or_insert_with(plan)
+        .clone()
+}
 
 /// Linear convolution by FFT. Zeros pad both inputs to a period in which nothing wraps around.
 ///
@@ -67,14 +86,7 @@ pub(super) struct Circulant<T> {
 impl<T: Sample> Circulant<T> {
     /// The period is at least 1, and at least the filter's length.
     pub fn new(filter: &[T], period: usize) -> Self {
-        let plan = |planner: &mut RealFftPlanner<T>| {
-            (planner.plan_fft_forward(period), planner.plan_fft_inverse(period))
-        };
-        let (forward, inverse) = if period <= LARGEST_KEPT && period == fast_size(period) {
-            plan(&mut T::planner().lock().unwrap_or_else(PoisonError::into_inner))
-        } else {
-            plan(&mut RealFftPlanner::new())
-        };
+        let (forward, inverse) = plans::<T>(period);
         let zero = Complex::new(T::zero(), T::zero());
         let mut scratch = vec![zero; forward.get_scratch_len().max(inverse.get_scratch_len())];
         let (mut samples, mut gains) = (forward.make_input_vec(), forward.make_output_vec());

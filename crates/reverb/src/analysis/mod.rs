@@ -70,7 +70,8 @@ fn part(channel: &impl AsRef<[f32]>, span: Range<usize>) -> &[f32] {
 
 fn peak_in(channels: &[impl AsRef<[f32]>], span: Range<usize>) -> f32 {
     let samples = channels.iter().flat_map(|channel| part(channel, span.clone()));
-    samples.fold(0.0, |peak, sample| peak.max(sample.abs()))
+    // Magnitudes sort like their bits, and a maximum of integers vectorises.
+    f32::from_bits(samples.map(|sample| sample.abs().to_bits() as i32).fold(0, i32::max) as u32)
 }
 
 fn energy_in(channels: &[impl AsRef<[f32]>], span: Range<usize>) -> f64 {

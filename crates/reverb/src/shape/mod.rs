@@ -17,8 +17,11 @@ mod own_delay;
 mod resample;
 mod route;
 mod stft;
+#[cfg(test)]
+mod tests;
 mod trim;
 
+use crate::analysis;
 use crate::response::{MAX_RATE, MIN_RATE, Response, Slots};
 use crate::settings::{Layout, Setting, Settings};
 use decay::Stretch;
@@ -147,7 +150,7 @@ impl<'a> Part<'a> {
             return Err(ShapeError::Rate(rate));
         }
         let source = Source::new(response, settings.layout());
-        let peak = source.channels().iter().map(|taps| peak(taps)).fold(0.0, f32::max);
+        let peak = analysis::peak(source.channels());
         if peak > MAX_SAMPLE {
             return Err(ShapeError::TooLoud { name: response.name.clone(), peak });
         }
@@ -246,11 +249,6 @@ impl Taps {
         let paths = self.routes.iter().enumerate().map(&mut path).collect();
         Shaped { format, frames, paths, delay }
     }
-}
-
-fn peak(taps: &[f32]) -> f32 {
-    // Magnitudes sort like their bits, and a maximum of integers vectorises.
-    f32::from_bits(taps.iter().map(|tap| tap.abs().to_bits() as i32).fold(0, i32::max) as u32)
 }
 
 fn energy(taps: &[f32]) -> f64 {

@@ -1,6 +1,7 @@
 //! The delay that a response itself puts on a signal, which Align gives to the dry signal too.
 
-use super::{energy, peak};
+use super::energy;
+use crate::analysis::peak;
 
 /// A filter is linear-phase if it differs from its mirror image by less than this share of energy.
 const ASYMMETRY: f64 = 1e-3;
@@ -11,10 +12,11 @@ const ARRIVAL_S: f64 = 0.002;
 /// In frames: the centre of a linear-phase filter, which may lie halfway between two taps, and
 /// otherwise the peak of the first strong arrival in any channel.
 pub(super) fn of(channels: &[impl AsRef<[f32]>], rate: f64) -> f64 {
-    let channels = || channels.iter().map(AsRef::as_ref);
-    let threshold = ARRIVAL_SHARE * channels().map(peak).fold(0.0, f32::max);
-    let arrivals =
-        channels().filter_map(|taps| Some((taps.iter().position(|x| x.abs() >= threshold)?, taps)));
+    let threshold = ARRIVAL_SHARE * peak(channels);
+    let arrivals = channels
+        .iter()
+        .map(AsRef::as_ref)
+        .filter_map(|taps| Some((taps.iter().position(|x| x.abs() >= threshold)?, taps)));
     let Some((first, taps)) = arrivals.min_by_key(|&(first, _)| first) else { return 0.0 };
     centre_of_symmetry(taps)
         .unwrap_or_else(|| climb(taps, first, (ARRIVAL_S * rate) as usize) as f64)

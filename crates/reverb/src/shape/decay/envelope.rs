@@ -11,6 +11,7 @@ const NOISE_MARGIN_DB: f64 = 8.0;
 /// A plateau lasts this share of the band's length and its own starting time together.
 const PLATEAU_SHARE: f64 = 0.17;
 const PLATEAU_DEPTH_DB: f64 = 30.0;
+const EDGE_S: f64 = 0.06;
 /// The line goes on at the slope that it has over this last stretch.
 const LATE_RANGE_DB: f64 = 20.0;
 
@@ -25,10 +26,12 @@ pub(super) struct Envelope {
 impl Envelope {
     /// From the energy of each slice; `None` if nothing follows the direct sound.
     pub fn fit(energies: &[f64], slices_per_s: f64) -> Option<Self> {
-        // The first slice is the direct sound, and the last ones reach past the end.
+        // The first slice is the direct sound, and the last ones hold the edges of the windows and
+        // of the rumble filter.
         let sounding =
             energies.iter().rposition(|&energy| energy > 0.0).filter(|&last| last > 0)?;
-        let tail = &energies[1..=sounding.saturating_sub(2).max(1)];
+        let edge = 2 + ((EDGE_S * slices_per_s) as usize).min(sounding / 10);
+        let tail = &energies[1..=sounding.saturating_sub(edge).max(1)];
         let clean = &tail[..clean_slices(tail, slices_per_s).clamp(1, tail.len())];
 
         let mut pools = falling_pools(clean);

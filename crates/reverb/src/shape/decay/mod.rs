@@ -11,10 +11,10 @@ use std::ops::Range;
 use realfft::num_complex::Complex32;
 
 use super::stft::{Stft, power};
-use super::{Cancelled, Taps};
-use crate::analysis::{self, Decay};
+use super::{Cancelled, Taps, energy};
+use crate::analysis;
 use band::{Band, Step};
-use envelope::Envelope;
+use envelope::{Envelope, analyse};
 pub(super) use stretch::Stretch;
 
 /// Slices are short enough for the level to fall by only a decibel or two from one to the next.
@@ -25,6 +25,8 @@ const ROOM_HOP_S: f64 = 0.0025;
 /// Telling the lows from the rest takes slices of at least this hop.
 const BANDED_HOP_S: f64 = 0.008;
 const SHORTEST_HOP: usize = 16;
+/// The resolution of the first estimate, which only chooses the hop.
+const ESTIMATE_STEP_S: f64 = 0.001;
 
 /// Bands are about a third of an octave wide, and at least two bins.
 const BAND_WIDTH: f64 = 0.26;
@@ -79,7 +81,12 @@ pub(super) fn apply(taps: &mut Taps, stretch: Stretch, cancelled: Cancelled) -> 
 
 fn hop(taps: &Taps, stretch: Stretch) -> usize {
     let length_s = taps.frames() as f64 / taps.rate;
-    let measured = Decay::new(&taps.channels, taps.rate).figures().reverberation_s();
+    let step = (taps.rate * ESTIMATE_STEP_S).ceil() as usize;
+    let mut energies = vec![0.0; taps.frames().div_ceil(step)];
+    for channel in &taps.channels {
+        energies.iter_mut().zip(channel.chunks(step)).for_each(|(sum, part)| *sum += energy(part));
+    }
+    let measured = analyse(&energies, taps.rate / step as f64).figures().reverberation_s();
     let reverberation_s = measured.unwrap_or(length_s).min(4.0 * length_s);
     let hop_s = reverberation_s * (2.0 * stretch.all).min(1.0) / HOPS_PER_REVERBERATION;
     let even_s = ROOM_HOP_S.min(length_s / HOPS_PER_REVERBERATION);

@@ -1,6 +1,6 @@
 //! The resampler's two low-pass filters, as functions of time in samples of the lower rate.
 //!
-//! They have one magnitude: flat to 90 % of the Nyquist frequency, and 120 dB down from 100 %.
+//! They have one magnitude: flat to 90 % of the Nyquist frequency, and 130 dB down from 100 %.
 
 use std::f64::consts::PI;
 use std::sync::OnceLock;
@@ -9,13 +9,13 @@ use realfft::RealFftPlanner;
 use realfft::num_complex::Complex64;
 
 /// The length of either filter, in samples.
-pub(super) const SPAN: usize = 160;
+pub(super) const SPAN: usize = 176;
 /// Stored points a sample: enough for cubic interpolation to err by less than -135 dB.
 const DENSITY: usize = 64;
 /// The middle of the transition band, as a share of the Nyquist frequency.
 const CUTOFF: f64 = 0.95;
-const KAISER_BETA: f64 = 12.3;
-const STOPBAND_GAIN: f64 = 1e-6;
+const KAISER_BETA: f64 = 13.4;
+const STOPBAND_GAIN: f64 = 3e-7;
 
 pub(super) struct Kernel {
     points: Vec<f64>,
@@ -27,7 +27,12 @@ impl Kernel {
     /// Delays nothing and bends no phase, but rings ahead.
     pub fn linear_phase() -> &'static Self {
         static KERNEL: OnceLock<Kernel> = OnceLock::new();
-        KERNEL.get_or_init(|| Self { points: kaiser_sinc(), lead: SPAN / 2 })
+        let time = |index: usize| index as f64 / DENSITY as f64 - (SPAN / 2) as f64;
+        let point = |index| kaiser_sinc(time(index), CUTOFF, SPAN);
+        KERNEL.get_or_init(|| Self {
+            points: (0..=SPAN * DENSITY).map(point).collect(),
+            lead: SPAN / 2,
+        })
     }
 
     /// Does not ring ahead, and delays by about three samples.
@@ -52,15 +57,11 @@ impl Kernel {
     }
 }
 
-fn kaiser_sinc() -> Vec<f64> {
-    let half = (SPAN / 2) as f64;
-    let scale = 1.0 / bessel_i0(KAISER_BETA);
-    let point = |index: usize| {
-        let time = index as f64 / DENSITY as f64 - half;
-        let sinc = if time == 0.0 { CUTOFF } else { (PI * CUTOFF * time).sin() / (PI * time) };
-        sinc * scale * bessel_i0(KAISER_BETA * (1.0 - (time / half).powi(2)).sqrt())
-    };
-    (0..=SPAN * DENSITY).map(point).collect()
+/// A low-pass of `span` samples centred on time 0. `cutoff` is a share of the Nyquist frequency.
+pub(super) fn kaiser_sinc(time: f64, cutoff: f64, span: usize) -> f64 {
+    let sinc = if time == 0.0 { cutoff } else { (PI * cutoff * time).sin() / (PI * time) };
+    let inside = (1.0 - (2.0 * time / span as f64).powi(2)).max(0.0).sqrt();
+    sinc * bessel_i0(KAISER_BETA * inside) / bessel_i0(KAISER_BETA)
 }
 
 fn bessel_i0(x: f64) -> f64 {

@@ -1,0 +1,88 @@
+//! Every figure is measured on the shaped taps, in f64 and without the code under test.
+
+mod channels;
+mod controls;
+mod decay;
+mod level;
+
+use realfft::RealFftPlanner;
+use realfft::num_complex::Complex64;
+
+use super::*;
+use crate::response;
+use crate::settings::Setting::*;
+
+const RATE: f64 = 48_000.0;
+
+/// Settings with normalising off, unless `changes` turn it on.
+fn settings(changes: &[(Setting, f32)]) -> Settings {
+    let off = Settings::default().with(Normalize, 0.0);
+    changes.iter().fold(off, |settings, &(setting, value)| settings.with(setting, value))
+}
+
+fn stereo(rate: f64) -> Format {
+    Format { rate, inputs: 2, outputs: 2 }
+}
+
+fn shaped(response: &Response, rate: f64, changes: &[(Setting, f32)]) -> Shaped {
+    shape(&response.clone().into(), &settings(changes), stereo(rate)).unwrap()
+}
+
+fn mono(rate: f64, taps: Vec<f32>) -> Response {
+    Response::new("test", rate, vec![taps])
+}
+
+/// Noise that falls by 60 dB in `reverberation_s`.
+fn room(rate: f64, channels: u64, reverberation_s: f64, length_s: f64) -> Response {
+    let channel = |seed| {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let level = |frame| 1e-3_f64.powf(frame as f64 / rate / reverberation_s) as f32;
+        (0..(length_s * rate) as usize).map(|frame| (rng.f32() - 0.5) * level(frame)).collect()
+    };
+    Response::new("room", rate, (0..channels).map(channel).collect())
+}
+
+/// Those of the real responses that can be found.
+fn real(names: &[&str]) -> Vec<Response> {
+    let Some(folder) = std::env::var_os("OVERHALL_TEST_AUDIO") else {
+        eprintln!("real responses skipped: OVERHALL_TEST_AUDIO is not set");
+        return Vec::new();
+    };
+    let folder = std::path::Path::new(&folder).join("irs");
+    names.iter().map(|name| response::load(&folder.join(name)).unwrap().response).collect()
+}
+
+fn db(power: f64) -> f64 {
+    10.0 * power.log10()
+}
+
+/// The frequency response at one frequency, by its definition.
+fn gain_at(taps: &[f32], rate: f64, hz: f64) -> Complex64 {
+    let turn = Complex64::from_polar(1.0, -std::f64::consts::TAU * hz / rate);
+    taps.iter().rev().fold(Complex64::ZERO, |sum, &tap| sum * turn + f64::from(tap))
+}
+
+/// The spectrum, padded to at least `points`, and the width of a bin.
+fn spectrum(taps: &[f32], rate: f64, points: usize) -> (Vec<Complex64>, f64) {
+    let fft = RealFftPlanner::new().plan_fft_forward(points.max(taps.len()).next_power_of_two());
+    let (mut padded, mut bins) = (fft.make_input_vec(), fft.make_output_vec());
+    padded.iter_mut().zip(taps).for_each(|(sample, &tap)| *sample = f64::from(tap));
+    fft.process(&mut padded, &mut bins).unwrap();
+    (bins, rate / fft.len() as f64)
+}
+
+/// The mean output power for pink noise from 20 Hz to 20 kHz, uncorrelated in each input.
+fn pink_db(shaped: &Shaped) -> f64 {
+    let power = |path: &Path| {
+        let (bins, bin_hz) = spectrum(&path.taps, shaped.format.rate, 1 << 18);
+        let band = (20.0 / bin_hz).round() as usize..(20_000.0 / bin_hz) as usize;
+        let sum: f64 = band.clone().map(|bin| bins[bin].norm_sqr() / bin as f64).sum();
+        sum / band.map(|bin| 1.0 / bin as f64).sum::<f64>()
+    };
+    db(shaped.paths.iter().map(power).sum::<f64>() / shaped.format.outputs as f64)
+}
+
+#[track_caller]
+fn assert_near(got: f64, expected: f64, tolerance: f64, what: impl std::fmt::Debug) {
+    assert!((got - expected).abs() <= tolerance, "{what:?}: {got} instead of {expected}");
+}
