@@ -102,7 +102,9 @@ fn lengthening_does_not_swell_the_noise_floor() {
             let (floor, after) = (levels(&before, hz)[19], levels(&after, hz));
             let case = (&response.name, hz, floor, &after);
             assert!(after[19] < floor, "{case:?}");
-            assert!((1..20).all(|n| after[..n].iter().all(|l| after[n] < l + 3.0)), "{case:?}");
+            let falls =
+                |n: usize| after[n] < floor || after[..n].iter().all(|&l| after[n] < l + 1.0);
+            assert!((1..20).all(falls), "{case:?}");
         }
     }
 }
@@ -126,5 +128,5 @@ fn rumble_does_not_become_a_buzz() {
     let rumble = |frame: usize| 0.02 * (frame as f32 * 5.0 * std::f32::consts::TAU / 48e3).sin();
     rumbling.channels[0].iter_mut().enumerate().for_each(|(frame, tap)| *tap += rumble(frame));
     let levels = levels(&shaped(&rumbling, RATE, &[(Decay, 200.0)]), Some(375.0));
-    assert!(levels[10..].iter().all(|level| levels[0] - level > 80.0), "{levels:?}");
+    assert!(levels.is_sorted_by(|a, b| a > b) && levels[0] - levels[19] > 110.0, "{levels:?}");
 }
