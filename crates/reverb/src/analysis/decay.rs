@@ -10,6 +10,7 @@ use super::{Line, db, energy_in, frames, octave, onset, plotted_db, sounding_fra
 const MAX_STEPS: usize = 1 << 18;
 /// ISO 3382 wants the noise this far under the end of a figure's range.
 const HEADROOM_DB: f64 = 10.0;
+const AUDIBLE_HZ: (f64, f64) = (30.0, 16_000.0);
 /// Under this product of bandwidth and decay time, it is the band's filter that is measured.
 const MIN_BANDWIDTH_TIME: f64 = 10.0;
 
@@ -55,18 +56,26 @@ pub struct Decay {
 }
 
 impl Decay {
+    /// The broadband decay. Where drift or ultrasonic noise hides it, that of the audible band.
     pub fn new(channels: &[impl AsRef<[f32]>], rate: f64) -> Self {
-        Self::of(channels, rate, f64::INFINITY)
+        let whole = Self::of(channels, rate, f64::INFINITY);
+        let is_hidden = whole.noise_power().is_some() && whole.range_db() < HEADROOM_DB + 35.0;
+        let filter = octave::Filter::new(AUDIBLE_HZ, rate).filter(|_| is_hidden);
+        let audible = filter.map(|filter| Self::through(&filter, channels, rate));
+        audible.filter(|audible| audible.range_db() > whole.range_db() + 6.0).unwrap_or(whole)
     }
 
     /// The decay in the octave around `centre_hz`, or `None` if the rate is too low to hold it.
     pub fn in_octave(channels: &[impl AsRef<[f32]>], rate: f64, centre_hz: f64) -> Option<Self> {
-        let filter = octave::Filter::new(centre_hz, rate)?;
+        Some(Self::through(&octave::Filter::octave(centre_hz, rate)?, channels, rate))
+    }
+
+    fn through(filter: &octave::Filter, channels: &[impl AsRef<[f32]>], rate: f64) -> Self {
         // The filter's ringing must not make a padded file seem to decay to its end.
         let sounding = sounding_frames(channels);
         let band: Vec<_> =
             channels.iter().map(|channel| filter.run(super::part(channel, 0..sounding))).collect();
-        Some(Self { frames: frames(channels), ..Self::of(&band, rate, filter.bandwidth_hz) })
+        Self { frames: frames(channels), ..Self::of(&band, rate, filter.bandwidth_hz) }
     }
 
     fn of(channels: &[impl AsRef<[f32]>], rate: f64, bandwidth_hz: f64) -> Self {

@@ -1,4 +1,4 @@
-//! Octave-band filters: sixth-order Butterworth, as three biquads.
+//! Band-pass filters: sixth-order Butterworth, as three biquads.
 
 use std::f64::consts::{FRAC_PI_3, PI, SQRT_2};
 
@@ -15,9 +15,12 @@ pub struct Filter {
 }
 
 impl Filter {
+    pub fn octave(centre_hz: f64, rate: f64) -> Option<Self> {
+        Self::new((centre_hz / SQRT_2, centre_hz * SQRT_2), rate)
+    }
+
     /// `None` unless the whole band lies under the Nyquist frequency.
-    pub fn new(centre_hz: f64, rate: f64) -> Option<Self> {
-        let (low_hz, high_hz) = (centre_hz / SQRT_2, centre_hz * SQRT_2);
+    pub fn new((low_hz, high_hz): (f64, f64), rate: f64) -> Option<Self> {
         if !(low_hz > 0.0 && high_hz < rate / 2.0) {
             return None;
         }

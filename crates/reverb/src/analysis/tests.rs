@@ -80,6 +80,17 @@ fn the_floor_is_found_under_padding_a_fade_and_a_knock() {
 }
 
 #[test]
+fn an_offset_or_an_ultrasonic_whistle_does_not_hide_the_decay() {
+    for cycles_per_frame in [0.0, 0.48] {
+        let mut samples = noisy_decay(9, 3.0, -80.0, 6.0);
+        for (sample, frame) in samples.iter_mut().zip(0..) {
+            *sample += 0.03 * (TAU * cycles_per_frame * f64::from(frame)).cos() as f32;
+        }
+        assert_near(Decay::new(&[samples], 3.0 * RATE).figures().t30_s, 1.0, 0.03);
+    }
+}
+
+#[test]
 fn a_gap_after_the_direct_sound_is_not_taken_for_the_floor() {
     let samples = [vec![8.0], vec![0.0; 2400], noisy_decay(2, 1.0, -65.0, 2.0)].concat();
     assert_near(Decay::new(&[samples], RATE).figures().t30_s, 1.0, 0.03);
@@ -122,7 +133,7 @@ fn each_octave_has_its_own_time() {
 #[test]
 fn an_octave_filter_is_flat_with_edges_at_half_power() {
     let impulse = [vec![1.0], vec![0.0; 3999]].concat();
-    let filtered = [octave::Filter::new(1000.0, RATE).unwrap().run(&impulse)];
+    let filtered = [octave::Filter::octave(1000.0, RATE).unwrap().run(&impulse)];
     let axis = Axis { low_hz: 500.0, high_hz: 2000.0, points: 401 };
     let gains = frequency_response_db(&filtered, RATE, axis);
     for (index, truth, tolerance) in [(0, -19.5, 1.0), (100, -3.01, 0.05), (200, 0.0, 0.01)] {
