@@ -116,3 +116,31 @@ impl Truth {
         Ok(residue_db)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_check_notices_one_missing_tap_and_allows_only_peers_a_gain() {
+        let case = Case { seconds: 0.15, ..Case::USUAL };
+        let (truth, response, input) = (case.truth(), case.response(), input());
+        let output = |taps: usize, gain: f64| {
+            [0, 1].map(|channel| {
+                let at = |frame: usize| {
+                    let past = input[channel].iter().rev().cycle().skip(NOISE_PERIOD - 1 - frame);
+                    let pairs = response[channel][..taps].iter().zip(past);
+                    (gain * pairs.map(|(&h, &x)| f64::from(h) * f64::from(x)).sum::<f64>()) as f32
+                };
+                (0..NOISE_PERIOD).map(at).collect()
+            })
+        };
+        let passes = |output: Stereo| {
+            [Standard::Overhall, Standard::Peer].map(|each| truth.check("", &output, each).is_ok())
+        };
+        assert_eq!(passes(output(case.taps(), 1.0)), [true, true]);
+        assert_eq!(passes(output(case.taps(), 0.5)), [false, true]);
+        assert_eq!(passes(output(case.taps() - 1, 1.0)), [false, false]);
+        assert_eq!(passes(output(0, 1.0)), [false, false]);
+    }
+}

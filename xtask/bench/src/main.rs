@@ -87,6 +87,7 @@ fn output_of(command: &mut Command) -> Result<String> {
 
 fn main() -> Result<()> {
     let bench = Bench::parse();
+    report::print_machine()?;
     let mut report = Report::default();
     let all = <Section as clap::ValueEnum>::value_variants();
     for section in if bench.sections.is_empty() { all } else { &bench.sections } {

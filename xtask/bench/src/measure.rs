@@ -59,3 +59,15 @@ impl Callbacks {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_worst_callback_keeps_a_periodic_spike_and_drops_a_single_one() {
+        let passes = [vec![1.0, 7.0, 1.0], vec![90.0, 7.0, 1.0], vec![1.0, 8.0, 1.0]];
+        let Callbacks { mean_us, worst_us, p999_us } = Callbacks::of(&passes);
+        assert_eq!([mean_us, worst_us, p999_us], [3.0, 7.0, 90.0]);
+    }
+}

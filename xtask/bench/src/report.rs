@@ -1,5 +1,7 @@
 //! Markdown tables, and the list of targets that ends a run.
 
+use overhall_convolution::Kernel;
+
 #[derive(Clone, Copy)]
 pub enum Bound {
     AtMost(f64),
@@ -25,6 +27,16 @@ impl Report {
     pub fn print_targets(&self) {
         print_table("Targets", &["case", "ratio", "measured", "target", "met"], &self.targets);
     }
+}
+
+/// The line that says where the figures come from.
+pub fn print_machine() -> std::io::Result<()> {
+    let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let model = info.lines().find_map(|line| line.strip_prefix("model name")?.split_once(": "));
+    let model = model.map_or(std::env::consts::ARCH, |(_, model)| model);
+    let (cores, kernel) = (std::thread::available_parallelism()?, Kernel::best());
+    println!("Measured on {model}, with {cores} cores and the {kernel:?} kernel.\n");
+    Ok(())
 }
 
 /// Three significant digits, or all that come before the point.

@@ -1,10 +1,13 @@
 //! Finds a peer's best settings, by walking downhill on a grid.
 
-use std::collections::HashMap;
+use std::collections::hash_map::{Entry, HashMap};
 
 use anyhow::{Context, Result};
 
+use crate::measure::interleaved;
 use crate::{Bench, work_folder};
+
+const FINALISTS: usize = 3;
 
 /// The values that one setting may take, in order, and the one to start nearest to.
 pub struct Axis {
@@ -19,8 +22,8 @@ impl Axis {
     }
 }
 
-/// A value from each axis, such that no neighbour on the grid, diagonal ones included, costs less.
-/// The result is kept under `key`, for quick runs to reuse.
+/// The value from each axis that costs least. The walk ends where no neighbour, diagonal ones
+/// included, is cheaper. The result is kept under `key`, for quick runs to reuse.
 pub fn best<const N: usize>(
     bench: &Bench,
     key: &str,
@@ -54,14 +57,33 @@ fn descend<const N: usize>(
                 let step = direction / 3usize.pow(i as u32) % 3;
                 (here[i] + step).saturating_sub(1).min(axes[i].values.len() - 1)
             });
-            if let std::collections::hash_map::Entry::Vacant(entry) = costs.entry(point) {
+            if let Entry::Vacant(entry) = costs.entry(point) {
                 entry.insert(cost(values_at(point))?);
             }
         }
-        let cheapest = costs.iter().min_by(|a, b| a.1.total_cmp(b.1)).map_or(here, |(at, _)| *at);
-        if cheapest == here {
-            return Ok(values_at(here));
+        let mut ranked: Vec<_> = costs.keys().copied().collect();
+        ranked.sort_by(|a, b| costs[a].total_cmp(&costs[b]));
+        if ranked[0] == here {
+            // The machine's speed drifts during a search, so the leaders meet again, in turn.
+            ranked.truncate(FINALISTS);
+            let finals = interleaved(2, &mut ranked, |point| cost(values_at(*point)))?;
+            let winner = ranked.into_iter().zip(finals).min_by(|a, b| a.1.total_cmp(&b.1));
+            return Ok(values_at(winner.map_or(here, |(point, _)| point)));
         }
-        here = cheapest;
+        here = ranked[0];
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn follows_a_diagonal_valley_to_the_edge_of_the_grid() {
+        let axes = [Axis::powers_of_two(64, 1024, 1), Axis::powers_of_two(64, 1 << 16, 100)];
+        let cost = |[a, b]: [usize; 2]| {
+            Ok(10.0 * f64::from((2 * a).ilog2().abs_diff(b.ilog2())) - f64::from(a.ilog2()))
+        };
+        assert_eq!(descend(&axes, cost).unwrap(), [1024, 2048]);
     }
 }

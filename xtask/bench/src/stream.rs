@@ -7,7 +7,6 @@ use cpu_time::ProcessTime;
 
 use crate::case::{self, Case, NOISE_PERIOD, Stereo};
 use crate::contenders::Contender;
-use crate::measure::Callbacks;
 
 const MAX_BLOCK: usize = 8192;
 
@@ -116,6 +115,14 @@ impl<C: Convolver> Stream<C> {
         frames
     }
 
+    /// Wins the cache back from the other contenders. Many instances never have it anyway.
+    fn lead_in(&mut self) {
+        if self.case.instances == 1 {
+            self.run(self.period());
+            self.let_threads_rest();
+        }
+    }
+
     /// So that the work that they were given is counted now, and not for the next contender.
     fn let_threads_rest(&self) {
         if C::THREADED {
@@ -146,11 +153,7 @@ impl<C: Convolver> Contender for Stream<C> {
     }
 
     fn cost_ns(&mut self) -> Result<f64> {
-        if self.case.instances == 1 {
-            // The other contenders have had the cache since the last turn.
-            self.run(self.period());
-            self.let_threads_rest();
-        }
+        self.lead_in();
         let start = ProcessTime::try_now()?;
         let frames = self.run(self.slice_periods * self.period());
         self.let_threads_rest();
@@ -159,13 +162,12 @@ impl<C: Convolver> Contender for Stream<C> {
         Ok(ns / (frames * self.case.instances) as f64)
     }
 
-    fn callbacks(&mut self, rounds: usize) -> Option<Callbacks> {
-        // p99.9 needs a thousand callbacks, but paced ones take their real time.
-        let least = if self.paced { 0 } else { 4000 * self.case.block / self.period() };
-        self.time_callbacks(self.period());
-        let passes: Vec<_> =
-            (0..rounds.max(least)).map(|_| self.time_callbacks(self.period())).collect();
+    fn callback_passes(&mut self) -> Vec<Vec<f64>> {
+        // p99.9 needs thousands of callbacks, but paced ones take their real time.
+        let passes = if self.paced { 1 } else { (400 * self.case.block).div_ceil(self.period()) };
+        self.lead_in();
+        let passes = (0..passes).map(|_| self.time_callbacks(self.period())).collect();
         self.let_threads_rest();
-        Some(Callbacks::of(&passes))
+        passes
     }
 }

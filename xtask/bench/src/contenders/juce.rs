@@ -8,7 +8,6 @@ use tempfile::TempDir;
 
 use super::{Contender, Entry, trial};
 use crate::case::{self, Case, NOISE_PERIOD, Stereo};
-use crate::measure::Callbacks;
 use crate::search::{self, Axis};
 use crate::{Bench, work_folder};
 
@@ -82,8 +81,8 @@ impl Contender for Juce {
     }
 
     /// A call from Python costs more than some callbacks do.
-    fn callbacks(&mut self, _rounds: usize) -> Option<Callbacks> {
-        None
+    fn callback_passes(&mut self) -> Vec<Vec<f64>> {
+        Vec::new()
     }
 }
 

@@ -9,7 +9,6 @@ use anyhow::Result;
 
 use crate::Bench;
 use crate::case::{Case, Standard, Stereo};
-use crate::measure::Callbacks;
 
 pub trait Contender {
     /// Runs until the whole response is at work, and returns one period of the output.
@@ -18,8 +17,8 @@ pub trait Contender {
     /// Runs for a while, and returns the CPU time of all its threads, for a frame and an instance.
     fn cost_ns(&mut self) -> Result<f64>;
 
-    /// `None` if single callbacks cannot be timed.
-    fn callbacks(&mut self, rounds: usize) -> Option<Callbacks>;
+    /// The microseconds of each callback in some periods of its schedule, if those can be timed.
+    fn callback_passes(&mut self) -> Vec<Vec<f64>>;
 }
 
 pub struct Entry {

@@ -78,10 +78,16 @@ fn race(bench: &Bench, case: Case) -> Result<Vec<Outcome>> {
         residues.push(truth.check(&name, &entry.contender.settled_output()?, entry.standard)?);
     }
     let costs = interleaved(bench.rounds(), &mut entries, |entry| entry.contender.cost_ns())?;
-    let outcomes = entries.into_iter().zip(residues).zip(costs);
+    let mut passes = vec![Vec::new(); entries.len()];
+    for _ in 0..bench.rounds() {
+        for (entry, passes) in entries.iter_mut().zip(&mut passes) {
+            passes.extend(entry.contender.callback_passes());
+        }
+    }
+    let outcomes = entries.into_iter().zip(residues).zip(costs).zip(passes);
     Ok(outcomes
-        .map(|((mut entry, residue_db), cost_ns)| {
-            let callbacks = entry.contender.callbacks(bench.rounds());
+        .map(|(((entry, residue_db), cost_ns), passes)| {
+            let callbacks = (!passes.is_empty()).then(|| Callbacks::of(&passes));
             Outcome { name: entry.name, settings: entry.settings, residue_db, cost_ns, callbacks }
         })
         .collect())
