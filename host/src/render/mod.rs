@@ -54,7 +54,7 @@ pub struct Args {
     /// Run the plugin's real-time path, in blocks of N frames
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1 << 20))]
     block: Option<u32>,
-    /// Use the classic uniform convolver, with partitions of N frames
+    /// Use the classic uniform convolver, with partitions of N frames (a power of two)
     #[arg(long, value_name = "N", value_parser = partition)]
     partition: Option<usize>,
     #[command(flatten)]

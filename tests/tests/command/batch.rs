@@ -1,0 +1,66 @@
+//! Many files in one run.
+
+use std::fs;
+
+use overhall_tests::signal::{first_difference, noise};
+use overhall_tests::wav;
+
+use crate::support::*;
+
+#[test]
+fn a_folder_renders_as_its_files_would_alone() {
+    let desk = Desk::new();
+    let files = [("a", 48_000, 2), ("b c", 44_100, 1), ("d.e", 48_000, 2), ("f", 44_100, 2)];
+    for (seed, (name, rate, channels)) in files.into_iter().enumerate() {
+        desk.write_at(&format!("dry/{name}.WAV"), rate, &noise(seed as u64, channels, 5000));
+    }
+    fs::write(desk.path("dry/notes.txt"), "take 2 is best").unwrap();
+    fs::write(desk.path("dry/._a.WAV"), "resource fork").unwrap();
+
+    let outcome = desk.succeed("overhall render dry -o new/wet --ir ir.wav");
+    assert_eq!(outcome.stderr, "dry/notes.txt: not an audio file; skipped\n");
+    assert_eq!(desk.names("new/wet"), ["a.wav", "b c.wav", "d.e.wav", "f.wav"]);
+    for (name, rate, _) in files {
+        desk.succeed(&format!("overhall render 'dry/{name}.WAV' -o one.wav --ir ir.wav"));
+        let (batch_rate, batch) = wav::read(&desk.path(&format!("new/wet/{name}.wav")));
+        assert_eq!((batch_rate, first_difference(&batch, &desk.read("one.wav"))), (rate, None));
+    }
+}
+
+#[test]
+fn a_bad_file_does_not_stop_the_rest() {
+    let desk = Desk::new();
+    fs::write(desk.path("bad.wav"), b"\0\x01\x02").unwrap();
+    let outcome = desk.run(&format!("overhall render bad.wav gone.wav in.wav -o wet {BARE}"));
+    assert_eq!(outcome.code, Some(1));
+    for part in ["error: bad.wav: ", "error: gone.wav: ", "2 of 3 files failed"] {
+        assert!(outcome.stderr.contains(part), "{}", outcome.stderr);
+    }
+    assert_eq!(desk.names("wet"), ["in.wav"]);
+    desk.assert_convolved(&desk.read("wet/in.wav"));
+}
+
+#[test]
+fn what_would_lose_a_file_is_refused_before_anything_is_written() {
+    let desk = Desk::new();
+    desk.write("other/in.aiff", &desk.input);
+    desk.fail(
+        "overhall render ir.wav in.wav other -o wet",
+        1,
+        "would both be written to wet/in.wav",
+    );
+    desk.fail("overhall render . -o .", 1, "is also an input");
+    desk.fail("overhall render in.wav ir.wav -o both.wav", 2, "must be a folder");
+    desk.fail("overhall render other", 2, "needs -o FOLDER");
+    desk.fail("overhall render in.wav - -o wet", 2, "standard input goes alone");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_progress_bar_is_only_for_terminals() {
+    let desk = Desk::new();
+    let line = "overhall render in.wav ir.wav -o wet --ir room";
+    assert_eq!(desk.succeed(line).stderr, "");
+    let screen = desk.succeed(&format!("TERM=xterm script -qec '{line}' /dev/null")).stdout;
+    assert!(String::from_utf8_lossy(&screen).contains("% "));
+}
