@@ -1,0 +1,19 @@
+//! The RIFF family: each input is tried under every container's first bytes.
+
+#![no_main]
+
+const STARTS: [(&[u8; 4], &[u8; 4]); 5] = [
+    (b"RIFF", b"WAVE"),
+    (b"RIFX", b"WAVE"),
+    (b"RF64", b"WAVE"),
+    (b"wvIR", b"ver1"),
+    (b"riff", b"\xa5\xd6\x28\xdb"),
+];
+
+libfuzzer_sys::fuzz_target!(init: overhall_fuzz::let_decoders_panic(), |bytes: &[u8]| {
+    if let (Some(size), Some(rest)) = (bytes.get(4..8), bytes.get(12..)) {
+        for (id, form) in STARTS {
+            overhall_fuzz::check_reader(&[id, size, form, rest].concat());
+        }
+    }
+});
