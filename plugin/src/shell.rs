@@ -2,6 +2,8 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
@@ -41,11 +43,14 @@ impl Overhall {
     /// instance then aborts the host. Under VST3 on Linux, each automated value is such a message.
     fn drain_background_thread(&self) {
         let Some(executor) = &self.executor else { return };
-        let token = Arc::new(());
-        executor.execute_background(token.clone());
+        let reached = Arc::new(AtomicBool::new(false));
         // The limit is for a host that keeps that thread waiting for this one.
         let deadline = Instant::now() + Duration::from_secs(1);
-        while Arc::strong_count(&token) > 1 && Instant::now() < deadline {
+        while !reached.load(SeqCst) && Instant::now() < deadline {
+            // A full queue drops the task.
+            if Arc::strong_count(&reached) == 1 {
+                executor.execute_background(reached.clone());
+            }
             sleep(Duration::from_micros(200));
         }
     }
@@ -72,8 +77,11 @@ impl Plugin for Overhall {
 
     type Editor = HostedEditor;
     type SysExMessage = ();
-    /// Only ever dropped.
-    type BackgroundTask = Arc<()>;
+    type BackgroundTask = Arc<AtomicBool>;
+
+    fn task_executor(&mut self) -> TaskExecutor<Self> {
+        Box::new(|reached| reached.store(true, SeqCst))
+    }
 
     fn params(&self) -> Arc<dyn Params> {
         self.shared.clone()
@@ -140,7 +148,12 @@ impl Plugin for Overhall {
 
         let latency = active.processor.latency_frames();
         if std::mem::replace(&mut active.reported_latency, latency) != latency {
-            context.set_latency_samples(latency as u32);
+            match context.plugin_api() {
+                // CLAP lets latency change only in `activate`, and the framework's own way to get
+                // there breaks that rule when the host happens to deactivate first.
+                PluginApi::Clap => context.request_restart(),
+                _ => context.set_latency_samples(latency as u32),
+            }
         }
         ProcessStatus::Tail(active.processor.tail_frames() as u32)
     }
