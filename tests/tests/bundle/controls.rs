@@ -1,0 +1,173 @@
+//! Parameters and automation, and what the host is told.
+
+use clack_extensions::params::ParamInfoFlags;
+use overhall_tests::clap::{self, Plugin};
+use overhall_tests::paths;
+use overhall_tests::signal::{decaying_noise, first_difference, noise, resized};
+use std::sync::atomic::Ordering::SeqCst;
+
+use crate::support::*;
+
+/// Projects refer to parameters by a hash of these ids, and automate them by position.
+#[test]
+fn parameters_keep_their_ids_groups_defaults_and_tapers() {
+    let expected = [
+        ("mix", "Mix", "Output", "30.0 %", "50"),
+        ("wet", "Wet", "Output", "0.0 dB", "-6 dB"),
+        ("output", "Output", "Output", "0.0 dB", "-6"),
+        ("duck", "Duck", "Output", "0.0 dB", "9"),
+        ("align", "Align", "Output", "Off", ""),
+        ("normalize", "Normalize", "Response", "loudness", "loudness"),
+        ("layout", "Layout", "Response", "auto", "true-stereo"),
+        ("blend", "Blend", "Response", "0.0 %", "50 %"),
+        ("crossfeed", "Crossfeed", "Response", "100.0 %", "50"),
+        ("decay", "Decay", "Shape", "100.0 %", "100"),
+        ("decay-low", "Low Decay", "Shape", "100.0 %", "100"),
+        ("decay-high", "High Decay", "Shape", "100.0 %", "100"),
+        ("size", "Size", "Shape", "100.0 %", "100"),
+        ("start", "Start", "Shape", "0.0 ms", "200 ms"),
+        ("attack", "Attack", "Shape", "0.0 ms", "0.2 s"),
+        ("length", "Length", "Shape", "100.0 %", "50"),
+        ("reverse", "Reverse", "Shape", "Off", ""),
+        ("predelay", "Pre-delay", "Space", "0.0 ms", "100"),
+        ("sync", "Sync", "Space", "off", "1/8t"),
+        ("width", "Width", "Space", "100.0 %", "100"),
+        ("motion", "Motion", "Space", "0.0 %", "50"),
+        ("low-cut", "Low Cut", "Tone", "20 Hz", "200 Hz"),
+        ("high-cut", "High Cut", "Tone", "20000 Hz", "5k"),
+        ("bass", "Bass", "Tone", "0.0 dB", "0"),
+        ("treble", "Treble", "Tone", "0.0 dB", "+0"),
+        ("bypass", "Bypass", "", "Off", ""),
+    ];
+    let mut plugin = Plugin::new(&clap::load(&paths::clap()));
+    let mut parameters = plugin.parameters();
+    parameters.retain(|each| !each.flags.contains(ParamInfoFlags::IS_HIDDEN));
+    assert_eq!(parameters.len(), expected.len());
+    for (parameter, (id, name, group, default, middle)) in parameters.iter().zip(expected) {
+        let hash = id.bytes().fold(0u32, |hash, c| hash.wrapping_mul(31).wrapping_add(c.into()));
+        assert_eq!(parameter.id.get(), hash & 0x7fff_ffff, "{id}");
+        assert_eq!(
+            (&*parameter.name, &*parameter.group, &*plugin.text(name)),
+            (name, group, default)
+        );
+        assert!(parameter.flags.contains(ParamInfoFlags::IS_AUTOMATABLE));
+        assert_eq!(parameter.flags.contains(ParamInfoFlags::IS_BYPASS), id == "bypass");
+        if !middle.is_empty() {
+            assert!(
+                (plugin.change(0, name, middle).value / parameter.max - 0.5).abs() < 1e-6,
+                "{id}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_live_control_starts_to_move_on_the_frame_of_its_event() {
+    let state = preset(&decaying_noise(1, 2, 2000), "--mix 50");
+    let input = noise(2, 2, 6000);
+    let still = guarded(&state).activate(RATE.into()).play(&input);
+    for (name, typed) in [
+        ("Mix", "80"),
+        ("Wet", "-6 dB"),
+        ("Output", "6"),
+        ("Pre-delay", "20"),
+        ("Width", "0"),
+        ("Bypass", "on"),
+    ] {
+        let mut plugin = guarded(&state);
+        let change = [plugin.change(3333, name, typed)];
+        let moved = plugin.activate(RATE.into()).process(&input, || 1024, &change);
+        // A smoothed move may begin too gently to show in its first sample.
+        assert!(matches!(first_difference(&moved, &still), Some(3333..=3334)), "{name}");
+    }
+}
+
+#[test]
+fn bounces_of_the_same_automation_are_bit_identical() {
+    let state = preset(&decaying_noise(3, 4, 12000), "--ir-b cabinet --mix 70");
+    let input = noise(4, 2, 60000);
+    let bounce = |block: usize, changes: usize| {
+        let (mut plugin, mut audio) = bouncing(&state);
+        let automation = [
+            (5001, "Decay", "50"),
+            (5002, "High Cut", "2.5k"),
+            (5700, "Size", "140"),
+            (20011, "Reverse", "on"),
+            (21000, "Motion", "60"),
+            (33333, "Blend", "40"),
+            (33400, "Pre-delay", "30"),
+        ];
+        let automation = automation.map(|(frame, name, typed)| plugin.change(frame, name, typed));
+        audio.process(&input, || block, &automation[..changes])
+    };
+    let first = bounce(512, 7);
+    for block in [512, 37, 8192] {
+        assert_eq!(first_difference(&bounce(block, 7), &first), None, "blocks of {block}");
+    }
+    let heard = first_difference(&bounce(512, 1), &bounce(512, 0));
+    assert!(heard.is_some_and(|frame| frame >= 5001), "Decay was first heard at {heard:?}");
+}
+
+#[test]
+fn the_reported_tail_follows_size_length_and_predelay() {
+    let state = preset(&decaying_noise(5, 2, 9600), BARE);
+    for (name, typed, frames) in [
+        ("Mix", "100", 9600),
+        ("Size", "200", 19200),
+        ("Length", "50", 4800),
+        ("Pre-delay", "100", 14400),
+    ] {
+        let (mut plugin, mut audio) = bouncing(&state);
+        audio.play(&noise(6, 2, 100));
+        audio.process(&noise(6, 2, 48000), || 512, &[plugin.change(0, name, typed)]);
+        let tail = audio.tail();
+        assert!(tail.abs_diff(frames) <= frames / 50, "{name}: {tail}");
+        let ringing = audio.play(&resized(&[vec![], vec![]], 30000));
+        assert!(ringing[0][tail * 9 / 10..tail].iter().any(|x| x.abs() > 1e-5), "{name}");
+        assert!(ringing[0][tail..].iter().all(|x| x.abs() < 1e-6), "{name}");
+    }
+}
+
+#[test]
+fn sync_takes_the_predelay_from_the_host_tempo() {
+    let (_, mut audio) = bouncing(&preset(&[vec![1.0]], &format!("{BARE} --sync 1/16")));
+    audio.tempo_bpm = Some(100.0);
+    let output = audio.play(&resized(&[vec![1.0], vec![1.0]], 10000));
+    assert_eq!(output[0].iter().position(|x| x.abs() > 0.5), Some(7200));
+}
+
+#[test]
+fn align_tells_the_host_its_latency_and_the_mix_does_not_comb() {
+    let mut delay = vec![0.0; 601];
+    delay[300] = 1.0;
+    let (mut plugin, mut audio) = bouncing(&preset(&[delay.clone()], "--mix 50 --normalize off"));
+    assert_eq!(plugin.latency(), 0);
+    audio.process(&noise(7, 2, 48000), || 512, &[plugin.change(100, "Align", "on")]);
+    // The framework announces the latency of one activation in the next.
+    for _ in 0..2 {
+        assert!(plugin.requests(|asked| asked.restart.swap(false, SeqCst)));
+        plugin.deactivate(audio);
+        plugin.idle();
+        assert!(!plugin.requests(|asked| asked.latency_changed.load(SeqCst)), "outside activate");
+        audio = plugin.activate(RATE.into());
+    }
+    let input = noise(8, 2, 5000);
+    assert!(residue_db(&audio.play(&input), &input, &[delay.clone(), delay]) < -120.0);
+    assert_eq!(plugin.latency(), 300);
+    assert!(plugin.requests(|asked| asked.latency_changed.load(SeqCst)));
+    assert!(!plugin.requests(|asked| asked.restart.load(SeqCst)), "the restarts must end");
+}
+
+#[test]
+fn bypass_lets_the_tail_ring_and_then_passes_every_bit() {
+    let (mut plugin, mut audio) =
+        bouncing(&preset(&decaying_noise(9, 2, 20000), "--mix 60 --output -3"));
+    let input = noise(10, 2, 100000);
+    let output = audio.process(&input, || 512, &[plugin.change(10000, "Bypass", "on")]);
+    let span = |audio: &[Vec<f32>], from: usize| {
+        audio.iter().map(|c| c[from..].to_vec()).collect::<Vec<_>>()
+    };
+    let ringing = (15000..20000).map(|frame| (output[0][frame] - input[0][frame]).abs());
+    assert!(ringing.fold(0.0, f32::max) > 1e-3);
+    assert_eq!(first_difference(&span(&output, 80000), &span(&input, 80000)), None);
+}

@@ -1,0 +1,139 @@
+//! One signal path: every front end gives the same bits, and they are the convolution.
+
+use std::process::Command;
+
+use overhall_tests::clap::{self, Plugin};
+use overhall_tests::signal::{self, decaying_noise, first_difference, noise, resized};
+use overhall_tests::{paths, wav};
+
+use crate::support::*;
+
+/// Every number is off its default, and most have no short binary or decimal form.
+const EVERYTHING: &str = "--ir ir.wav --ir-b room --mix 37.3 --wet -3.3 --output 1.7 --duck 2.9 \
+    --blend 21.7 --crossfeed 61.1 --decay 83.3 --decay-low 110.7 --decay-high 70.1 --size 93.7 \
+    --start 1.3 --attack 7.7 --length 91.3 --predelay 13.7 --width 121.9 --motion 17.1 \
+    --low-cut 83.3 --high-cut 9137 --bass -1.9 --treble 2.3";
+
+#[test]
+fn clap_vst3_and_the_command_give_the_same_bits() {
+    let studio = Studio::new();
+    studio.write("ir.wav", &decaying_noise(1, 4, 30000));
+    let input = noise(2, 2, 40000);
+    let library = clap::load(&paths::clap());
+    for flags in ["--ir hall --mix 100", EVERYTHING] {
+        let rendered = studio.render(&input, flags);
+        assert!(rendered[1].iter().any(|x| x.abs() > 0.01));
+
+        let mut plugin = Plugin::new(&library);
+        assert!(plugin.restore(&studio.preset(flags)));
+        let played = plugin.activate(RATE.into()).play(&input);
+        assert_eq!(first_difference(&played, &rendered), None, "CLAP with {flags}");
+
+        studio.overhall(&format!("preset -o sound.vstpreset {flags}"));
+        let script = paths::source("tests/bundle/pedalboard_render.py");
+        let files = ["sound.vstpreset", "441", "in.wav", "vst3.wav"];
+        studio.run(Command::new(paths::python()).arg(script).arg(paths::vst3()).args(files));
+        let (_, played) = wav::read(&studio.path("vst3.wav"));
+        assert_eq!(first_difference(&played, &rendered), None, "VST3 with {flags}");
+    }
+}
+
+#[test]
+fn no_cutting_of_blocks_changes_a_bit() {
+    let studio = Studio::new();
+    studio.write("ir.wav", &decaying_noise(3, 4, 30000));
+    let input = noise(4, 2, 40000);
+    let rendered = studio.render(&input, EVERYTHING);
+    let mut audio = guarded(&studio.preset(EVERYTHING)).activate(RATE.into());
+    let mut rng = fastrand::Rng::with_seed(5);
+    let random = (0..100).map(|_| rng.usize(..700)).collect();
+    for sizes in [vec![1], vec![48], vec![441], vec![0, 8192], random] {
+        audio.reset();
+        audio.in_place ^= true;
+        let mut cutting = sizes.iter().copied().cycle();
+        let played = audio.process(&input, || cutting.next().unwrap(), &[]);
+        assert_eq!(first_difference(&played, &rendered), None, "{sizes:?}");
+    }
+}
+
+#[test]
+fn a_host_that_sends_values_back_changes_no_bit() {
+    let studio = Studio::new();
+    studio.write("ir.wav", &decaying_noise(6, 4, 5000));
+    let input = noise(7, 2, 8000);
+    for flags in ["--ir ir.wav --mix 30", EVERYTHING] {
+        let (mut plugin, mut audio) = bouncing(&studio.preset(flags));
+        let played = audio.process(&input, || 512, &plugin.values());
+        assert_eq!(first_difference(&played, &studio.render(&input, flags)), None, "{flags}");
+    }
+}
+
+#[test]
+fn each_layout_is_the_convolution() {
+    for (inputs, outputs) in [(1, 1), (1, 2), (2, 2)] {
+        let response = decaying_noise(8, outputs, 20000);
+        let mut input = noise(9, inputs, 30000);
+        input[0][100] = 40.0;
+        let mut plugin = guarded(&preset(&response, BARE));
+        plugin.select_channels(inputs, outputs);
+        let output = plugin.activate(RATE.into()).play(&input);
+        assert_eq!(output.len(), outputs);
+        assert!(residue_db(&output, &input, &response) < -120.0, "{inputs} to {outputs}");
+    }
+}
+
+#[test]
+fn a_real_hall_is_the_convolution_at_its_own_rate() {
+    let Some(path) = paths::real_audio("irs/hall-pantheon-rome.wav") else { return };
+    let (rate, response) = wav::read(&path);
+    let input = resized(&noise(10, 2, 20000), response[0].len());
+    let studio = Studio::new();
+    std::fs::copy(path, studio.path("ir.wav")).unwrap();
+    let mut plugin = Plugin::new(&clap::load(&paths::clap()));
+    assert!(plugin.restore(&studio.preset(&format!("--ir ir.wav {BARE}"))));
+    assert!(residue_db(&plugin.activate(rate.into()).play(&input), &input, &response) < -120.0);
+}
+
+#[test]
+fn a_new_instance_is_the_built_in_hall_at_30_percent() {
+    let input = noise(11, 2, 20000);
+    let mut plugin = Plugin::new(&clap::load(&paths::clap()));
+    let played = plugin.activate(RATE.into()).play(&input);
+    assert_eq!(
+        first_difference(&played, &Studio::new().render(&input, "--ir hall --mix 30")),
+        None
+    );
+}
+
+#[test]
+fn an_impulse_comes_out_at_frame_0_and_a_reset_leaves_nothing() {
+    let response = decaying_noise(12, 2, 20000);
+    let (mut plugin, mut audio) = bouncing(&preset(&response, BARE));
+    let output = audio.play(&resized(&[vec![1.0], vec![1.0]], 3000));
+    assert_eq!((output[0][0], output[1][0], plugin.latency()), (response[0][0], response[1][0], 0));
+    audio.play(&noise(13, 2, 30000));
+    audio.reset();
+    let silence = signal::resized(&[vec![], vec![]], 50000);
+    assert!(audio.play(&silence).iter().flatten().all(|&x| x == 0.0));
+}
+
+#[test]
+fn the_guard_catches_an_allocation() {
+    let careless = || {
+        let mut plugin = Plugin::with_id(&clap::load(&paths::guarded_clap()), c"overhall.careless");
+        plugin.activate(RATE.into()).play(&noise(14, 2, 64));
+    };
+    if let Some((status, log)) = in_child(careless) {
+        assert!(!status.success() && log.contains("allocation of 12345 bytes"), "{log}");
+    }
+}
+
+#[test]
+fn only_the_test_library_holds_the_guard() {
+    let holds_guard = |path| {
+        let bytes = std::fs::read(path).unwrap();
+        String::from_utf8_lossy(&bytes).contains("Memory allocation of ")
+    };
+    assert!(holds_guard(paths::guarded_clap()));
+    assert!(!holds_guard(paths::clap()));
+}

@@ -1,0 +1,147 @@
+use std::fs::{self, File};
+use std::path::PathBuf;
+use std::process::{Command, ExitStatus};
+use std::time::{Duration, Instant};
+use std::{env, thread};
+
+use overhall_tests::clap::{self, Audio, Plugin};
+use overhall_tests::{Channels, paths, signal, wav};
+use serde_json::Value;
+use tempfile::TempDir;
+
+pub const RATE: u32 = 48000;
+/// The flags that make the output the bare convolution.
+pub const BARE: &str = "--mix 100 --normalize off";
+
+/// A folder in which the command makes presets and renders.
+pub struct Studio(TempDir);
+
+impl Studio {
+    pub fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, audio: &[Vec<f32>]) {
+        wav::write(&self.path(name), RATE, audio);
+    }
+
+    pub fn run(&self, command: &mut Command) {
+        let output = command.current_dir(self.0.path()).output().unwrap();
+        assert!(
+            output.status.success(),
+            "{command:?}: {}",
+            String::from_utf8_lossy(&output.stderr)
+        );
+    }
+
+    pub fn overhall(&self, line: &str) {
+        self.run(Command::new(paths::command()).args(line.split_whitespace()));
+    }
+
+    pub fn preset(&self, flags: &str) -> Vec<u8> {
+        self.overhall(&format!("preset -o sound.overhall {flags}"));
+        fs::read(self.path("sound.overhall")).unwrap()
+    }
+
+    /// What the command makes of `input` on the plugin's path, without the tail.
+    pub fn render(&self, input: &[Vec<f32>], flags: &str) -> Channels {
+        self.write("in.wav", input);
+        self.overhall(&format!("render in.wav -o out.wav --block 64 --no-tail {flags}"));
+        wav::read(&self.path("out.wav")).1
+    }
+}
+
+/// A preset whose response file no longer exists.
+pub fn preset(response: &[Vec<f32>], flags: &str) -> Vec<u8> {
+    let studio = Studio::new();
+    studio.write("ir.wav", response);
+    studio.preset(&format!("--ir ir.wav {flags}"))
+}
+
+/// An instance under the allocation guard, restored from `state`.
+pub fn guarded(state: &[u8]) -> Plugin {
+    let mut plugin = Plugin::new(&clap::load(&paths::guarded_clap()));
+    assert!(plugin.restore(state));
+    plugin
+}
+
+/// The same, activated for an offline bounce.
+pub fn bouncing(state: &[u8]) -> (Plugin, Audio) {
+    let mut plugin = guarded(state);
+    plugin.set_offline(true);
+    let audio = plugin.activate(RATE.into());
+    (plugin, audio)
+}
+
+/// The worst residue of `output` against each input channel through its channel of the response.
+pub fn residue_db(output: &[Vec<f32>], input: &[Vec<f32>], response: &[Vec<f32>]) -> f64 {
+    let truths = input.iter().cycle().zip(response).map(|(x, h)| signal::convolve(x, h));
+    let residues = output.iter().zip(truths).map(|(y, truth)| signal::residue_db(y, &truth));
+    residues
+        .max_by(|a, b| if a.is_nan() { std::cmp::Ordering::Greater } else { a.total_cmp(b) })
+        .unwrap()
+}
+
+pub fn json(state: &[u8]) -> Value {
+    serde_json::from_slice(state).unwrap()
+}
+
+pub fn edited(state: &[u8], edit: impl FnOnce(&mut Value)) -> Vec<u8> {
+    let mut state = json(state);
+    edit(&mut state);
+    serde_json::to_vec(&state).unwrap()
+}
+
+/// State whose description of its responses has been edited, with a checksum to match.
+pub fn redescribed(state: &[u8], edit: impl FnOnce(&mut Value)) -> Vec<u8> {
+    edited(state, |state| {
+        let fields = &mut state["fields"];
+        let description = edited(fields["responses"].as_str().unwrap().as_bytes(), edit);
+        let summed = [&description, fields["samples"].as_str().unwrap().as_bytes()].concat();
+        let checksum = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC).checksum(&summed);
+        fields["checksum"] = format!("{checksum:08x}").into();
+        fields["responses"] = String::from_utf8(description).unwrap().into();
+    })
+}
+
+const CHILD: &str = "OVERHALL_TEST_CHILD";
+/// Only a hang takes this long.
+pub const WATCHDOG: Duration = Duration::from_secs(600);
+
+/// Runs the calling test again in a process of its own, under a watchdog. There it runs `body` and
+/// gives `None`; here it gives that process's status and output.
+pub fn in_child(body: impl FnOnce()) -> Option<(ExitStatus, String)> {
+    if env::var_os(CHILD).is_some() {
+        body();
+        return None;
+    }
+    let log = tempfile::NamedTempFile::new().unwrap();
+    let file = File::options().append(true).open(&log).unwrap();
+    let mut child = Command::new(env::current_exe().unwrap())
+        .args([thread::current().name().unwrap(), "--exact", "--include-ignored", "--nocapture"])
+        .env(CHILD, "1")
+        // glibc counts what its threads' caches and arenas keep as memory in use.
+        .env("GLIBC_TUNABLES", "glibc.malloc.tcache_count=0:glibc.malloc.arena_max=1")
+        .stdout(file.try_clone().unwrap())
+        .stderr(file)
+        .spawn()
+        .unwrap();
+    let start = Instant::now();
+    while child.try_wait().unwrap().is_none() && start.elapsed() < WATCHDOG {
+        thread::sleep(Duration::from_millis(10));
+    }
+    child.kill().unwrap();
+    Some((child.wait().unwrap(), fs::read_to_string(log).unwrap()))
+}
+
+/// For a test that counts what its process holds, or that might crash or hang.
+pub fn isolated(body: impl FnOnce()) {
+    if let Some((status, log)) = in_child(body) {
+        print!("{log}");
+        assert!(status.success() && log.contains("1 passed"), "{status}");
+    }
+}
