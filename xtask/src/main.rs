@@ -3,6 +3,7 @@
 mod bench;
 mod bundle;
 mod demo;
+mod hosts;
 mod install;
 mod lint;
 mod package;
@@ -36,6 +37,8 @@ enum Task {
     Bench(bench::Args),
     /// Synthesise the built-in spaces again
     Impulses,
+    /// Try the bundles in Ardour and Qtractor
+    Hosts,
 }
 
 fn main() -> Result<()> {
@@ -50,6 +53,7 @@ fn main() -> Result<()> {
         Task::Test(args) => test::run(&args),
         Task::Lint => lint::run(),
         Task::Bench(args) => bench::run(&args),
+        Task::Hosts => hosts::run(),
         Task::Impulses => workspace::run(workspace::cargo("run").args([
             "-p",
             "overhall-synth",
