@@ -6,7 +6,8 @@
 
 use super::partitions::Partitions;
 use super::routing::Routing;
-use super::stage::{Source, Stage};
+use super::stage::Stage;
+use super::transform::Window;
 use super::{Plan, TICK, head, silence};
 use crate::simd::Simd;
 use std::sync::Arc;
@@ -224,8 +225,13 @@ impl<S: Simd> Cascade<S> {
             }
             let current = (position - offset).wrapping_sub(block);
             let (previous, current) = (in_ring(current.wrapping_sub(block)), in_ring(current));
-            let source = Source { vectors: &self.ring, len: self.ring_len, previous, current };
-            stage.run(offset as usize / TICK, source);
+            let window = Window {
+                rings: &self.ring,
+                len: self.ring_len,
+                real: Some(previous),
+                imaginary: current,
+            };
+            stage.run(offset as usize / TICK, window);
         }
     }
 
@@ -234,7 +240,10 @@ impl<S: Simd> Cascade<S> {
         if let Some(stage) = self.stages.first_mut() {
             let current = self.block / S::LANES;
             stage.begin(block_end, self.sound_end);
-            stage.run(0, Source { vectors: &self.window, len: 2 * current, previous: 0, current });
+            stage.run(
+                0,
+                Window { rings: &self.window, len: 2 * current, real: Some(0), imaginary: current },
+            );
         }
     }
 }

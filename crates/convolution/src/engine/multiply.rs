@@ -11,10 +11,13 @@
 //!
 //! The four tiles of a quad are a turn apart, so every quad costs the same in every block.
 
-use super::partitions::{Partitions, TURNS};
+use super::partitions::Partitions;
 use super::tile::{Quad, Tile};
+use super::transform::{Transform, Work};
 use crate::simd::{Simd, prefetch};
 use std::ops::Range;
+
+const TURNS: usize = 4;
 
 /// The short turns read this many partitions, so a stage never has fewer.
 pub(super) const MIN_PARTITIONS: usize = TURNS - 1;
@@ -22,160 +25,200 @@ pub(super) const MIN_PARTITIONS: usize = TURNS - 1;
 /// How far ahead memory is asked for: about what the next tick will multiply.
 const PREFETCH_BINS: usize = 64;
 
+/// `a1, a2, a3, b2, b3, c3` of one quad.
+type Pending<S> = [Tile<S>; 6];
+
 pub(super) struct DelayLine<S: Simd> {
-    /// Input spectra, indexed `[tile of the quad][quad][input][slot]`; the slots are a ring.
-    history: Vec<Tile<S>>,
-    /// `a1, a2, a3, b2, b3, c3`, indexed `[quad][output]`.
-    pending: Vec<[Tile<S>; 6]>,
+    /// Input spectra, indexed `[input][tile][slot]`. The slots are a ring.
+    history: Vec<Vec<Tile<S>>>,
+    /// Indexed `[output][quad]`.
+    pending: Vec<Vec<Pending<S>>>,
+    clock: Clock,
+}
+
+/// Where the current block stands.
+#[derive(Clone, Copy)]
+struct Clock {
+    partitions: usize,
     /// The slot of the current block. Older blocks follow it.
     newest: usize,
-    /// The blocks in `history` that count. Whatever else is there stands for silence.
+    /// The blocks in the history that count. Whatever else is there stands for silence.
     filled: usize,
-    /// Whether `pending` counts.
-    continuing: bool,
-    /// The tile of each quad that is on its long turn.
+    /// The tile of each quad that is on turn 0.
     long_tile: usize,
 }
 
 impl<S: Simd> DelayLine<S> {
     pub fn new(response: &Partitions<S>) -> Self {
-        let (tiles, routing) = (response.transform.tiles(), &response.routing);
-        let zero = Tile::zero(response.simd);
+        let Partitions { simd, routing, transform, plan, .. } = response;
+        let (zero, quads, partitions) = (Tile::zero(*simd), transform.quads(), plan.partitions);
         Self {
-            history: vec![zero; tiles * routing.inputs * response.plan.partitions],
-            pending: vec![[zero; 6]; tiles / TURNS * routing.outputs()],
-            newest: 0,
-            filled: 0,
-            continuing: false,
-            long_tile: 0,
+            history: (0..routing.inputs).map(|_| vec![zero; 4 * quads * partitions]).collect(),
+            pending: vec![vec![[zero; 6]; quads]; routing.outputs()],
+            clock: Clock { partitions, newest: 0, filled: 0, long_tile: 0 },
         }
     }
 
     pub fn clear(&mut self) {
-        self.filled = 0;
+        self.clock.filled = 0;
     }
 
-    /// Whether the block before the current one is in the history.
+    /// Whether the block before the current one is in the history, and its sums are pending.
     #[inline(always)]
     pub fn is_continuing(&self) -> bool {
-        self.continuing
+        self.clock.filled > 1
     }
 
     /// Makes room for block number `index`.
     #[inline(always)]
-    pub fn advance(&mut self, index: u64, partitions: usize) {
-        self.newest = self.newest.checked_sub(1).unwrap_or(partitions - 1);
-        self.continuing = self.filled > 0;
-        self.filled = partitions.min(self.filled + 1);
-        self.long_tile = index as usize % TURNS;
+    pub fn advance(&mut self, index: u64) {
+        let clock = &mut self.clock;
+        clock.newest = clock.newest.checked_sub(1).unwrap_or(clock.partitions - 1);
+        clock.filled = clock.partitions.min(clock.filled + 1);
+        clock.long_tile = index as usize % TURNS;
     }
 
-    /// Replaces some quads of the inputs' unfinished transforms, in `work`, by the outputs'.
+    /// Ends the inputs' transforms for some quads, and keeps their bins.
     #[inline(always)]
-    pub fn multiply(&mut self, response: &Partitions<S>, work: &mut [Quad<S>], span: Range<usize>) {
-        let Partitions { routing, transform, plan, .. } = response;
-        let quads = transform.tiles() / TURNS;
-        let quad_len = routing.inputs * plan.partitions;
-        for input in 0..routing.inputs {
-            for quad in span.clone() {
-                let bins = transform.to_bins(quad, &work[input * quads + quad]);
-                let slot = quad * quad_len + input * plan.partitions + self.newest;
+    pub fn store(&mut self, transform: &Transform<S>, work: Work<S>, span: Range<usize>) {
+        let Clock { partitions, newest, .. } = self.clock;
+        for quad in span {
+            let inputs = self.history.iter_mut().zip(&work.quads[quad * work.channels..]);
+            for (history, unfinished) in inputs {
+                let slots = &mut history[4 * quad * partitions + newest..][..=3 * partitions];
+                let bins = transform.across_lanes::<true>(quad, unfinished);
                 for (tile, bins) in bins.into_iter().enumerate() {
-                    let index = tile * quads * quad_len + slot;
-                    self.history[index] = bins;
-                    prefetch(&self.history, index + Self::QUADS_AHEAD * quad_len);
+                    slots[tile * partitions] = bins;
+                    prefetch(slots, (tile + PREFETCH_BINS / S::LANES) * partitions);
                 }
-            }
-        }
-        for quad in span.clone() {
-            for output in 0..routing.outputs() {
-                self.sum(response, quad, output, &mut work[output * quads + quad]);
-            }
-        }
-        for output in 0..routing.outputs() {
-            for quad in span.clone() {
-                transform.undo_bins(quad, &mut work[output * quads + quad]);
             }
         }
     }
 
-    const QUADS_AHEAD: usize = PREFETCH_BINS / (TURNS * S::LANES);
-
+    /// Gives the outputs' bins for some quads.
     #[inline(always)]
-    fn sum(&mut self, response: &Partitions<S>, quad: usize, output: usize, sums: &mut Quad<S>) {
+    pub fn multiply(&mut self, response: &Partitions<S>, work: Work<S>, span: Range<usize>) {
         let Partitions { simd, routing, spectra, .. } = response;
-        let (simd, partitions) = (*simd, response.plan.partitions);
-        let (spectra_len, history_len) =
-            (routing.paths() * partitions, routing.inputs * partitions);
-        let ahead = (Self::QUADS_AHEAD * spectra_len, Self::QUADS_AHEAD * history_len);
-        let quads = response.transform.tiles() / TURNS;
-        let long_tile = self.long_tile;
-        let tile = |turn: usize| (long_tile + TURNS - turn) % TURNS;
-        let paths = routing.arrivals[output].clone();
-        let index = quad * routing.outputs() + output;
-        let zero = Tile::zero(simd);
-
-        let mut short = if self.continuing { self.pending[index] } else { [zero; 6] };
-        for path in paths.clone() {
-            let newest = routing.sources[path] * partitions + self.newest;
-            for (turn, first_sum) in [(1, 0), (2, 3), (3, 5)] {
-                let row = tile(turn) * quads + quad;
-                let x = self.history[row * history_len + newest];
-                let h = &spectra[row * spectra_len + path * partitions..][..TURNS - turn];
-                for partition in 0..TURNS - turn {
-                    short[first_sum + partition].add_product(simd, h[partition], x);
-                    prefetch(h, partition + ahead.0);
+        let (simd, continuing, clock) = (*simd, self.is_continuing(), &self.clock);
+        let first_tile = 4 * span.start * clock.partitions;
+        for (output, (pending, paths)) in self.pending.iter_mut().zip(&routing.arrivals).enumerate()
+        {
+            let pending = &mut pending[span.clone()];
+            let sums = &mut work.quads[span.start * work.channels + output..];
+            if !continuing || paths.is_empty() {
+                let zero = Tile::zero(simd);
+                pending.fill([zero; 6]);
+                sums.iter_mut()
+                    .step_by(work.channels)
+                    .take(span.len())
+                    .for_each(|s| *s = [zero; 4]);
+            }
+            for path in paths.clone() {
+                let h = &spectra[path][first_tile..];
+                let x = &self.history[routing.sources[path]][first_tile..];
+                let sums = Work { quads: &mut *sums, channels: work.channels };
+                if path == paths.start {
+                    simd.enabled(
+                        #[inline(always)]
+                        || add_path::<S, true>(simd, clock, h, x, pending, sums),
+                    );
+                } else {
+                    simd.enabled(
+                        #[inline(always)]
+                        || add_path::<S, false>(simd, clock, h, x, pending, sums),
+                    );
                 }
             }
         }
-        let pending = &mut self.pending[index];
-        [sums[tile(1)], pending[3], pending[4], sums[tile(2)], pending[5], sums[tile(3)]] = short;
-
-        let mut long = [zero; TURNS];
-        let row = tile(0) * quads + quad;
-        for path in paths {
-            let h = &spectra[row * spectra_len + path * partitions..][..partitions];
-            let first_slot = row * history_len + routing.sources[path] * partitions;
-            let ring = &self.history[first_slot..][..partitions];
-            add_long_turn(simd, &mut long, h, ring, self.newest, self.filled, ahead);
-        }
-        [sums[tile(0)], pending[0], pending[1], pending[2]] = long;
     }
 }
 
-/// `sums[k] += Σ h[age + k] × ring[newest + age]`, over the first `filled` ages.
 #[inline(always)]
-fn add_long_turn<S: Simd>(
+fn add_path<S: Simd, const FIRST: bool>(
     simd: S,
-    sums: &mut [Tile<S>; TURNS],
+    clock: &Clock,
+    mut h: &[Tile<S>],
+    mut x: &[Tile<S>],
+    pending: &mut [Pending<S>],
+    sums: Work<S>,
+) {
+    for (quad, pending) in pending.iter_mut().enumerate() {
+        let sums = &mut sums.quads[quad * sums.channels];
+        take_turns::<S, FIRST>(simd, clock, h, x, pending, sums);
+        (h, x) = (&h[4 * clock.partitions..], &x[4 * clock.partitions..]);
+    }
+}
+
+/// One path's share of one quad. An output's `FIRST` path moves the pending sums on by a turn, and
+/// its others add to them.
+#[inline(always)]
+fn take_turns<S: Simd, const FIRST: bool>(
+    simd: S,
+    clock: &Clock,
+    h: &[Tile<S>],
+    x: &[Tile<S>],
+    pending: &mut Pending<S>,
+    sums: &mut Quad<S>,
+) {
+    let Clock { partitions, newest, long_tile, .. } = *clock;
+    let ahead = PREFETCH_BINS / S::LANES * partitions;
+    // Where the sums for each turn begin in `pending`.
+    const FOR_TURN: [usize; TURNS + 1] = [0, 0, 3, 5, 6];
+    for turn in (1..TURNS).rev() {
+        let tile = (long_tile + TURNS - turn) % TURNS;
+        let (h, x) = (&h[tile * partitions..][..TURNS - turn], x[tile * partitions + newest]);
+        let sum = if FIRST { pending[FOR_TURN[turn]] } else { sums[tile] };
+        sums[tile] = sum.plus_product(simd, h[0], x);
+        prefetch(h, ahead);
+        for later in 1..TURNS - turn {
+            let place = FOR_TURN[turn + 1] + later - 1;
+            let sum = pending[if FIRST { FOR_TURN[turn] + later } else { place }];
+            pending[place] = sum.plus_product(simd, h[later], x);
+            prefetch(h, ahead + later);
+        }
+    }
+    let (row, sum) = (long_tile % TURNS * partitions, &mut sums[long_tile % TURNS]);
+    let long =
+        if FIRST { [Tile::zero(simd); 4] } else { [*sum, pending[0], pending[1], pending[2]] };
+    [*sum, pending[0], pending[1], pending[2]] =
+        long_turn(simd, clock, &h[row..][..partitions], &x[row..][..partitions], long, ahead);
+}
+
+/// `sums[k] + Σ h[age + k] × ring[newest + age]`, over the ages that are filled.
+#[inline(always)]
+fn long_turn<S: Simd>(
+    simd: S,
+    &Clock { newest, filled, .. }: &Clock,
     h: &[Tile<S>],
     ring: &[Tile<S>],
-    newest: usize,
-    filled: usize,
-    (h_ahead, ring_ahead): (usize, usize),
-) {
+    mut sums: [Tile<S>; TURNS],
+    ahead: usize,
+) -> [Tile<S>; TURNS] {
     let mut slot = newest;
     let whole_ages = h.len() - MIN_PARTITIONS;
-    for (age, h) in h.array_windows::<TURNS>().take(filled).enumerate() {
+    for (age, h) in
+        h[..filled.min(whole_ages) + MIN_PARTITIONS].array_windows::<TURNS>().enumerate()
+    {
         let x = ring[slot];
-        for ahead in 0..TURNS {
-            sums[ahead].add_product(simd, h[ahead], x);
+        for later in 0..TURNS {
+            sums[later] = sums[later].plus_product(simd, h[later], x);
         }
-        prefetch(h, h_ahead);
-        prefetch(ring, ring_ahead + age);
+        prefetch(h, ahead);
+        prefetch(ring, ahead + age);
         slot = if slot + 1 == ring.len() { 0 } else { slot + 1 };
     }
-    // The oldest blocks run off the end of the response for the later sums.
+    // For the later sums, the oldest blocks run off the end of the response.
     let last = &h[whole_ages..][..MIN_PARTITIONS];
     for extra in 0..MIN_PARTITIONS {
         if whole_ages + extra < filled {
             let x = ring[slot];
-            for ahead in 0..MIN_PARTITIONS - extra {
-                sums[ahead].add_product(simd, last[extra + ahead], x);
+            for later in 0..MIN_PARTITIONS - extra {
+                sums[later] = sums[later].plus_product(simd, last[extra + later], x);
             }
-            prefetch(last, h_ahead + extra);
-            prefetch(ring, ring_ahead + whole_ages + extra);
+            prefetch(last, ahead + extra);
+            prefetch(ring, ahead + whole_ages + extra);
             slot = if slot + 1 == ring.len() { 0 } else { slot + 1 };
         }
     }
+    sums
 }

@@ -67,16 +67,14 @@ impl StagePlan {
 
     /// Nanoseconds a frame and channel, fitted to measurements of the AVX2 kernel.
     fn cost(&self, paths_a_channel: f64) -> f64 {
-        const FIXED: f64 = 0.6;
-        const LEVEL: f64 = 0.13;
-        const PARTITION: f64 = 0.09;
-        const UNCACHED_PARTITION: f64 = 0.15;
-        const CACHED_TAPS: usize = 1 << 19;
-        let cached = self.block * self.partitions <= CACHED_TAPS;
-        let partition = if cached { PARTITION } else { UNCACHED_PARTITION };
-        FIXED
-            + LEVEL * f64::from(self.block.ilog2())
-            + partition * paths_a_channel * self.partitions as f64
+        let transforms = 0.9 + 0.22 * f64::from(self.block.ilog2());
+        // A partition costs more as the stage outgrows the second and then the third cache.
+        let partition = match self.block * self.partitions {
+            ..=0x2000 => 0.10,
+            0x2001..=0x4_0000 => 0.145,
+            _ => 0.25,
+        };
+        transforms + partition * paths_a_channel * self.partitions as f64
     }
 }
 

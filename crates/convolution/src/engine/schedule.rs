@@ -5,7 +5,7 @@
 //! all through the block.
 
 use super::routing::Routing;
-use super::transform::{node_tiles, outer_radix};
+use super::transform::{node_quads, outer_radix};
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,31 +37,35 @@ pub(super) struct Schedule {
     bounds: Vec<u32>,
 }
 
-/// The smallest piece of a pass that is worth a step of its own.
-const COLUMNS_A_STEP: usize = 4;
+/// The most columns or quads that are never parted. Fewer would not repay the cost of a step.
+const PIECE: usize = 4;
 
-// Costs for one channel or path, in columns of a pass.
-const QUAD_ENDS_COST: usize = 4;
-const QUAD_PARTITION_COST: usize = 1;
+// Costs for one quad of one channel or path. A column of a pass has four quads.
+const PASS_COST: usize = 2;
+const QUAD_ENDS_COST: usize = 7;
+const PARTITION_COST: usize = 1;
 
 impl Schedule {
-    pub fn new(tiles: usize, partitions: usize, routing: &Routing, slices: usize) -> Self {
+    pub fn new(quads: usize, partitions: usize, routing: &Routing, slices: usize) -> Self {
         let mut pieces = Vec::new();
-        let radix = outer_radix(tiles);
-        push_pass(&mut pieces, Action::Enter, tiles / radix);
-        (radix..2 * radix).for_each(|node| push_node(&mut pieces, tiles, node));
-        push_pass(&mut pieces, Action::Leave, tiles / radix);
+        let radix = outer_radix(quads);
+        push(&mut pieces, Action::Enter, 0..quads / radix);
+        push_parts(&mut pieces, quads, 1, radix);
+        push(&mut pieces, Action::Leave, 0..quads / radix);
 
-        let cost = |step: &Step| -> u64 {
-            let each = match step.action {
-                Action::Enter | Action::Forward { .. } => routing.inputs,
-                Action::Leave | Action::Inverse { .. } => routing.outputs(),
+        let cost = |piece: &Step| -> u64 {
+            let (inputs, outputs) = (routing.inputs, routing.outputs());
+            let each = match piece.action {
+                Action::Enter => radix * PASS_COST * inputs,
+                Action::Forward { .. } => 4 * PASS_COST * inputs,
                 Action::Multiply => {
-                    QUAD_ENDS_COST * (routing.inputs + routing.outputs())
-                        + QUAD_PARTITION_COST * partitions * routing.paths()
+                    QUAD_ENDS_COST * (inputs + outputs)
+                        + PARTITION_COST * partitions * routing.paths()
                 }
+                Action::Inverse { .. } => 4 * PASS_COST * outputs,
+                Action::Leave => radix * PASS_COST * outputs,
             };
-            (each * step.span.len()) as u64
+            (each * piece.span.len()) as u64
         };
         let total = pieces.iter().map(cost).sum::<u64>() + 1;
 
@@ -93,19 +97,22 @@ impl Schedule {
     }
 }
 
-fn push_node(pieces: &mut Vec<Step>, tiles: usize, node: usize) {
-    let covered = node_tiles(tiles, node);
-    if covered.len() == 4 {
-        let quad = covered.start as u32 / 4;
-        pieces.push(Step { action: Action::Multiply, span: quad..quad + 1 });
-        return;
+/// The work on the `radix` parts that a pass has cut `parent` into.
+fn push_parts(pieces: &mut Vec<Step>, quads: usize, parent: usize, radix: usize) {
+    let covered = node_quads(quads, parent);
+    if covered.len() == radix {
+        return push(pieces, Action::Multiply, covered);
     }
-    push_pass(pieces, Action::Forward { node: node as u32 }, covered.len() / 4);
-    (4 * node..4 * node + 4).for_each(|grandchild| push_node(pieces, tiles, grandchild));
-    push_pass(pieces, Action::Inverse { node: node as u32 }, covered.len() / 4);
+    for node in radix * parent..radix * (parent + 1) {
+        let columns = 0..covered.len() / radix / 4;
+        push(pieces, Action::Forward { node: node as u32 }, columns.clone());
+        push_parts(pieces, quads, node, 4);
+        push(pieces, Action::Inverse { node: node as u32 }, columns);
+    }
 }
 
-fn push_pass(pieces: &mut Vec<Step>, action: Action, columns: usize) {
-    let starts = (0..columns as u32).step_by(COLUMNS_A_STEP);
-    pieces.extend(starts.map(|start| Step { action, span: start..start + COLUMNS_A_STEP as u32 }));
+fn push(pieces: &mut Vec<Step>, action: Action, span: Range<usize>) {
+    for start in span.clone().step_by(PIECE) {
+        pieces.push(Step { action, span: start as u32..(start + PIECE).min(span.end) as u32 });
+    }
 }

@@ -8,27 +8,19 @@ use super::multiply::DelayLine;
 use super::partitions::Partitions;
 use super::plan::StagePlan;
 use super::schedule::Action;
-use super::tile::Tile;
-use super::transform::Window;
+use super::tile::{Quad, Tile};
+use super::transform::{Window, Work};
 use crate::simd::Simd;
 use std::sync::Arc;
-
-/// Recent input, with one ring of `len` vectors after another for the channels.
-#[derive(Clone, Copy)]
-pub(super) struct Source<'a, S: Simd> {
-    pub vectors: &'a [S::Vector],
-    pub len: usize,
-    /// Where the two blocks of the stage's window begin in each ring.
-    pub previous: usize,
-    pub current: usize,
-}
 
 pub(super) struct Stage<S: Simd> {
     pub plan: StagePlan,
     response: Arc<Partitions<S>>,
     delay_line: DelayLine<S>,
-    /// The transforms in progress, indexed `[channel][tile]`: inputs at first, outputs at last.
-    work: Vec<Tile<S>>,
+    /// The inputs' transforms in progress. The outputs' take their place if there are as many,
+    /// and otherwise follow them.
+    work: Vec<Quad<S>>,
+    first_output_quad: usize,
     /// The results of the last even block and the last odd one, indexed `[output][vector]`.
     results: [Vec<S::Vector>; 2],
     awake: [bool; 2],
@@ -38,12 +30,13 @@ pub(super) struct Stage<S: Simd> {
 impl<S: Simd> Stage<S> {
     pub fn new(response: &Arc<Partitions<S>>) -> Self {
         let Partitions { simd, plan, routing, transform, .. } = &**response;
-        let channels = routing.inputs.max(routing.outputs());
+        let apart = if routing.inputs == routing.outputs() { 0 } else { routing.inputs };
         Self {
             plan: *plan,
             response: Arc::clone(response),
             delay_line: DelayLine::new(response),
-            work: vec![Tile::zero(*simd); channels * transform.tiles()],
+            work: vec![[Tile::zero(*simd); 4]; (apart + routing.outputs()) * transform.quads()],
+            first_output_quad: apart * transform.quads(),
             results: [(); 2].map(|()| super::silence(*simd, routing.outputs() * plan.block)),
             awake: [false; 2],
             parity: 0,
@@ -64,7 +57,7 @@ impl<S: Simd> Stage<S> {
         self.parity = index as usize % 2;
         self.awake[self.parity] = sound_end.is_some_and(|sound_end| sound_end + memory > end);
         if self.awake[self.parity] {
-            self.delay_line.advance(index, self.plan.partitions);
+            self.delay_line.advance(index);
         } else {
             self.delay_line.clear();
         }
@@ -72,9 +65,10 @@ impl<S: Simd> Stage<S> {
 
     /// Does one slice of the work on the block.
     #[inline(always)]
-    pub fn run(&mut self, slice: usize, source: Source<S>) {
+    pub fn run(&mut self, slice: usize, mut window: Window<S>) {
         if self.awake[self.parity] {
-            self.run_awake(slice, source);
+            window.real = window.real.filter(|_| self.delay_line.is_continuing());
+            self.run_awake(slice, window);
         }
     }
 
@@ -87,61 +81,53 @@ impl<S: Simd> Stage<S> {
         self.awake[parity].then(|| &self.results[parity][first..])
     }
 
-    fn run_awake(&mut self, slice: usize, source: Source<S>) {
-        let Self { response, delay_line, work, results, parity, .. } = self;
+    fn run_awake(&mut self, slice: usize, window: Window<S>) {
+        let Self { response, delay_line, work, first_output_quad, results, parity, .. } = self;
         let Partitions { simd, routing, transform, schedule, .. } = &**response;
-        let (tiles, work) = (transform.tiles(), &mut work[..]);
+        // Each kernel is compiled apart, with all the registers to itself.
+        macro_rules! kernel {
+            (inputs, $name:ident => $body:expr) => { kernel!(0, routing.inputs, $name => $body) };
+            (outputs, $name:ident => $body:expr) => {
+                kernel!(*first_output_quad, routing.outputs(), $name => $body)
+            };
+            ($first:expr, $channels:expr, $name:ident => $body:expr) => {{
+                let $name = Work { quads: &mut work[$first..], channels: $channels };
+                simd.enabled(#[inline(always)] || $body)
+            }};
+        }
         for step in schedule.slice(slice) {
             match step.action {
-                Action::Enter => simd.enabled(
-                    #[inline(always)]
-                    || {
-                        for input in 0..routing.inputs {
-                            let ring = &source.vectors[input * source.len..];
-                            let previous = &ring[source.previous..][..tiles];
-                            let window = Window {
-                                real: delay_line.is_continuing().then_some(previous),
-                                imaginary: &ring[source.current..][..tiles],
-                            };
-                            transform.enter(
-                                window,
-                                &mut work[input * tiles..][..tiles],
-                                step.span(),
-                            );
+                Action::Enter => {
+                    kernel!(inputs, work => transform.enter(window, work, step.span()))
+                }
+                Action::Forward { node } => {
+                    kernel!(inputs, work => transform.pass::<true>(node as usize, work, step.span()));
+                }
+                Action::Multiply => {
+                    kernel!(inputs, work => {
+                        transform.across_tiles::<true>(Work { quads: work.quads, ..work }, step.span());
+                        delay_line.store(transform, work, step.span());
+                    });
+                    let sums = Work {
+                        quads: &mut work[*first_output_quad..],
+                        channels: routing.outputs(),
+                    };
+                    delay_line.multiply(response, sums, step.span());
+                    kernel!(outputs, work => {
+                        for quad in step.span() {
+                            for bins in &mut work.quads[quad * work.channels..][..work.channels] {
+                                *bins = transform.across_lanes::<false>(quad, bins);
+                            }
                         }
-                    },
-                ),
-                Action::Forward { node } => simd.enabled(
-                    #[inline(always)]
-                    || {
-                        for input in 0..routing.inputs {
-                            let work = &mut work[input * tiles..];
-                            transform.pass::<true>(node as usize, work, step.span());
-                        }
-                    },
-                ),
-                Action::Multiply => simd.enabled(
-                    #[inline(always)]
-                    || delay_line.multiply(response, work.as_chunks_mut().0, step.span()),
-                ),
-                Action::Inverse { node } => simd.enabled(
-                    #[inline(always)]
-                    || {
-                        for output in 0..routing.outputs() {
-                            let work = &mut work[output * tiles..];
-                            transform.pass::<false>(node as usize, work, step.span());
-                        }
-                    },
-                ),
-                Action::Leave => simd.enabled(
-                    #[inline(always)]
-                    || {
-                        for output in 0..routing.outputs() {
-                            let result = &mut results[*parity][output * tiles..][..tiles];
-                            transform.leave(&work[output * tiles..][..tiles], result, step.span());
-                        }
-                    },
-                ),
+                        transform.across_tiles::<false>(work, step.span());
+                    });
+                }
+                Action::Inverse { node } => {
+                    kernel!(outputs, work => transform.pass::<false>(node as usize, work, step.span()));
+                }
+                Action::Leave => {
+                    kernel!(outputs, work => transform.leave(work, &mut results[*parity], step.span()));
+                }
             }
         }
     }

@@ -24,11 +24,13 @@ impl<S: Simd> Tile<S> {
         Self::splat(simd, [0.0; 2])
     }
 
-    /// `self += a × b`
+    /// `self + a × b`
     #[inline(always)]
-    pub fn add_product(&mut self, simd: S, a: Self, b: Self) {
-        self.re = simd.sub_product(simd.add_product(self.re, a.re, b.re), a.im, b.im);
-        self.im = simd.add_product(simd.add_product(self.im, a.re, b.im), a.im, b.re);
+    pub fn plus_product(self, simd: S, a: Self, b: Self) -> Self {
+        Self {
+            re: simd.sub_product(simd.add_product(self.re, a.re, b.re), a.im, b.im),
+            im: simd.add_product(simd.add_product(self.im, a.re, b.im), a.im, b.re),
+        }
     }
 
     /// `(a + root × b, a − root × b)`
@@ -49,8 +51,17 @@ impl<S: Simd> Tile<S> {
     }
 
     #[inline(always)]
-    pub fn transpose(simd: S, width: usize, [a, b]: [Self; 2]) -> [Self; 2] {
-        let (re, im) = (simd.transpose(width, a.re, b.re), simd.transpose(width, a.im, b.im));
+    pub fn unzip(simd: S, width: usize, [a, b]: [Self; 2]) -> [Self; 2] {
+        Self::pair(simd.unzip(width, a.re, b.re), simd.unzip(width, a.im, b.im))
+    }
+
+    #[inline(always)]
+    pub fn zip(simd: S, width: usize, [a, b]: [Self; 2]) -> [Self; 2] {
+        Self::pair(simd.zip(width, a.re, b.re), simd.zip(width, a.im, b.im))
+    }
+
+    #[inline(always)]
+    fn pair(re: [S::Vector; 2], im: [S::Vector; 2]) -> [Self; 2] {
         [Self { re: re[0], im: im[0] }, Self { re: re[1], im: im[1] }]
     }
 

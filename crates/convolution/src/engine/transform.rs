@@ -9,43 +9,48 @@
 //! remainder modulo x^2m − r², and its butterflies leave those modulo x^m − r and x^m + r in its two
 //! halves, nodes 2n and 2n + 1. So a node needs just one root r, whatever its size.
 //!
-//!   enter (0 to 2 levels) ─► forward (2 levels each) ─► to_bins (the last levels, inside a quad)
-//!   leave                 ◄─ inverse                 ◄─ undo_bins
+//!   enter (0 to 2 levels) ─► passes (2 levels each) ─► across tiles ─► across lanes ─► bins
+//!   leave                 ◄─ passes                 ◄─ across tiles ◄─ across lanes ◄─
 
 use super::tile::{Quad, Tile};
 use crate::simd::Simd;
-use std::array::from_fn;
 use std::f64::consts::FRAC_PI_4;
 use std::ops::Range;
 
+/// Transforms several channels at once, in a buffer indexed `[quad][channel]`.
 pub(super) struct Transform<S: Simd> {
     simd: S,
-    /// The root of each node of two tiles or more.
-    roots: Vec<[f32; 2]>,
-    /// For each pair of tiles and each level inside a tile, the root of every lane.
-    lane_roots: Vec<Tile<S>>,
+    /// For each node of a quad or more, its root and its two children's.
+    families: Vec<[[f32; 2]; 3]>,
+    /// The root of every lane, indexed `[quad][level inside a tile][pair of tiles]`.
+    lane_roots: Vec<[Tile<S>; 2]>,
 }
 
-/// The two blocks that a transform reads. An absent one is silent.
+/// Recent input: one ring of `len` vectors after another, for the channels.
 #[derive(Clone, Copy)]
 pub(super) struct Window<'a, S: Simd> {
-    pub real: Option<&'a [S::Vector]>,
-    pub imaginary: &'a [S::Vector],
+    pub rings: &'a [S::Vector],
+    pub len: usize,
+    /// Where the real block begins in each ring; `None` if it is silent.
+    pub real: Option<usize>,
+    pub imaginary: usize,
 }
 
 /// The number of parts that `enter` cuts a block into, so that passes of four end on quads.
-pub(super) fn outer_radix(tiles: usize) -> usize {
-    match tiles.ilog2() {
-        2 => 1,
+#[inline(always)]
+pub(super) fn outer_radix(quads: usize) -> usize {
+    match quads.ilog2() {
+        0 => 1,
         levels if levels % 2 == 1 => 2,
         _ => 4,
     }
 }
 
-/// The tiles that `node` covers, in a block of `tiles`.
-pub(super) fn node_tiles(tiles: usize, node: usize) -> Range<usize> {
-    let len = tiles >> node.ilog2();
-    let start = node * len - tiles;
+/// The quads that `node` covers, in a block of `quads`.
+#[inline(always)]
+pub(super) fn node_quads(quads: usize, node: usize) -> Range<usize> {
+    let len = quads >> node.ilog2();
+    let start = node * len - quads;
     start..start + len
 }
 
@@ -53,126 +58,130 @@ impl<S: Simd> Transform<S> {
     const LANE_LEVELS: usize = S::LANES.ilog2() as usize;
 
     pub fn new(simd: S, block: usize) -> Self {
-        let mut roots = all_roots(block);
+        let roots = all_roots(block);
         let tiles = block / S::LANES;
-        let mut lane_roots = Vec::with_capacity(tiles / 2 * Self::LANE_LEVELS);
-        for first in (tiles..2 * tiles).step_by(2) {
+        let family = |node: usize| [node, 2 * node, 2 * node + 1].map(|node| roots[node]);
+        let mut lane_roots = vec![[Tile::zero(simd); 2]; tiles / 4 * Self::LANE_LEVELS];
+        for pair in 0..tiles / 2 {
             // Node numbers take the same way through the lanes as the samples will.
-            let mut nodes = [simd.splat(first as f32), simd.splat(first as f32 + 1.0)];
+            let mut nodes = [0, 1].map(|tile| simd.splat((tiles + 2 * pair + tile) as f32));
             for level in 0..Self::LANE_LEVELS {
-                let [node, _] = simd.transpose(S::LANES >> (level + 1), nodes[0], nodes[1]);
+                let [node, _] = simd.unzip(S::LANES >> (level + 1), nodes[0], nodes[1]);
                 let mut parts = [node; 2];
                 for (index, value) in S::samples_mut(&mut parts).iter_mut().enumerate() {
                     *value = roots[*value as usize][index / S::LANES];
                 }
-                lane_roots.push(Tile { re: parts[0], im: parts[1] });
+                lane_roots[pair / 2 * Self::LANE_LEVELS + level][pair % 2] =
+                    Tile { re: parts[0], im: parts[1] };
                 let left = simd.add(node, node);
                 nodes = [left, simd.add(left, simd.splat(1.0))];
             }
         }
-        roots.truncate(tiles);
-        roots.shrink_to_fit();
-        Self { simd, roots, lane_roots }
+        Self { simd, families: (0..tiles / 2).map(family).collect(), lane_roots }
     }
 
     #[inline(always)]
-    pub fn tiles(&self) -> usize {
-        self.roots.len()
+    pub fn quads(&self) -> usize {
+        self.families.len() / 2
     }
 
-    /// The outermost pass, from samples into `work`.
+    /// Some columns of the outermost pass, from samples into `work`.
     #[inline(always)]
-    pub fn enter(&self, window: Window<S>, work: &mut [Tile<S>], columns: Range<usize>) {
-        match outer_radix(self.tiles()) {
+    pub fn enter(&self, window: Window<S>, work: Work<S>, columns: Range<usize>) {
+        match outer_radix(self.quads()) {
             1 => self.enter_by::<1>(window, work, columns),
             2 => self.enter_by::<2>(window, work, columns),
             _ => self.enter_by::<4>(window, work, columns),
         }
     }
 
-    /// The outermost inverse pass, which computes only the imaginary part.
+    /// Some columns of the outermost inverse pass, which computes only the imaginary part.
+    /// `blocks` is indexed `[channel][vector]`.
     #[inline(always)]
-    pub fn leave(&self, work: &[Tile<S>], output: &mut [S::Vector], columns: Range<usize>) {
-        match outer_radix(self.tiles()) {
-            1 => self.leave_by::<1>(work, output, columns),
-            2 => self.leave_by::<2>(work, output, columns),
-            _ => self.leave_by::<4>(work, output, columns),
+    pub fn leave(&self, work: Work<S>, blocks: &mut [S::Vector], columns: Range<usize>) {
+        match outer_radix(self.quads()) {
+            1 => self.leave_by::<1>(work, blocks, columns),
+            2 => self.leave_by::<2>(work, blocks, columns),
+            _ => self.leave_by::<4>(work, blocks, columns),
         }
     }
 
     /// Splits some columns of `node` into its four grandchildren, or merges them again.
     #[inline(always)]
-    pub fn pass<const FORWARD: bool>(
-        &self,
-        node: usize,
-        work: &mut [Tile<S>],
-        columns: Range<usize>,
-    ) {
-        let roots = self.family_roots(node);
-        let [a, b, c, d] = parts_mut(&mut work[node_tiles(self.tiles(), node)], &columns);
-        for (((a, b), c), d) in a.iter_mut().zip(b).zip(c).zip(d) {
-            let mut column = [*a, *b, *c, *d];
-            if FORWARD {
-                self.split(&mut column, &roots);
-            } else {
-                self.merge(&mut column, &roots);
+    pub fn pass<const FORWARD: bool>(&self, node: usize, work: Work<S>, columns: Range<usize>) {
+        let (roots, covered) = (self.roots(&self.families[node]), node_quads(self.quads(), node));
+        let stride = covered.len() * work.channels;
+        let len = (columns.end - columns.start) * 4 * work.channels;
+        let tiles =
+            work.quads[(covered.start + columns.start) * work.channels..].as_flattened_mut();
+        let (a, tiles) = tiles.split_at_mut(stride);
+        let (b, tiles) = tiles.split_at_mut(stride);
+        let (c, d) = tiles.split_at_mut(stride);
+        for (((a, b), c), d) in a[..len].iter_mut().zip(b).zip(c).zip(d) {
+            [*a, *b, *c, *d] = self.butterflies::<FORWARD, 4>([*a, *b, *c, *d], &roots);
+        }
+    }
+
+    /// The two levels between the tiles of some quads.
+    #[inline(always)]
+    pub fn across_tiles<const FORWARD: bool>(&self, work: Work<S>, span: Range<usize>) {
+        let mut quads = &mut work.quads[span.start * work.channels..];
+        for family in &self.families[self.quads()..][span] {
+            let (roots, same_bins) = (self.roots(family), quads.split_at_mut(work.channels));
+            for quad in same_bins.0 {
+                *quad = self.butterflies::<FORWARD, 4>(*quad, &roots);
             }
-            [*a, *b, *c, *d] = column;
+            quads = same_bins.1;
         }
     }
 
-    /// Finishes the forward transform of the quad at `index`.
+    /// The levels inside the tiles of the quad at `index`, which end or begin with its bins.
+    ///
+    /// This is kept out of the loop of `across_tiles`, because the processor cannot look far enough
+    /// ahead to overlap chains that are so long.
     #[inline(always)]
-    pub fn to_bins(&self, index: usize, quad: &Quad<S>) -> Quad<S> {
-        let (simd, mut quad) = (self.simd, *quad);
-        self.split(&mut quad, &self.family_roots(self.tiles() / 4 + index));
-        let roots = self.quad_lane_roots(index);
-        let (mut low, mut high) = ([quad[0], quad[1]], [quad[2], quad[3]]);
-        for level in 0..Self::LANE_LEVELS {
+    pub fn across_lanes<const FORWARD: bool>(&self, index: usize, quad: &Quad<S>) -> Quad<S> {
+        let (simd, levels) = (self.simd, Self::LANE_LEVELS);
+        let roots = &self.lane_roots[index * levels..][..levels];
+        let mut pairs = [[quad[0], quad[1]], [quad[2], quad[3]]];
+        for step in 0..levels {
+            let level = if FORWARD { step } else { levels - 1 - step };
             let width = S::LANES >> (level + 1);
-            low = Tile::split(simd, Tile::transpose(simd, width, low), roots[level]);
-            let root = roots[Self::LANE_LEVELS + level];
-            high = Tile::split(simd, Tile::transpose(simd, width, high), root);
-        }
-        [low[0], low[1], high[0], high[1]]
-    }
-
-    /// Begins the inverse transform of the quad at `index`.
-    #[inline(always)]
-    pub fn undo_bins(&self, index: usize, quad: &mut Quad<S>) {
-        let (simd, roots) = (self.simd, self.quad_lane_roots(index));
-        let (mut low, mut high) = ([quad[0], quad[1]], [quad[2], quad[3]]);
-        for level in (0..Self::LANE_LEVELS).rev() {
-            let width = S::LANES >> (level + 1);
-            low = Tile::transpose(simd, width, Tile::merge(simd, low, roots[level]));
-            let root = roots[Self::LANE_LEVELS + level];
-            high = Tile::transpose(simd, width, Tile::merge(simd, high, root));
-        }
-        let mut merged = [low[0], low[1], high[0], high[1]];
-        self.merge(&mut merged, &self.family_roots(self.tiles() / 4 + index));
-        *quad = merged;
-    }
-
-    #[inline(always)]
-    fn enter_by<const R: usize>(
-        &self,
-        window: Window<S>,
-        work: &mut [Tile<S>],
-        columns: Range<usize>,
-    ) {
-        let (roots, zero) = (self.family_roots(1), Tile::zero(self.simd));
-        let real = parts::<_, R>(window.real.unwrap_or(window.imaginary), &columns);
-        let imaginary = parts::<_, R>(window.imaginary, &columns);
-        let work = parts_mut::<_, R>(work, &columns);
-        for index in 0..columns.len() {
-            let mut column = [zero; R];
-            for part in 0..R {
-                let re = if window.real.is_some() { real[part][index] } else { zero.re };
-                column[part] = Tile { re, im: imaginary[part][index] };
+            for (pair, root) in pairs.iter_mut().zip(&roots[level]) {
+                *pair = if FORWARD {
+                    Tile::split(simd, Tile::unzip(simd, width, *pair), *root)
+                } else {
+                    Tile::zip(simd, width, Tile::merge(simd, *pair, *root))
+                };
             }
-            self.split(&mut column, &roots);
-            for part in 0..R {
-                work[part][index] = column[part];
+        }
+        [pairs[0][0], pairs[0][1], pairs[1][0], pairs[1][1]]
+    }
+
+    #[inline(always)]
+    fn enter_by<const R: usize>(&self, window: Window<S>, work: Work<S>, columns: Range<usize>) {
+        let (roots, zero) = (self.roots(&self.families[1]), Tile::zero(self.simd));
+        let (stride, silence) = (self.quads() / R, [zero.re; 4]);
+        let rings = window.rings.as_chunks::<4>().0;
+        for column in columns {
+            for channel in 0..work.channels {
+                let first = channel * window.len / 4 + column;
+                let mut parts = [(&silence, &silence); R];
+                for (part, (real, imaginary)) in parts.iter_mut().enumerate() {
+                    if let Some(start) = window.real {
+                        *real = &rings[first + start / 4 + part * stride];
+                    }
+                    *imaginary = &rings[first + window.imaginary / 4 + part * stride];
+                }
+                for tile in 0..4 {
+                    let mut x = [zero; R];
+                    for (x, (real, imaginary)) in x.iter_mut().zip(&parts) {
+                        *x = Tile { re: real[tile], im: imaginary[tile] };
+                    }
+                    for (part, x) in self.butterflies::<true, R>(x, &roots).iter().enumerate() {
+                        work.quads[(part * stride + column) * work.channels + channel][tile] = *x;
+                    }
+                }
             }
         }
     }
@@ -180,62 +189,63 @@ impl<S: Simd> Transform<S> {
     #[inline(always)]
     fn leave_by<const R: usize>(
         &self,
-        work: &[Tile<S>],
-        output: &mut [S::Vector],
+        work: Work<S>,
+        blocks: &mut [S::Vector],
         columns: Range<usize>,
     ) {
-        let roots = self.family_roots(1);
-        let (work, output) = (parts::<_, R>(work, &columns), parts_mut::<_, R>(output, &columns));
-        for index in 0..columns.len() {
-            let mut column = [Tile::zero(self.simd); R];
-            for part in 0..R {
-                column[part] = work[part][index];
+        let (roots, stride) = (self.roots(&self.families[1]), self.quads() / R);
+        let blocks = blocks.as_chunks_mut::<4>().0;
+        for column in columns {
+            for channel in 0..work.channels {
+                for tile in 0..4 {
+                    let mut x = [Tile::zero(self.simd); R];
+                    for (part, x) in x.iter_mut().enumerate() {
+                        *x = work.quads[(part * stride + column) * work.channels + channel][tile];
+                    }
+                    for (part, x) in self.butterflies::<false, R>(x, &roots).iter().enumerate() {
+                        blocks[(channel * R + part) * stride + column][tile] = x.im;
+                    }
+                }
             }
-            self.merge(&mut column, &roots);
-            for part in 0..R {
-                output[part][index] = column[part].im;
+        }
+    }
+
+    /// Takes one tile from each of a node's 1, 2 or 4 parts down 0, 1 or 2 levels, or up again.
+    #[inline(always)]
+    fn butterflies<const FORWARD: bool, const R: usize>(
+        &self,
+        mut x: [Tile<S>; R],
+        roots: &[Tile<S>; 3],
+    ) -> [Tile<S>; R] {
+        // Each butterfly's two tiles, and its root.
+        let steps: &[_] = match R {
+            1 => &[],
+            2 => &[(0, 1, 0)],
+            _ => &[(0, 2, 0), (1, 3, 0), (0, 1, 1), (2, 3, 2)],
+        };
+        for step in 0..steps.len() {
+            if FORWARD {
+                let (a, b, root) = steps[step];
+                [x[a], x[b]] = Tile::split(self.simd, [x[a], x[b]], roots[root]);
+            } else {
+                let (a, b, root) = steps[steps.len() - 1 - step];
+                [x[a], x[b]] = Tile::merge(self.simd, [x[a], x[b]], roots[root]);
             }
         }
-    }
-
-    /// Takes one tile from each of a node's 1, 2 or 4 parts down that many levels.
-    #[inline(always)]
-    fn split<const R: usize>(&self, x: &mut [Tile<S>; R], roots: &[Tile<S>; 3]) {
-        for a in 0..R / 2 {
-            [x[a], x[a + R / 2]] = Tile::split(self.simd, [x[a], x[a + R / 2]], roots[0]);
-        }
-        for child in 0..R / 4 * 2 {
-            let a = 2 * child;
-            [x[a], x[a + 1]] = Tile::split(self.simd, [x[a], x[a + 1]], roots[1 + child]);
-        }
+        x
     }
 
     #[inline(always)]
-    fn merge<const R: usize>(&self, x: &mut [Tile<S>; R], roots: &[Tile<S>; 3]) {
-        for child in 0..R / 4 * 2 {
-            let a = 2 * child;
-            [x[a], x[a + 1]] = Tile::merge(self.simd, [x[a], x[a + 1]], roots[1 + child]);
-        }
-        for a in 0..R / 2 {
-            [x[a], x[a + R / 2]] = Tile::merge(self.simd, [x[a], x[a + R / 2]], roots[0]);
-        }
+    fn roots(&self, [node, left, right]: &[[f32; 2]; 3]) -> [Tile<S>; 3] {
+        let simd = self.simd;
+        [Tile::splat(simd, *node), Tile::splat(simd, *left), Tile::splat(simd, *right)]
     }
+}
 
-    /// The roots of a node and of its two children.
-    #[inline(always)]
-    fn family_roots(&self, node: usize) -> [Tile<S>; 3] {
-        let roots = &self.roots[..2 * node + 2];
-        [
-            Tile::splat(self.simd, roots[node]),
-            Tile::splat(self.simd, roots[2 * node]),
-            Tile::splat(self.simd, roots[2 * node + 1]),
-        ]
-    }
-
-    #[inline(always)]
-    fn quad_lane_roots(&self, index: usize) -> &[Tile<S>] {
-        &self.lane_roots[index * 2 * Self::LANE_LEVELS..][..2 * Self::LANE_LEVELS]
-    }
+/// Transforms in progress, indexed `[quad][channel]`.
+pub(super) struct Work<'a, S: Simd> {
+    pub quads: &'a mut [Quad<S>],
+    pub channels: usize,
 }
 
 /// The roots of nodes 1 to `block` − 1: √i, and then √r and √−r for the children of each r.
@@ -250,23 +260,4 @@ fn all_roots(block: usize) -> Vec<[f32; 2]> {
         roots[2 * parent + 1] = [-im as f32, re as f32];
     }
     roots
-}
-
-/// The same columns of each of `R` equal parts.
-#[inline(always)]
-fn parts<'a, T, const R: usize>(items: &'a [T], columns: &Range<usize>) -> [&'a [T]; R] {
-    from_fn(|part| &items[part * (items.len() / R) + columns.start..][..columns.len()])
-}
-
-#[inline(always)]
-fn parts_mut<'a, T, const R: usize>(
-    mut items: &'a mut [T],
-    columns: &Range<usize>,
-) -> [&'a mut [T]; R] {
-    let len = items.len() / R;
-    from_fn(|_| {
-        let part;
-        (part, items) = std::mem::take(&mut items).split_at_mut(len);
-        &mut part[columns.start..][..columns.len()]
-    })
 }

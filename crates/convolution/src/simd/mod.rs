@@ -90,13 +90,15 @@ pub(crate) unsafe trait Simd: Copy + Send + Sync + 'static {
     /// `sum − a × b`
     fn sub_product(self, sum: Self::Vector, a: Self::Vector, b: Self::Vector) -> Self::Vector;
 
-    /// Swaps the odd runs of `width` lanes in `a` with the even runs in `b`; its own inverse.
-    ///
-    /// ```text
-    /// a0 a1 a2 a3      a0 b0 a2 b2
-    /// b0 b1 b2 b3  ─►  a1 b1 a3 b3
-    /// ```
-    fn transpose(self, width: usize, a: Self::Vector, b: Self::Vector) -> [Self::Vector; 2];
+    /// Sorts the runs of `width` lanes in both vectors into the even ones and the odd ones. Their
+    /// order within the results is whatever is cheapest, but the same in both.
+    fn unzip(self, width: usize, a: Self::Vector, b: Self::Vector) -> [Self::Vector; 2];
+
+    /// The inverse of [`Self::unzip`].
+    #[inline(always)]
+    fn zip(self, width: usize, a: Self::Vector, b: Self::Vector) -> [Self::Vector; 2] {
+        self.unzip(width, a, b)
+    }
 
     /// The first `LANES` samples, at any alignment.
     #[inline(always)]
@@ -120,7 +122,12 @@ pub(crate) unsafe trait Simd: Copy + Send + Sync + 'static {
     }
 }
 
-/// The lane of `a` followed by `b` that [`Simd::transpose`] puts in `lane` of its result `half`.
+/// An unzipping that is its own inverse: the lane of `a` and then `b` for `lane` of result `half`.
+///
+/// ```text
+/// a0 a1 a2 a3      a0 b0 a2 b2
+/// b0 b1 b2 b3  ─►  a1 b1 a3 b3
+/// ```
 const fn transposed_lane(lanes: usize, width: usize, half: usize, lane: usize) -> usize {
     let source = if lane & width == 0 { lane } else { lanes + lane - width };
     source + half * width
@@ -152,29 +159,27 @@ pub(crate) fn prefetch<T>(items: &[T], index: usize) {
 mod tests {
     use super::*;
 
-    struct Transposes;
+    struct Unzips;
 
-    impl Task for Transposes {
+    impl Task for Unzips {
         type Output = ();
 
         fn run<S: Simd>(self, simd: S) {
             let lanes: Vec<f32> = (0..2 * S::LANES).map(|lane| lane as f32).collect();
-            let (a, b) = lanes.split_at(S::LANES);
             for width in (0..S::LANES.ilog2()).map(|level| 1 << level) {
-                let runs = |half| {
-                    let pairs = a.chunks(width).zip(b.chunks(width)).skip(half).step_by(2);
-                    pairs.flat_map(|(a, b)| [a, b].concat())
-                };
-                let expected: Vec<f32> = runs(0).chain(runs(1)).collect();
-                let result = simd.transpose(width, simd.load(a), simd.load(b));
-                assert_eq!(S::samples(&result), expected, "{} lanes by {width}", S::LANES);
+                let [even, odd] =
+                    simd.unzip(width, simd.load(&lanes), simd.load(&lanes[S::LANES..]));
+                for (even, odd) in S::samples(&[even]).iter().zip(S::samples(&[odd])) {
+                    assert_eq!((*even as usize & width, odd - even), (0, width as f32));
+                }
+                assert_eq!(S::samples(&simd.zip(width, even, odd)), lanes);
             }
         }
     }
 
     #[test]
-    fn every_kernel_transposes_runs_of_every_width() {
-        Kernel::available().for_each(|kernel| kernel.dispatch(Transposes));
-        Transposes.run(Portable::<16>);
+    fn every_kernel_unzips_and_zips_runs_of_every_width() {
+        Kernel::available().for_each(|kernel| kernel.dispatch(Unzips));
+        Unzips.run(Portable::<16>);
     }
 }

@@ -41,7 +41,7 @@ unsafe impl Simd for Neon {
     }
 
     #[inline(always)]
-    fn transpose(self, width: usize, a: Self::Vector, b: Self::Vector) -> [Self::Vector; 2] {
+    fn unzip(self, width: usize, a: Self::Vector, b: Self::Vector) -> [Self::Vector; 2] {
         // SAFETY: every AArch64 processor has NEON.
         let within = |a, b| unsafe {
             if width == 2 {

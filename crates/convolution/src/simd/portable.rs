@@ -48,7 +48,7 @@ unsafe impl<const LANES: usize> Simd for Portable<LANES> {
     }
 
     #[inline(always)]
-    fn transpose(self, width: usize, a: Self::Vector, b: Self::Vector) -> [Self::Vector; 2] {
+    fn unzip(self, width: usize, a: Self::Vector, b: Self::Vector) -> [Self::Vector; 2] {
         let both = [a, b];
         let mut result = both;
         for (half, vector) in result.iter_mut().enumerate() {

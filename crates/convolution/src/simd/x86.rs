@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 
 /// Declares an instruction set whose arithmetic is one intrinsic an operation.
 macro_rules! instruction_set {
-    ($name:ident, [$($feature:tt),*], $lanes:literal, $vector:ty, $transpose:ident,
+    ($name:ident, [$($feature:tt),*], $lanes:literal, $vector:ty, $unzip:ident, $zip:ident,
      $splat:ident, $add:ident, $sub:ident, $mul:ident, $fmadd:ident, $fnmadd:ident) => {
         #[derive(Clone, Copy)]
         pub(super) struct $name(());
@@ -39,8 +39,10 @@ macro_rules! instruction_set {
                 = $fmadd(a, b, sum));
             instruction_set!(sub_product(sum: $vector, a: $vector, b: $vector) -> $vector
                 = $fnmadd(a, b, sum));
-            instruction_set!(transpose(width: usize, a: $vector, b: $vector) -> [$vector; 2]
-                = $transpose(width, a, b));
+            instruction_set!(unzip(width: usize, a: $vector, b: $vector) -> [$vector; 2]
+                = $unzip(width, a, b));
+            instruction_set!(zip(width: usize, a: $vector, b: $vector) -> [$vector; 2]
+                = $zip(width, a, b));
         }
     };
     ($method:ident($($argument:ident: $type:ty),*) -> $result:ty = $call:expr) => {
@@ -53,25 +55,31 @@ macro_rules! instruction_set {
 }
 
 instruction_set! {
-    Avx2, ["avx2", "fma"], 8, __m256, transpose_256,
+    Avx2, ["avx2", "fma"], 8, __m256, unzip_256, zip_256,
     _mm256_set1_ps, _mm256_add_ps, _mm256_sub_ps, _mm256_mul_ps, _mm256_fmadd_ps, _mm256_fnmadd_ps
 }
 
 instruction_set! {
-    Avx512, ["avx512f"], 16, __m512, transpose_512,
+    Avx512, ["avx512f"], 16, __m512, transpose_512, transpose_512,
     _mm512_set1_ps, _mm512_add_ps, _mm512_sub_ps, _mm512_mul_ps, _mm512_fmadd_ps, _mm512_fnmadd_ps
 }
 
 #[inline]
 #[target_feature(enable = "avx2")]
-fn transpose_256(width: usize, a: __m256, b: __m256) -> [__m256; 2] {
+fn unzip_256(width: usize, a: __m256, b: __m256) -> [__m256; 2] {
     match width {
         4 => [_mm256_permute2f128_ps::<0x20>(a, b), _mm256_permute2f128_ps::<0x31>(a, b)],
         2 => [_mm256_shuffle_ps::<0x44>(a, b), _mm256_shuffle_ps::<0xee>(a, b)],
-        _ => [
-            _mm256_blend_ps::<0xaa>(a, _mm256_moveldup_ps(b)),
-            _mm256_blend_ps::<0xaa>(_mm256_movehdup_ps(a), b),
-        ],
+        _ => [_mm256_shuffle_ps::<0x88>(a, b), _mm256_shuffle_ps::<0xdd>(a, b)],
+    }
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn zip_256(width: usize, a: __m256, b: __m256) -> [__m256; 2] {
+    match width {
+        1 => [_mm256_unpacklo_ps(a, b), _mm256_unpackhi_ps(a, b)],
+        _ => unzip_256(width, a, b),
     }
 }
 

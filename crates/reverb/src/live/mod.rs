@@ -8,6 +8,7 @@
 //! tail is already there when it fades in, whatever its length, layout and partition plan.
 
 mod changeover;
+mod doorbell;
 mod processor;
 mod rack;
 mod tape;
@@ -19,5 +20,12 @@ mod worker;
 pub use processor::Processor;
 pub use rack::{Rack, Status};
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 /// The most frames that go through the stages of the path together; they stay in the L1 cache.
 pub(crate) const PIECE_FRAMES: usize = 256;
+
+/// Every value here is replaced whole, so one that was locked during a panic is still good.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

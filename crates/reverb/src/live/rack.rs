@@ -1,6 +1,7 @@
 //! What one instance keeps from one activation to the next.
 
 use super::changeover::Changeover;
+use super::lock;
 use super::processor::Processor;
 use super::voice::Voice;
 use super::worker::Worker;
@@ -11,7 +12,7 @@ use crate::shape::{self, Format, Shaped};
 use overhall_convolution::{Kernel, Partitioning};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 type Listener = Box<dyn Fn() + Send + Sync>;
 
@@ -150,9 +151,4 @@ impl Shared {
             let _ = catch_unwind(AssertUnwindSafe(listener));
         }
     }
-}
-
-/// Every value here is replaced whole, so one that was locked during a panic is still good.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,5 +1,6 @@
 //! The thread that prepares voices for one processor, and frees those that it is done with.
 
+use super::doorbell::Doorbell;
 use super::rack::Shared;
 use super::tape::Tape;
 use super::voice::Voice;
@@ -11,8 +12,6 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-/// How often the worker looks for an old voice while one is due. Otherwise it sleeps.
-const RETIRE_POLL: Duration = Duration::from_millis(100);
 const OFFLINE_POLL: Duration = Duration::from_micros(100);
 /// The frames replayed between two looks at whether the voice is still wanted.
 const REPLAY_FRAMES: usize = 1 << 14;
@@ -33,6 +32,7 @@ pub(super) struct Worker {
     retired: Producer<Box<Voice>>,
     quit: Arc<AtomicBool>,
     thread: Option<JoinHandle<()>>,
+    doorbell: Option<Doorbell>,
 }
 
 struct Desk {
@@ -59,16 +59,20 @@ impl Worker {
         };
         let thread =
             thread::Builder::new().name("overhall-shape".into()).spawn(move || desk.serve());
-        if let Err(error) = &thread {
+        let report = |error| {
             shared.report(false, Some(format!("the response cannot be changed: {error}")));
-        }
+        };
+        let thread = thread.map_err(report).ok();
+        let doorbell =
+            thread.as_ref().and_then(|t| Doorbell::new(t.thread().clone()).map_err(report).ok());
         Self {
             shared: Arc::clone(shared),
             requests: requests.0,
             replies: replies.1,
             retired: retired.0,
             quit,
-            thread: thread.ok(),
+            thread,
+            doorbell,
         }
     }
 
@@ -81,16 +85,16 @@ impl Worker {
         !self.requests.is_full() && !self.requests.is_abandoned()
     }
 
-    /// Waking the thread is a system call that never blocks.
     pub fn request(&mut self, request: Request) {
         // A refused request frees nothing, because the playing voice still holds the tape.
         let _ = self.requests.push(request);
-        self.wake();
+        self.ring();
     }
 
     /// `None` while the worker is busy, unless `wait` is set.
     pub fn reply(&mut self, wait: bool) -> Option<Reply> {
         while wait && self.replies.is_empty() && !self.replies.is_abandoned() {
+            self.wake();
             thread::sleep(OFFLINE_POLL);
         }
         self.replies.pop().ok()
@@ -98,7 +102,13 @@ impl Worker {
 
     /// Gives the voice back if there is no room for it yet.
     pub fn retire(&mut self, voice: Box<Voice>) -> Option<Box<Voice>> {
-        self.retired.push(voice).err().map(|PushError::Full(voice)| voice)
+        let refused = self.retired.push(voice).err().map(|PushError::Full(voice)| voice);
+        self.ring();
+        refused
+    }
+
+    fn ring(&self) {
+        self.doorbell.iter().for_each(Doorbell::ring);
     }
 
     fn wake(&self) {
@@ -118,21 +128,17 @@ impl Drop for Worker {
 
 impl Desk {
     fn serve(mut self) {
-        let mut old_voice_due = false;
         while !self.quit.load(Relaxed) {
-            // An old voice is sent before the next request, so this order never misses it.
+            // An old voice is sent before the next request, so in this order it is freed first.
             let request = self.requests.pop();
-            old_voice_due &= self.retired.pop().is_err();
-            match request {
-                Ok(request) => {
-                    let reply = self.shared.attempt(|| self.answer(&request)).flatten();
-                    old_voice_due = reply.is_some();
-                    drop(request);
-                    let _ = self.replies.push(reply);
-                }
-                Err(_) if old_voice_due => thread::park_timeout(RETIRE_POLL),
-                Err(_) => thread::park(),
-            }
+            drop(self.retired.pop());
+            let Ok(request) = request else {
+                thread::park();
+                continue;
+            };
+            let reply = self.shared.attempt(|| self.answer(&request)).flatten();
+            drop(request);
+            let _ = self.replies.push(reply);
         }
     }
 
