@@ -194,17 +194,21 @@ impl<S: Simd> Transform<S> {
         columns: Range<usize>,
     ) {
         let (roots, stride) = (self.roots(&self.families[1]), self.quads() / R);
-        let blocks = blocks.as_chunks_mut::<4>().0;
+        let (blocks, zero) = (blocks.as_chunks_mut::<4>().0, Tile::zero(self.simd));
         for column in columns {
             for channel in 0..work.channels {
+                let mut parts = [[zero.im; 4]; R];
                 for tile in 0..4 {
-                    let mut x = [Tile::zero(self.simd); R];
+                    let mut x = [zero; R];
                     for (part, x) in x.iter_mut().enumerate() {
                         *x = work.quads[(part * stride + column) * work.channels + channel][tile];
                     }
-                    for (part, x) in self.butterflies::<false, R>(x, &roots).iter().enumerate() {
-                        blocks[(channel * R + part) * stride + column][tile] = x.im;
+                    for (part, x) in parts.iter_mut().zip(self.butterflies::<false, R>(x, &roots)) {
+                        part[tile] = x.im;
                     }
+                }
+                for (part, vectors) in parts.into_iter().enumerate() {
+                    blocks[(channel * R + part) * stride + column] = vectors;
                 }
             }
         }

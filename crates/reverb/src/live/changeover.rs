@@ -97,6 +97,13 @@ impl Changeover {
         }
     }
 
+    /// Returns when no request is unanswered.
+    pub fn wait_for_worker(&self) {
+        if matches!(self.phase, Phase::Waiting) {
+            self.worker.wait();
+        }
+    }
+
     pub fn reset(&mut self) {
         self.voice.reset();
         self.heard = false;
@@ -112,6 +119,9 @@ impl Changeover {
 
     /// Says whether the phase changed.
     fn step(&mut self, settings: &Settings, offline: bool) -> bool {
+        if offline {
+            self.wait_for_worker();
+        }
         let before = std::mem::discriminant(&self.phase);
         self.phase = match std::mem::replace(&mut self.phase, Phase::Settled) {
             Phase::Settled if self.is_outdated(settings) && self.worker.is_ready() => {
@@ -120,7 +130,7 @@ impl Changeover {
                 self.worker.request(Request { settings: *settings, leader });
                 Phase::Waiting
             }
-            Phase::Waiting => match self.worker.reply(offline) {
+            Phase::Waiting => match self.worker.reply() {
                 Some(Some(next)) => Phase::CatchingUp(next),
                 Some(None) => Phase::Settled,
                 None => Phase::Waiting,

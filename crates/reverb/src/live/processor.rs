@@ -76,8 +76,8 @@ impl Processor {
     }
 
     #[cfg(test)]
-    pub(super) fn tape(&self) -> &std::sync::Arc<super::tape::Tape> {
-        &self.changeover.voice().tape
+    pub(super) fn changeover(&self) -> &Changeover {
+        &self.changeover
     }
 
     #[inline]

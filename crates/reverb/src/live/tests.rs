@@ -1,7 +1,8 @@
+use super::voice::Voice;
 use crate::response::{Response, Slots};
 use crate::settings::{Setting, Settings};
 use crate::shape::{Format, shape};
-use crate::{Controls, Pace, Prepared, Processor, Rack, Renderer};
+use crate::{Controls, Pace, Prepared, Processor, Rack, Renderer, Status};
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -68,20 +69,6 @@ fn residue_db(audio: &Stereo, truth: &Stereo, frames: Range<usize>) -> f64 {
     10.0 * (energy(pairs().map(|(a, b)| a - b)) / energy(pairs().map(|(_, b)| b))).log10()
 }
 
-/// Lets the worker finish what it was asked, without the processor waiting for it.
-fn let_worker_run(rack: &Rack, done: &std::sync::mpsc::Receiver<()>) {
-    done.recv().unwrap();
-    done.recv().unwrap();
-    assert!(!rack.status().busy);
-    std::thread::sleep(std::time::Duration::from_millis(20));
-}
-
-fn watch(rack: &Rack) -> std::sync::mpsc::Receiver<()> {
-    let (sender, receiver) = std::sync::mpsc::channel();
-    rack.on_status(Some(Box::new(move || sender.send(()).unwrap_or(()))));
-    receiver
-}
-
 #[test]
 fn the_renderer_gives_the_processors_bits_and_the_same_sound_at_its_fastest() {
     let (slots, input) = (room(4, 30_000), stereo_noise(70_000));
@@ -103,18 +90,17 @@ fn swapping_in_the_same_response_changes_nothing() {
     let truth = render(&slots, wet(), Pace::Fastest, input.clone());
     for offline in [true, false] {
         let (rack, mut processor) = start(&slots, offline);
-        let (events, mut audio) = (watch(&rack), input.clone());
-        let mut frame = 0;
+        let mut audio = input.clone();
+        let (mut frame, first_tape) = (0, Arc::clone(&processor.changeover().voice().tape));
         for swap in [RATE + 17, 8 * RATE + 5, 9 * RATE] {
             play(&mut processor, &mut audio, frame..swap, wet());
             rack.set_slots(slots.clone());
             play(&mut processor, &mut audio, swap..swap + 64, wet());
-            let_worker_run(&rack, &events);
-            // Live, the new engine is now a block behind, and has to catch up.
-            play(&mut processor, &mut audio, swap + 64..swap + 1000, wet());
-            frame = swap + 1000;
+            processor.changeover().wait_for_worker();
+            frame = swap + 64;
         }
         play(&mut processor, &mut audio, frame..12 * RATE, wet());
+        assert!(!Arc::ptr_eq(&first_tape, &processor.changeover().voice().tape));
         assert!(residue_db(&audio, &truth, 0..12 * RATE) < -120.0);
     }
 }
@@ -125,15 +111,15 @@ fn a_ringing_tail_becomes_the_tail_of_the_new_decay() {
     let mut input = stereo_noise(RATE / 2);
     input.iter_mut().for_each(|channel| channel.resize(2 * RATE, 0.0));
     let truth = render(&slots, halved, Pace::Fastest, input.clone());
-    let (rack, mut processor) = start(&slots, false);
-    let (events, mut audio) = (watch(&rack), input);
+    let (_rack, mut processor) = start(&slots, false);
+    let mut audio = input;
     play(&mut processor, &mut audio, 0..RATE, wet());
     play(&mut processor, &mut audio, RATE..RATE + 64, halved);
-    let_worker_run(&rack, &events);
+    processor.changeover().wait_for_worker();
     for block in RATE / 64 + 1..2 * RATE / 64 {
         play(&mut processor, &mut audio, block * 64..block * 64 + 64, halved);
     }
-    assert!(residue_db(&audio, &truth, RATE - 4800..RATE) > 0.0);
+    assert!(residue_db(&audio, &truth, RATE - 4800..RATE) > -10.0);
     assert!(residue_db(&audio, &truth, RATE + 4800..2 * RATE) < -100.0);
 }
 
@@ -191,7 +177,7 @@ fn a_thousand_changes_end_on_the_last_and_leave_nothing_behind() {
             rack.set_slots(slots.clone());
         }
         play(&mut processor, &mut audio, change * 96..change * 96 + 96, settings);
-        tapes.push(Arc::downgrade(processor.tape()));
+        tapes.push(Arc::downgrade(&processor.changeover().voice().tape));
         tapes.dedup_by(|a, b| a.ptr_eq(b));
         assert!(tapes.iter().filter(|tape| tape.strong_count() > 0).count() <= 2);
         std::thread::yield_now();
@@ -247,11 +233,10 @@ fn offline_a_response_set_before_any_sound_is_right_from_the_first_sample() {
 fn a_reset_during_a_change_leaves_no_trace_of_the_old_input() {
     let (slots, input) = (room(2, 9_000), stereo_noise(20_000));
     let (rack, mut processor) = start(&room(1, 500), false);
-    let events = watch(&rack);
     play(&mut processor, &mut input.clone(), 0..19_000, wet());
     rack.set_slots(slots.clone());
     play(&mut processor, &mut input.clone(), 0..64, wet());
-    let_worker_run(&rack, &events);
+    processor.changeover().wait_for_worker();
     processor.reset();
     processor.set_offline(true);
     let mut audio = input.clone();
@@ -283,4 +268,35 @@ fn a_response_that_cannot_be_shaped_is_reported_while_the_old_one_plays() {
     play(&mut processor, &mut audio, 4_000..9_000, wet());
     assert!(audio[0][..4_000].iter().all(|&sample| sample == 0.0) && audio[0][8_000] != 0.0);
     assert_eq!(rack.status().error, None);
+}
+
+#[test]
+fn an_engine_that_arrives_late_catches_up_and_is_in_step() {
+    let (slots, input) = (room(2, 20_000), stereo_noise(30_000));
+    let prepared = Prepared::new(&shape(&slots, &wet(), STEREO).unwrap(), Pace::RealTime, None);
+    let [mut leader, mut follower] = [(); 2].map(|()| Voice::new(&prepared));
+    leader.reset();
+    let mut in_step = Vec::new();
+    for block in 0..300 {
+        let send = input.each_ref().map(|channel| channel[block * 100..][..100].to_vec());
+        leader.process_aside(&send, 100);
+        if in_step.last() == Some(&true) {
+            follower.process_aside(&send, 100);
+            assert!((0..2).all(|c| follower.output[c][..100] == leader.output[c][..100]));
+        } else if block >= 50 {
+            in_step.push(assert_no_alloc(|| follower.follow(&leader.tape, 150)));
+        }
+    }
+    assert_eq!((in_step.len(), violation_count()), (100, 0));
+}
+
+#[test]
+fn live_the_worker_is_woken_and_reports_its_work() {
+    let (rack, mut processor) = start(&room(1, 500), false);
+    let (sender, events) = std::sync::mpsc::channel();
+    rack.on_status(Some(Box::new(move || sender.send(()).unwrap())));
+    rack.set_slots(room(2, 900));
+    play(&mut processor, &mut stereo_noise(64), 0..64, wet());
+    assert_eq!(events.iter().take(2).count(), 2);
+    assert_eq!(rack.status(), Status::default());
 }

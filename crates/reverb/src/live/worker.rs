@@ -91,13 +91,17 @@ impl Worker {
         self.ring();
     }
 
-    /// `None` while the worker is busy, unless `wait` is set.
-    pub fn reply(&mut self, wait: bool) -> Option<Reply> {
-        while wait && self.replies.is_empty() && !self.replies.is_abandoned() {
+    /// `None` while the worker is busy.
+    pub fn reply(&mut self) -> Option<Reply> {
+        self.replies.pop().ok()
+    }
+
+    /// Returns when there is a reply, so it is not for real time.
+    pub fn wait(&self) {
+        while self.replies.is_empty() && !self.replies.is_abandoned() {
             self.wake();
             thread::sleep(OFFLINE_POLL);
         }
-        self.replies.pop().ok()
     }
 
     /// Gives the voice back if there is no room for it yet.
