@@ -32,8 +32,14 @@ pub struct Shared {
 }
 
 /// Each of these values is replaced whole, so a panic elsewhere cannot leave it half written.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Whether both hold the very same responses, which takes no look at their samples.
+pub fn same_slots(one: &Slots, other: &Slots) -> bool {
+    let identity = |slots: &Slots| (Arc::as_ptr(&slots.a), slots.b.as_ref().map(Arc::as_ptr));
+    identity(one) == identity(other)
 }
 
 impl Shared {
@@ -106,8 +112,7 @@ impl Shared {
     }
 
     fn holds(&self, slots: &Slots) -> bool {
-        let identity = |slots: &Slots| (Arc::as_ptr(&slots.a), slots.b.as_ref().map(Arc::as_ptr));
-        identity(&self.rack.slots()) == identity(slots)
+        same_slots(&self.rack.slots(), slots)
     }
 }
 

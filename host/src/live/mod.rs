@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use anyhow::{Result, anyhow};
 use cpal::{BufferSize, ErrorKind, Stream};
 use overhall_plugin::Standalone;
-use overhall_reverb::settings::Settings;
+use overhall_reverb::settings::{Setting, Settings};
 use overhall_reverb::shape::Format;
 
 use crate::device::{Config, Device, Direction};
@@ -23,7 +23,7 @@ Examples:
   overhall live --ir cabinet --mix 100
   overhall live --input-device jack --output-device jack
 
-Mix starts at 30, as in the plugin. Use headphones with a microphone, or it will feed back.";
+Use headphones with a microphone, or it will feed back.";
 
 /// The buffer that is asked for first. JACK, and a device that refuses, keep their own.
 const BUFFER_FRAMES: u32 = 256;
@@ -32,7 +32,7 @@ const PIECE_FRAMES: usize = 1024;
 
 /// Open the editor, on live input
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_arg("setting-mix", with_plugins_default))]
 pub struct Args {
     /// A device from `overhall devices`, or a sound system such as jack
     #[arg(long, value_name = "NAME")]
@@ -42,6 +42,12 @@ pub struct Args {
     output_device: Option<String>,
     #[command(flatten)]
     sound: Sound,
+}
+
+/// Mix starts as in the plugin, not all wet as in the other subcommands.
+fn with_plugins_default(mix: clap::Arg) -> clap::Arg {
+    let help = mix.get_help().map(ToString::to_string).unwrap_or_default();
+    mix.help(help.replace("default: 100", &format!("default: {}", Setting::Mix.spec().default)))
 }
 
 pub fn run(args: Args) -> Result<()> {
@@ -124,5 +130,24 @@ fn filler(
                 frame.iter_mut().zip(&planes).for_each(|(sample, plane)| *sample = plane[index]);
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_block_is_processed_whole_and_further_channels_stay_silent() {
+        let frames = 2 * PIECE_FRAMES + 5;
+        let (mut sender, receiver) = bridge::new(48_000);
+        let input: Vec<_> = (0..3 * frames).map(|index| index as f32).collect();
+        sender.send(&input, 3);
+        let negate_right =
+            |planes: &mut [&mut [f32]]| planes[1].iter_mut().for_each(|it| *it *= -1.0);
+        let mut output = vec![9.0; 4 * frames];
+        filler(receiver, negate_right, 4)(&mut output, Default::default());
+        let expected: Vec<_> = input.chunks(3).flat_map(|it| [it[0], -it[1], 0.0, 0.0]).collect();
+        assert_eq!(output, expected);
     }
 }

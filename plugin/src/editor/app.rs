@@ -151,7 +151,7 @@ impl Surface {
         }
         header::show(ui, rest.cut_top(54.0), model);
         rest.cut_bottom(PADDING);
-        deck::show(ui, rest.cut_bottom((196.0 + 116.0 * (growth - 1.0)).round()), model);
+        deck::show(ui, rest.cut_bottom((196.0 + 90.0 * (growth - 1.0)).round()), model);
         rest.cut_bottom(GAP);
         browser::show(ui, rest.cut_left((size.x * 0.21).clamp(248.0, 340.0).round()), model);
         rest.cut_left(GAP);

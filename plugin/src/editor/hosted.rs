@@ -15,9 +15,9 @@ use overhall_reverb::{Controls, Rack};
 
 use super::app::{LARGEST, SMALLEST};
 use super::link::{Link, Parameter};
-use super::window::{Memory, Window, lock, logical, opening_size};
+use super::window::{Memory, Window, logical, opening_size};
 use crate::meters::Meters;
-use crate::shared::Shared;
+use crate::shared::{Shared, lock};
 
 /// While no window is open, this is all that there is of the editor.
 pub struct HostedEditor {

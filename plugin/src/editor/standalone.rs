@@ -13,8 +13,9 @@ use overhall_reverb::{Controls, Rack};
 
 use super::link::{Link, Parameter};
 use super::model::{Preferences, user_folder};
-use super::window::{Window, lock, opening_size};
+use super::window::{Window, opening_size};
 use crate::meters::Meters;
+use crate::shared::lock;
 
 /// The reverb and its editor, for a program that brings its own audio.
 pub struct Standalone {

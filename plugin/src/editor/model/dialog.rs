@@ -34,12 +34,17 @@ impl Dialog {
         if self.0.is_some() {
             return;
         }
+        // A dialog may not open at all in a folder that is not there.
+        let folder = folder.ancestors().find(|it| it.is_dir()).unwrap_or(folder);
         let dialog = AsyncFileDialog::new().set_directory(folder);
+        // On Linux the patterns tell capitals from small letters.
+        let cases = |it: &&str| [it.to_lowercase(), it.to_uppercase()];
+        let responses: Vec<_> = RESPONSE_EXTENSIONS.iter().flat_map(cases).collect();
         let answer: Answer = match purpose {
             Purpose::Open => Box::pin(
                 dialog
                     .set_title("Open an impulse response")
-                    .add_filter("Impulse responses", RESPONSE_EXTENSIONS)
+                    .add_filter("Impulse responses", &responses)
                     .add_filter("All files", &["*"])
                     .pick_file(),
             ),

@@ -75,7 +75,9 @@ impl Entry {
     pub fn new(source: Source) -> Self {
         let detail = match &source {
             Source::BuiltIn(name) => {
-                SPACES.iter().filter(|it| it.name == *name).map(|it| it.description).collect()
+                // Only its first clause fits.
+                let space = SPACES.iter().filter(|space| space.name == *name);
+                space.filter_map(|space| space.description.split(',').next()).collect()
             }
             Source::File(path) => path.parent().map(file_name).unwrap_or_default(),
         };

@@ -3,6 +3,7 @@
 //! Nothing here reads a file or walks through samples on the calling thread. Such work goes to a
 //! [`Lane`], and [`Model::poll`] collects what it gave.
 
+pub mod acoustics;
 mod dialog;
 mod edits;
 pub mod factory;
@@ -22,6 +23,7 @@ use std::sync::Arc;
 use overhall_reverb::response::{Response, Slots};
 use overhall_reverb::settings::Settings;
 
+use acoustics::Acoustics;
 use dialog::{Dialog, Purpose};
 pub use edits::Edits;
 pub use lane::{Lane, panic_message};
@@ -35,6 +37,7 @@ pub use preferences::{Preferences, user_folder};
 pub use saving::{Document, Saving};
 
 use super::link::Link;
+use crate::shared::same_slots;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Slot {
@@ -78,11 +81,6 @@ fn names(slots: &Slots) -> (String, Option<String>) {
     (slots.a.name.clone(), slots.b.as_ref().map(|b| b.name.clone()))
 }
 
-fn same_slots(one: &Slots, other: &Slots) -> bool {
-    let identity = |slots: &Slots| (Arc::as_ptr(&slots.a), slots.b.as_ref().map(Arc::as_ptr));
-    identity(one) == identity(other)
-}
-
 pub struct Model {
     link: Arc<dyn Link>,
     pub edits: Edits,
@@ -90,6 +88,7 @@ pub struct Model {
     pub recall: Recall,
     pub library: Library,
     pub pictures: Pictures,
+    pub acoustics: Acoustics,
     pub levels: Levels,
     pub notices: Notices,
     pub saving: Saving,
@@ -108,6 +107,7 @@ impl Model {
             saving: Saving::new(user_folder.join("presets")),
             library: Library::new(Preferences::file(&user_folder)),
             pictures: Pictures::default(),
+            acoustics: Acoustics::default(),
             levels: Levels::new(Arc::clone(&link)),
             notices: Notices::default(),
             loading: Loading::default(),
@@ -132,6 +132,7 @@ impl Model {
         }
         self.preparing = status.busy;
         changed |= self.edits.poll() | self.levels.poll() | self.library.poll(&mut self.notices);
+        changed |= self.acoustics.poll(self.response().cloned(), self.rate());
         let (settings, format) = (self.edits.settings(), self.link.format());
         changed |= self.pictures.poll(&self.slots, settings, format, self.recall.view);
         let problem =
@@ -141,7 +142,8 @@ impl Model {
 
     /// Whether some result is still to come.
     pub fn is_busy(&self) -> bool {
-        self.activity().is_some() || self.library.is_busy() || self.saving.is_busy()
+        let lanes = [self.library.is_busy(), self.saving.is_busy(), self.acoustics.is_busy()];
+        self.activity().is_some() || lanes.contains(&true)
     }
 
     /// The step that a change of response has reached, and how much of the whole lies before it.

@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use egui::ColorImage;
 use overhall_reverb::analysis::{self, Axis, Decay};
-use overhall_reverb::response::{Response, Slots};
+use overhall_reverb::response::Slots;
 use overhall_reverb::settings::{Group, Setting, Settings};
 use overhall_reverb::shape::{self, Format, Shaped};
 
 use super::lane::Cancelled;
-use super::{Lane, View, same_slots};
+use super::{Lane, View};
 use crate::editor::plots::heat_map;
+use crate::shared::same_slots;
 
 /// What is shown until audio has run.
 pub const USUAL_FORMAT: Format = Format { rate: 48_000.0, inputs: 2, outputs: 2 };
@@ -59,21 +60,12 @@ pub struct Picture {
     pub whole: Arc<Trace>,
     pub shaped: Arc<Trace>,
     pub shaped_reverberation_s: Option<f64>,
-    /// Of the files in slots A and B.
-    reverberation_s: [Option<f64>; 2],
     pub detail: Detail,
 }
 
 impl Picture {
     pub fn settings(&self) -> &Settings {
         &self.subject.settings
-    }
-
-    /// `None` if the picture is not of this response.
-    pub fn reverberation_s(&self, response: &Arc<Response>) -> Option<Option<f64>> {
-        let slots = [Some(&self.subject.slots.a), self.subject.slots.b.as_ref()];
-        let slot = slots.iter().position(|it| it.is_some_and(|it| Arc::ptr_eq(it, response)))?;
-        Some(self.reverberation_s[slot])
     }
 }
 
@@ -161,13 +153,6 @@ fn make(
     let (Some(original), Some(whole)) = (original, whole) else { return Ok(None) };
 
     let (taps, rate) = (taps(&heard), format.rate);
-    let of_file = |response: &Arc<Response>| {
-        Decay::new(&response.channels, response.rate.unwrap_or(rate)).figures().reverberation_s()
-    };
-    let reverberation_s = earlier.map_or_else(
-        || [of_file(&slots.a), slots.b.as_ref().and_then(of_file)],
-        |earlier| earlier.reverberation_s,
-    );
     let shaped_reverberation_s = (!settings.is_on(Reverse))
         .then(|| Decay::new(&taps, rate).figures().reverberation_s())
         .flatten();
@@ -183,15 +168,7 @@ fn make(
             peak_db: analysis::peak_response_db(&taps, rate, FREQUENCIES),
         },
     };
-    Ok(Some(Picture {
-        subject,
-        original,
-        whole,
-        shaped,
-        shaped_reverberation_s,
-        reverberation_s,
-        detail,
-    }))
+    Ok(Some(Picture { subject, original, whole, shaped, shaped_reverberation_s, detail }))
 }
 
 fn taps(shaped: &Shaped) -> Vec<&[f32]> {

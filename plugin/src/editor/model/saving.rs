@@ -167,6 +167,10 @@ impl Model {
                     if let (Some(sheet), Some(folder)) = (&mut self.saving.sheet, path.parent()) {
                         (sheet.name, sheet.folder) = (file_name(&path), folder.to_owned());
                         sheet.taken = Some(sheet.file_name());
+                    } else {
+                        let message =
+                            format!("{}: exists already; nothing was saved", path.display());
+                        self.notices.post(Severity::Error, message);
                     }
                 }
                 Err(message) => {

@@ -110,15 +110,16 @@ fn list(ui: &mut Ui, model: &mut Model) {
     let area = ScrollArea::vertical().id_salt("responses").auto_shrink(false).animated(false);
     area.show_viewport(ui, |ui, sight| {
         ui.set_height(height * count as f32);
-        let (origin, size) = (ui.max_rect().min, vec2(ui.max_rect().width(), height));
+        let scroll_bar = if height * count as f32 > sight.height() { GAP } else { 0.0 };
+        let (origin, size) = (ui.max_rect().min, vec2(ui.max_rect().width() - scroll_bar, height));
         let rect =
             |index: usize| Rect::from_min_size(origin + vec2(0.0, height * index as f32), size);
         if let Some(index) = scroll_to {
             ui.scroll_to_rect(rect(index), None);
         }
         let rows = (sight.top() / height) as usize..(sight.bottom() / height) as usize + 1;
-        let entries = model.library.entries().iter().cloned().enumerate();
-        for (index, entry) in entries.skip(rows.start).take(rows.len()).collect::<Vec<_>>() {
+        let entries = model.library.entries().iter().skip(rows.start).take(rows.len());
+        for (index, entry) in rows.zip(entries.cloned().collect::<Vec<_>>()) {
             row(ui, rect(index), entry, model);
         }
     });
@@ -145,7 +146,7 @@ fn row(ui: &Ui, mut rect: Rect, entry: Entry, model: &mut Model) {
     };
     icon.paint(painter, rect.cut_left(ROW).center(), icon_colour);
 
-    let mut name_rect = rect;
+    let mut name_rect = rect.with_max_x(rect.right() - 2.0);
     if let Some(source) = source {
         let is_favourite = model.library.is_favourite(source);
         if is_favourite || hovered || is_current {

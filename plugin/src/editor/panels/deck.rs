@@ -3,6 +3,7 @@
 use egui::{Rect, Ui, vec2};
 use overhall_reverb::settings::Group;
 use overhall_reverb::settings::Setting::{self, *};
+use overhall_reverb::shape::layout_name;
 
 use crate::editor::model::Model;
 use crate::editor::theme::{GAP, PADDING};
@@ -12,7 +13,9 @@ use crate::editor::widgets::{Cut, Look, control, panel};
 /// One large control, or two small ones above each other; and its share of the width.
 type Column = (&'static [Setting], f32);
 
-const LARGE: f32 = 1.6;
+const LARGE: f32 = 1.55;
+/// The height of a large control's name and value.
+const LARGE_TEXT: f32 = 52.0;
 const GROUPS: [(Group, &[Column]); 5] = [
     (Group::Response, &[(&[Blend, Layout], 1.4), (&[Crossfeed, Normalize], 1.4)]),
     (
@@ -20,9 +23,9 @@ const GROUPS: [(Group, &[Column]); 5] = [
         &[
             (&[Decay], LARGE),
             (&[Size], LARGE),
-            (&[Start, DecayLow], 1.2),
-            (&[Attack, DecayHigh], 1.2),
-            (&[Length, Reverse], 1.1),
+            (&[Start, DecayLow], 1.28),
+            (&[Attack, DecayHigh], 1.3),
+            (&[Length, Reverse], 1.05),
         ],
     ),
     (Group::Space, &[(&[Predelay, Width], 1.1), (&[Sync, Motion], 1.05)]),
@@ -50,7 +53,7 @@ pub fn show(ui: &mut Ui, mut rect: Rect, model: &mut Model) {
             let mut column = inner.cut_left(share * unit);
             let large = settings.len() == 1;
             let height = match large {
-                true => column.width() - 8.0 + 48.0,
+                true => (column.width() * 0.86).min(column.height() * 0.52) + LARGE_TEXT,
                 false => (column.height() - GAP) / 2.0,
             };
             for &setting in settings {
@@ -77,6 +80,11 @@ pub fn show(ui: &mut Ui, mut rect: Rect, model: &mut Model) {
 fn is_idle(setting: Setting, model: &Model) -> bool {
     match setting {
         Blend => model.slots.b.is_none(),
+        Crossfeed => {
+            let layout = model.edits.settings().layout();
+            let mut responses = std::iter::once(&model.slots.a).chain(&model.slots.b);
+            !responses.any(|response| layout_name(response, layout) == "true stereo")
+        }
         Predelay => model.edits.synced_predelay_s().is_some(),
         _ => false,
     }

@@ -1,22 +1,26 @@
 //! The facts about the response in the chosen slot.
 
-use egui::{Align2, Rect, Ui, vec2};
+use egui::{Align2, FontId, Id, Rect, Sense, Ui, vec2};
 use overhall_reverb::settings::Layout;
 use overhall_reverb::shape::layout_name;
 
 use super::response_name;
-use crate::editor::model::{Document, Model, Source};
+use crate::editor::model::acoustics::{OCTAVES_HZ, Times};
+use crate::editor::model::{Document, Entry, Model, Source};
 use crate::editor::theme::*;
 use crate::editor::widgets::text::Text;
 use crate::editor::widgets::{Cut, button, readout};
 
-const LINE: f32 = 27.0;
+const LINE: f32 = 25.0;
+/// The least and the most height that the chart of octaves takes.
+const CHART: (f32, f32) = (70.0, 170.0);
 
 pub fn show(ui: &Ui, mut rect: Rect, model: &mut Model) {
     let export = rect.cut_bottom(ROW);
     let mut rest = rect.shrink2(vec2(6.0, 6.0));
     let mut paragraph = |text: Text, rows: usize, after: f32| {
-        rest.min.y = text.rows(rows).align(Align2::LEFT_TOP).show(ui, rest).bottom() + after;
+        rest.min.y =
+            text.filling_rows(rows).align(Align2::LEFT_TOP).show(ui, rest).bottom() + after;
     };
     let Some(response) = model.response().cloned() else {
         paragraph(Text::new("Slot B is empty", strong(14.0), TEXT), 1, 6.0);
@@ -30,13 +34,14 @@ pub fn show(ui: &Ui, mut rect: Rect, model: &mut Model) {
     let origin = match (partner, Source::of(&response)) {
         (Some(partner), _) => format!("Joined with {}", partner.name),
         (None, Some(Source::BuiltIn(_))) => "Built in, synthesised".to_owned(),
-        (None, _) => "Stored in the project".to_owned(),
+        (None, Some(file)) => format!("From {}", Entry::new(file).detail),
+        (None, None) => "From another system".to_owned(),
     };
     paragraph(Text::new(&origin, small(), MUTED), 3, 10.0);
 
     let frames = partner.map_or(0, |partner| partner.channels[0].len()).max(response.frames());
-    let reverberation = model.pictures.latest().and_then(|it| it.reverberation_s(&response));
-    let reverberation = reverberation.map(|it| it.map_or("None".to_owned(), readout::seconds));
+    let times = model.acoustics.times.as_ref();
+    let reverberation = times.map(|it| it.broadband.map_or("None".to_owned(), readout::seconds));
     for (name, value) in [
         ("Layout", readout::capitalised(&layout_name(&response, layout))),
         ("Rate", response.rate.map_or("Any".to_owned(), readout::hertz)),
@@ -49,8 +54,40 @@ pub fn show(ui: &Ui, mut rect: Rect, model: &mut Model) {
         Text::new(&value, body(), TEXT).align(Align2::RIGHT_CENTER).show(ui, line);
     }
 
+    if let Some(times) = times {
+        octaves(ui, rest, times);
+    }
+
     let tip = "Write the response, as it was loaded, to a WAV file";
     if button(ui, export, "Export WAV…").on_hover_text(tip).clicked() {
         model.ask_for_name(Document::Response);
+    }
+}
+
+/// A bar for each octave's reverberation time, if there is room.
+fn octaves(ui: &Ui, mut rect: Rect, times: &Times) {
+    let longest = times.octaves.into_iter().flatten().reduce(f64::max);
+    let Some(longest) = longest.filter(|_| rect.height() >= CHART.0) else { return };
+    let painter = ui.painter();
+    rect = rect.cut_top(rect.height().min(CHART.1));
+    painter.hline(rect.x_range(), rect.top(), (1.0, EDGE));
+    Text::new("By octave", small(), MUTED).paint(painter, rect.cut_top(LINE));
+
+    let width = rect.width() / OCTAVES_HZ.len() as f32;
+    for (hz, time) in OCTAVES_HZ.into_iter().zip(times.octaves) {
+        let mut column = rect.cut_left(width);
+        let label = Text::new(&readout::short_hertz(hz), FontId::proportional(9.5), FAINT);
+        label.centred().paint(painter, column.cut_bottom(17.0));
+        let Some(time) = time else { continue };
+        let response = ui.interact(column, Id::unique(("octave", hz as u32)), Sense::hover());
+        let bar = column.cut_bottom((column.height() * (time / longest) as f32).max(2.0));
+        let bar = bar.shrink2(vec2(2.5, 0.0));
+        painter.rect_filled(
+            bar,
+            2.0,
+            tint(PANEL, ACCENT, if response.hovered() { 0.5 } else { 0.2 }),
+        );
+        painter.rect_filled(bar.with_max_y(bar.top() + 2.0), 1.0, ACCENT);
+        response.on_hover_text(format!("{} at {}", readout::seconds(time), readout::hertz(hz)));
     }
 }

@@ -23,7 +23,7 @@ pub fn time_marks(seconds: f32, width: f32) -> Vec<Mark> {
 pub fn frequency_marks() -> Vec<Mark> {
     let (low, high) = (FREQUENCIES.low_hz, FREQUENCIES.high_hz);
     let mark = |hz: f64| {
-        let label = if hz < 1000.0 { format!("{hz}") } else { format!("{}k", hz / 1000.0) };
+        let label = readout::short_hertz(hz);
         ((hz / low).log(high / low) as f32, if hz == low { format!("{label} Hz") } else { label })
     };
     [20.0, 50.0, 100.0, 200.0, 500.0, 1e3, 2e3, 5e3, 1e4, 2e4].map(mark).into()

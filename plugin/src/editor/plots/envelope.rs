@@ -16,7 +16,7 @@ use crate::editor::widgets::text::Text;
 use crate::editor::widgets::{outlined, readout};
 
 pub const KEYS: [(&str, Color32); 2] = [("Shaped", ACCENT), ("Original", FAINT)];
-const RANGE_DB: f32 = 90.0;
+const RANGE_DB: f32 = 100.0;
 const TAG_HEIGHT: f32 = 19.0;
 
 /// From times in the untrimmed response to the screen.

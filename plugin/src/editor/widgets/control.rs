@@ -39,6 +39,7 @@ pub fn control(ui: &mut Ui, mut rect: Rect, setting: Setting, look: Look, edits:
     let name_rect = rect.cut_top(line).expand2(vec2(4.0, 0.0));
     Text::new(spec.name, name_font, name_colour).centred().paint(ui.painter(), name_rect);
     let value_rect = rect.cut_bottom(line);
+    let rect = rect.shrink2(vec2(0.0, 2.0));
 
     let response = match spec.kind {
         Kind::Number { .. } => knob(ui, rect, setting, look, edits),
@@ -155,7 +156,7 @@ fn typed_value(ui: &mut Ui, rect: Rect, setting: Setting, shown: &Text, edits: &
 }
 
 fn choice(ui: &Ui, rect: Rect, setting: Setting, choices: usize, edits: &mut Edits) -> Response {
-    let width = (rect.width() - 4.0).min(104.0);
+    let width = (rect.width() - 6.0).min(104.0);
     let rect = Rect::from_center_size(rect.center(), vec2(width, 24.0));
     let response = clickable(ui, rect, setting.spec().name);
     let current = edits.get(setting);
@@ -167,7 +168,7 @@ fn choice(ui: &Ui, rect: Rect, setting: Setting, choices: usize, edits: &mut Edi
     ui.painter().rect_filled(rect, RADIUS, if response.hovered() { HOVERED } else { RAISED });
     let mut inner = rect.shrink2(vec2(4.0, 0.0));
     let text = Text::new(&readout::setting(setting, current), theme::small(), TEXT).centred();
-    if text.layout(ui.painter(), f32::MAX).size().x + 12.0 < inner.width() {
+    if text.layout(ui.painter(), f32::MAX).size().x + 17.0 < inner.width() {
         Icon::Down.paint(ui.painter(), inner.cut_right(12.0).center() - vec2(1.0, 0.0), MUTED);
     }
     text.paint(ui.painter(), inner);

@@ -5,6 +5,7 @@ use std::f32::consts::TAU;
 use egui::{Color32, Mesh, Painter, Pos2, Rect, Stroke, Vec2, vec2};
 
 use super::icon::arc;
+use super::join_strip;
 use crate::editor::theme::{self, HOVERED, TEXT};
 
 /// The angle in turns of a position from 0 to 1: from half past seven to half past four.
@@ -36,28 +37,30 @@ pub fn paint(painter: &Painter, rect: Rect, origin: f32, position: f32, lit: Col
     let lift = |colour| theme::tint(colour, TEXT, if hot { 0.06 } else { 0.0 });
     let (rim, crown) = (Color32::from_rgb(0x55, 0x5f, 0x6f), Color32::from_rgb(0x3b, 0x43, 0x51));
     let foot = Color32::from_rgb(0x20, 0x25, 0x2e);
-    painter.circle_filled(centre, radius, foot);
-    painter.add(shaded_disc(centre, radius - 0.5, lift(rim), foot));
-    painter.add(shaded_disc(centre, radius - 1.6, lift(crown), lift(foot)));
+    let feather = 1.0 / painter.pixels_per_point();
+    painter.add(shaded_disc(centre, radius, feather, lift(rim), foot));
+    painter.add(shaded_disc(centre, radius - 1.2, feather, lift(crown), lift(foot)));
 
     let direction = Vec2::angled(TAU * turns(position));
     let pointer = [0.42, 0.84].map(|along| centre + direction * radius * along);
     let width = ring_width * 0.72;
-    painter.line_segment(pointer, Stroke::new(width, TEXT));
+    painter.line(pointer.into(), Stroke::new(width, TEXT));
     for end in pointer {
         painter.circle_filled(end, width / 2.0, TEXT);
     }
 }
 
-/// A disc lit from above.
-fn shaded_disc(centre: Pos2, radius: f32, top: Color32, bottom: Color32) -> Mesh {
+/// A disc lit from above, whose edge fades out over `feather`.
+fn shaded_disc(centre: Pos2, radius: f32, feather: f32, top: Color32, bottom: Color32) -> Mesh {
     let mut mesh = Mesh::default();
-    for point in arc(centre, radius, 0.0, 1.0) {
-        let depth = 0.5 + (point.y - centre.y) / (2.0 * radius);
-        mesh.colored_vertex(point, top.lerp_to_gamma(bottom, depth));
+    for direction in arc(Pos2::ZERO, 1.0, 0.0, 1.0).into_iter().map(Pos2::to_vec2) {
+        let colour = top.lerp_to_gamma(bottom, 0.5 + direction.y / 2.0);
+        mesh.colored_vertex(centre + direction * (radius - feather / 2.0), colour);
+        mesh.colored_vertex(centre + direction * (radius + feather / 2.0), Color32::TRANSPARENT);
+        join_strip(&mut mesh);
     }
-    for corner in 2..mesh.vertices.len() as u32 {
-        mesh.add_triangle(0, corner - 1, corner);
+    for corner in (4..mesh.vertices.len() as u32).step_by(2) {
+        mesh.add_triangle(0, corner - 2, corner);
     }
     mesh
 }

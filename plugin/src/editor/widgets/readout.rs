@@ -24,6 +24,11 @@ pub fn hertz(hertz: f64) -> String {
     }
 }
 
+/// For an axis.
+pub fn short_hertz(hertz: f64) -> String {
+    if hertz < 1000.0 { format!("{hertz}") } else { format!("{}k", hertz / 1000.0) }
+}
+
 pub fn decibels(decibels: f32) -> String {
     if decibels.abs() < 0.05 { "0.0 dB".into() } else { format!("{decibels:+.1} dB") }
 }

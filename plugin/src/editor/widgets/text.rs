@@ -14,7 +14,7 @@ pub struct Text {
 
 impl Text {
     pub fn new(text: &str, font: FontId, colour: Color32) -> Self {
-        let text = text.replace(char::is_control, " ");
+        let text = in_visual_order(&text.replace(char::is_control, " "));
         let mut job = LayoutJob::single_section(text, TextFormat::simple(font, colour));
         job.wrap.max_rows = 1;
         job.wrap.break_anywhere = true;
@@ -36,6 +36,13 @@ impl Text {
     pub fn rows(mut self, rows: usize) -> Self {
         self.job.wrap.max_rows = rows;
         self.job.wrap.break_anywhere = false;
+        self
+    }
+
+    /// Fills each row, if there is a word too long to wrap well.
+    pub fn filling_rows(mut self, rows: usize) -> Self {
+        self.job.wrap.max_rows = rows;
+        self.job.wrap.break_anywhere = self.job.text.split(' ').any(|word| word.len() > 24);
         self
     }
 
@@ -71,5 +78,28 @@ impl Text {
             response.on_hover_text(&self.job.text);
         }
         covered
+    }
+}
+
+/// egui writes each Hebrew or Arabic word from right to left, but sets the words from left to right.
+fn in_visual_order(text: &str) -> String {
+    let is_leftward = |letter: char| ('\u{590}'..='\u{8ff}').contains(&letter);
+    let (mut ordered, mut rest) = (String::new(), text);
+    while let Some(start) = rest.find(is_leftward) {
+        let run =
+            rest[start..].split(|it| !is_leftward(it) && it != ' ').next().unwrap_or_default();
+        let run = run.trim_end();
+        ordered += &rest[..start];
+        ordered += &run.rsplit(' ').collect::<Vec<_>>().join(" ");
+        rest = &rest[start + run.len()..];
+    }
+    ordered + rest
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn words_that_run_leftwards_change_places_and_no_others() {
+        assert_eq!(super::in_visual_order("big hall א ב ג 2 ד.wav"), "big hall ג ב א 2 ד.wav");
     }
 }

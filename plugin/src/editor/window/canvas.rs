@@ -7,10 +7,10 @@ use keyboard_types::NamedKey::{ArrowDown, ArrowLeft, ArrowRight, ArrowUp, Escape
 use nice_plug_egui::baseview::{self, HandlerError, WindowContext};
 use nice_plug_egui::{EguiWindow, EguiWindowSettings, Frame, Key, KeyCapture};
 
-use super::lock;
 use super::native::Native;
 use crate::editor::app::{App, Keys};
 use crate::editor::theme;
+use crate::shared::lock;
 
 struct Canvas {
     app: Arc<Mutex<App>>,

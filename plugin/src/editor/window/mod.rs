@@ -15,7 +15,7 @@ mod pin;
 
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use egui::{Vec2, vec2};
@@ -31,6 +31,7 @@ pub use pin::keep_library_loaded;
 use super::app::{App, Drag, LARGEST, SMALLEST, USUAL};
 use super::link::Link;
 use super::model::{Recall, user_folder};
+use crate::shared::lock;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(33);
 
@@ -45,11 +46,6 @@ impl Default for Memory {
     fn default() -> Self {
         Self { scale: 1.0, recall: Recall::default() }
     }
-}
-
-/// The editor guards its own state against panics, so poisoning tells nothing.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 pub fn logical(size: Vec2) -> LogicalSize<f32> {

@@ -46,6 +46,8 @@ impl Native {
     pub fn before_frame(&mut self, _: &egui::Context, used: Keys) {
         while let Ok(Some(event)) = self.connection.poll_for_event() {
             match event {
+                // A host that hands its keys to the plugin must not get them back.
+                _ if event.sent_event() => {}
                 Event::KeyPress(key) if !self.is_used(&key, used) => {
                     self.passed_on.insert(key.detail);
                     self.send(key, EventMask::KEY_PRESS);
