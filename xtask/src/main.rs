@@ -7,10 +7,13 @@ mod hosts;
 mod install;
 mod lint;
 mod package;
+mod screenshot;
 mod setup;
+mod studio;
 mod test;
 mod tree;
 mod workspace;
+mod xruns;
 
 use anyhow::Result;
 use clap::Parser;
@@ -39,6 +42,10 @@ enum Task {
     Impulses,
     /// Try the bundles in Ardour and Qtractor
     Hosts,
+    /// Retake docs/editor.png
+    Screenshot,
+    /// Count the xruns of `overhall live` on JACK, beside a pass-through client's
+    Xruns(xruns::Args),
 }
 
 fn main() -> Result<()> {
@@ -51,6 +58,8 @@ fn main() -> Result<()> {
         Task::Uninstall => install::uninstall(),
         Task::Package => package::run(),
         Task::Test(args) => test::run(&args),
+        Task::Screenshot => screenshot::run(),
+        Task::Xruns(args) => xruns::run(&args),
         Task::Lint => lint::run(),
         Task::Bench(args) => bench::run(&args),
         Task::Hosts => hosts::run(),

@@ -24,6 +24,7 @@ const OTHER_BUILD_LINES: &[(&str, &str)] = &[
 /// What opening a window needs on a machine with no display.
 pub const DISPLAY_PACKAGES: &[&str] = &[
     "xvfb",
+    "xauth",
     "xdotool",
     "libegl1",
     "libgl1",

@@ -1,0 +1,151 @@
+//! `overhall live` on a machine with no screen and no sound card: a virtual display, and JACK
+//! servers on the dummy backend. Whatever is started here ends when it is dropped.
+
+use std::fs::{self, File};
+use std::io::{BufRead, BufReader};
+use std::path::{Path, PathBuf};
+use std::process::{self, Child, Command, Stdio};
+use std::thread::sleep;
+use std::time::Duration;
+
+use anyhow::{Context, Result, ensure};
+
+use crate::{setup, workspace};
+
+pub struct Running(Child);
+
+impl Running {
+    pub fn start(command: &mut Command) -> Result<Self> {
+        let name = command.get_program().display().to_string();
+        Ok(Self(command.spawn().with_context(|| format!("cannot run {name}"))?))
+    }
+
+    pub fn is_alive(&mut self) -> bool {
+        matches!(self.0.try_wait(), Ok(None))
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        // SIGKILL would leave the servers' sockets and shared memory behind.
+        if self.is_alive() {
+            workspace::succeeds(Command::new("kill").arg(self.0.id().to_string()));
+        }
+        let _ = self.0.wait();
+    }
+}
+
+pub struct Studio {
+    /// For logs and scratch files.
+    pub folder: PathBuf,
+    display: String,
+    _server: Running,
+}
+
+impl Studio {
+    /// Installs what is missing, builds the command, and starts the display.
+    pub fn new(task: &str, packages: &[&str]) -> Result<Self> {
+        ensure!(cfg!(target_os = "linux"), "{task} runs on Linux only");
+        setup::build_packages()?;
+        setup::packages(&[setup::DISPLAY_PACKAGES, &["jackd2", "procps"], packages].concat())?;
+        workspace::run(workspace::cargo("build").args(["-p", "overhall"]))?;
+        let folder = workspace::target().join(task);
+        fs::create_dir_all(&folder)?;
+
+        let mut server = Command::new("Xvfb");
+        server.args("-displayfd 1 -screen 0 2560x1600x24 -nolisten tcp -noreset".split(' '));
+        let mut server = Running::start(server.stdout(Stdio::piped()).stderr(Stdio::null()))?;
+        let mut number = String::new();
+        BufReader::new(server.0.stdout.take().context("no pipe")?).read_line(&mut number)?;
+        ensure!(!number.is_empty(), "Xvfb did not start");
+        Ok(Self { folder, display: format!(":{}", number.trim()), _server: server })
+    }
+
+    /// A program on this display.
+    pub fn command(&self, program: impl AsRef<Path>) -> Command {
+        let mut command = Command::new(program.as_ref());
+        command.env("DISPLAY", &self.display).env("XDG_CONFIG_HOME", &self.folder);
+        command
+    }
+
+    /// `overhall live` on `jack`; more flags can follow.
+    pub fn live(&self, jack: &Jack) -> Command {
+        let mut command = self.command(workspace::binary("overhall"));
+        command.env("JACK_DEFAULT_SERVER", &jack.name);
+        command.args(["live", "--input-device", "jack", "--output-device", "jack"]);
+        command
+    }
+}
+
+/// A server at 48 kHz, with a client that plays a steady tone.
+pub struct Jack {
+    name: String,
+    log: PathBuf,
+    /// In the order in which they must end.
+    running: Vec<Running>,
+}
+
+impl Jack {
+    pub fn start(studio: &Studio, label: &str, frames: usize) -> Result<Self> {
+        let log = studio.folder.join(format!("jackd-{label}.log"));
+        let name = format!("overhall-{label}-{}", process::id());
+        let mut jack = Self { name, log, running: Vec::new() };
+        let (mut server, log) = (Command::new("jackd"), File::create(&jack.log)?);
+        server.args(["--name", &jack.name, "--realtime", "-d", "dummy", "-r", "48000", "-p"]);
+        server.arg(frames.to_string()).stdout(log.try_clone()?).stderr(log);
+        jack.running.push(Running::start(&mut server)?);
+        jack.port("system:playback_1")?;
+        jack.running.insert(0, Running::start(&mut jack.client("jack_simple_client"))?);
+        Ok(jack)
+    }
+
+    /// A silent program that talks to this server.
+    pub fn client(&self, program: &str) -> Command {
+        let mut command = Command::new(program);
+        command.env("JACK_DEFAULT_SERVER", &self.name).env("JACK_NO_START_SERVER", "1");
+        command.stdout(Stdio::null()).stderr(Stdio::null());
+        command
+    }
+
+    /// Waits for the port whose name ends like this.
+    pub fn port(&self, ending: &str) -> Result<String> {
+        patiently(|| {
+            let list = self.client("jack_lsp").stdout(Stdio::piped()).output().ok()?.stdout;
+            String::from_utf8_lossy(&list)
+                .lines()
+                .find(|it| it.ends_with(ending))
+                .map(str::to_owned)
+        })
+        .with_context(|| format!("no JACK port {ending}; see {}", self.log.display()))
+    }
+
+    /// Sends the tone to a client's two inputs. The dummy backend's own input is silence, which
+    /// would cost the reverb next to nothing.
+    pub fn feed(&self, inputs: [&str; 2]) -> Result<()> {
+        for (output, input) in
+            ["simple_client:output1", "simple_client:output2"].into_iter().zip(inputs)
+        {
+            let ports = [self.port(output)?, self.port(input)?];
+            let connect =
+                || workspace::succeeds(self.client("jack_connect").args(&ports)).then_some(());
+            patiently(connect).with_context(|| format!("cannot connect {input}"))?;
+        }
+        Ok(())
+    }
+
+    pub fn feed_live(&self) -> Result<()> {
+        self.port(":out_1")?;
+        self.feed([":in_0", ":in_1"])
+    }
+
+    pub fn log(&self) -> Result<String> {
+        Ok(fs::read_to_string(&self.log)?)
+    }
+}
+
+fn patiently<T>(mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
+    (0..150).find_map(|_| {
+        sleep(Duration::from_millis(200));
+        attempt()
+    })
+}
