@@ -1,0 +1,217 @@
+//! The CLAP bundle's editor, embedded in a window of ours.
+
+use std::time::Duration;
+use std::{fs, thread};
+
+use clack_extensions::gui::{self, GuiApiType, GuiConfiguration, PluginGui};
+use clack_host::events::spaces::CoreEventSpace;
+use overhall_tests::clap::{self, Audio, Plugin};
+use overhall_tests::{paths, signal, wav};
+use serde_json::Value;
+use x11rb::connection::Connection;
+use x11rb::protocol::Event;
+use x11rb::protocol::xproto::{ConnectionExt, Window};
+
+use crate::desktop::{Desktop, on_a_desktop, wait_for, xdotool};
+use crate::drag::drop_file;
+
+const SPACE_KEYSYM: u32 = 0x20;
+
+struct Session<'a> {
+    audio: Audio,
+    plugin: Plugin,
+    desktop: &'a Desktop,
+    window: Window,
+}
+
+impl<'a> Session<'a> {
+    fn new(desktop: &'a Desktop) -> Self {
+        let mut plugin = Plugin::new(&clap::load(&paths::clap()));
+        Self { audio: plugin.activate(48_000.0), plugin, desktop, window: desktop.window() }
+    }
+
+    /// Returns once the editor has drawn itself.
+    #[expect(unsafe_code, reason = "CLAP takes a raw window")]
+    fn open(&mut self, scale: i16) -> Window {
+        let (gui, handle) =
+            (self.plugin.extension::<PluginGui>(), self.plugin.instance.plugin_handle());
+        gui.create(&handle, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })
+            .unwrap();
+        gui.set_scale(&handle, scale.into()).unwrap();
+        // SAFETY: the window lasts as long as the display.
+        unsafe { gui.set_parent(&handle, gui::Window::from_x11_handle(self.window.into())) }
+            .unwrap();
+        gui.show(&handle).unwrap();
+        self.until("the editor", |session| session.desktop.drawn_editor(scale))
+    }
+
+    fn close(&mut self) {
+        self.plugin.extension::<PluginGui>().destroy(&self.plugin.instance.plugin_handle());
+        assert_eq!(self.desktop.editor(), None);
+    }
+
+    fn stop(mut self) {
+        self.close();
+        self.plugin.deactivate(self.audio);
+    }
+
+    /// Serves the plugin as a host does, until `probe` finds something.
+    fn until<T>(&mut self, what: &str, mut probe: impl FnMut(&mut Self) -> Option<T>) -> T {
+        wait_for(what, || {
+            self.plugin.idle();
+            self.audio.play(&[vec![0.0; 64], vec![0.0; 64]]);
+            probe(self)
+        })
+    }
+
+    /// Sends input, and waits for the frame that has seen it.
+    fn act(&mut self, script: &str) {
+        xdotool(script);
+        for _ in 0..2 {
+            self.desktop.smudge(self.desktop.editor().unwrap());
+            xdotool("keydown shift keyup shift");
+            self.until("a frame", |session| session.desktop.drawn_editor(1));
+        }
+    }
+
+    fn field(&mut self, name: &str) -> String {
+        let state: Value = serde_json::from_slice(&self.plugin.save()).unwrap();
+        state["fields"][name].as_str().unwrap_or_default().to_owned()
+    }
+
+    fn until_loaded(&mut self, name: &str) {
+        self.until(name, |session| session.field("responses").contains(name).then_some(()));
+    }
+
+    /// The events that the host has been sent since the last call, a letter each.
+    fn gestures(&mut self) -> String {
+        let letters = self.audio.sent.iter().filter_map(|event| match event.as_core_event()? {
+            CoreEventSpace::ParamGestureBegin(_) => Some('('),
+            CoreEventSpace::ParamValue(_) => Some('v'),
+            CoreEventSpace::ParamGestureEnd(_) => Some(')'),
+            _ => None,
+        });
+        let mut letters: Vec<_> = letters.collect();
+        letters.dedup();
+        self.audio.sent.clear();
+        letters.into_iter().collect()
+    }
+
+    fn until_gesture(&mut self) {
+        let mut seen = String::new();
+        self.until("a whole gesture", |session| {
+            seen += &session.gestures();
+            seen.ends_with(')').then_some(())
+        });
+        assert_eq!(seen, "(v)");
+    }
+}
+
+#[test]
+fn a_user_turns_a_knob_loads_and_drops_files_and_plays_with_the_space_bar() {
+    let name = "clap::a_user_turns_a_knob_loads_and_drops_files_and_plays_with_the_space_bar";
+    on_a_desktop(name, |desktop| {
+        let folder = tempfile::tempdir().unwrap();
+        let [typed, next, dropped] =
+            ["a.wav", "b.wav", "my drop.wav"].map(|it| folder.path().join(it));
+        for (seed, file) in [&typed, &next, &dropped].into_iter().enumerate() {
+            wav::write(file, 48_000, &signal::decaying_noise(seed as u64, 2, 2000));
+        }
+        let mut session = Session::new(desktop);
+        session.open(1);
+
+        session.act("mousemove 1132 634 mousedown 1");
+        session.act("mousemove 1132 554");
+        session.act("mouseup 1");
+        session.until_gesture();
+        assert_eq!(session.plugin.text("Mix"), "70.0 %");
+
+        session.act("mousemove 110 114 click 1");
+        session.act(&format!("type --delay 0 {}", typed.display()));
+        session.act("key space Return");
+        session.until_loaded("a.wav");
+        // The project has been marked as changed.
+        session.until_gesture();
+        session.act("key Down");
+        session.until_loaded("b.wav");
+
+        // Of all these keys, the host gets only those that the editor had no use for.
+        session.act("key space");
+        let x = &desktop.connection;
+        let keys =
+            std::iter::from_fn(|| x.poll_for_event().unwrap()).filter_map(|event| match event {
+                Event::KeyPress(key) => Some(x.get_keyboard_mapping(key.detail, 1).unwrap()),
+                _ => None,
+            });
+        let is_modifier = |keysym: &u32| (0xffe1..=0xffee).contains(keysym);
+        let keys: Vec<_> =
+            keys.map(|it| it.reply().unwrap().keysyms[0]).filter(|it| !is_modifier(it)).collect();
+        assert_eq!(keys, [SPACE_KEYSYM]);
+
+        drop_file(desktop, session.window, &dropped);
+        session.until_loaded("my drop.wav");
+        session.stop();
+    });
+}
+
+#[test]
+fn an_idle_window_is_not_repainted_until_automation_moves_a_knob() {
+    on_a_desktop(
+        "clap::an_idle_window_is_not_repainted_until_automation_moves_a_knob",
+        |desktop| {
+            let mut session = Session::new(desktop);
+            let editor = session.open(1);
+            session.until("a second without a repaint", |_| {
+                desktop.smudge(editor);
+                thread::sleep(Duration::from_secs(1));
+                desktop.drawn_editor(1).is_none().then_some(())
+            });
+            let change = session.plugin.change(0, "Mix", "80");
+            session.audio.process(&[vec![0.0; 64], vec![0.0; 64]], || 64, &[change]);
+            session.until("a repaint", |_| desktop.drawn_editor(1));
+            session.stop();
+        },
+    );
+}
+
+#[test]
+fn the_size_is_saved_and_doubles_with_the_scale() {
+    on_a_desktop("clap::the_size_is_saved_and_doubles_with_the_scale", |desktop| {
+        let mut session = Session::new(desktop);
+        let editor = session.open(1);
+        assert_eq!(desktop.size(editor), (1200, 740));
+        session.act("mousemove 1194 734 mousedown 1");
+        session.act("mousemove 1094 434");
+        session.until("the new size", |_| (desktop.size(editor) == (1100, 620)).then_some(()));
+        xdotool("mouseup 1");
+        let state = session.plugin.save();
+        session.stop();
+
+        let mut session = Session::new(desktop);
+        assert!(session.plugin.restore(&state));
+        let editor = session.open(2);
+        session.until("twice the size", |_| (desktop.size(editor) == (2200, 1240)).then_some(()));
+        assert_eq!(session.field("editor-size"), "[1100,620]");
+        session.stop();
+    });
+}
+
+#[test]
+fn twenty_openings_leave_no_thread_or_descriptor_behind() {
+    on_a_desktop("clap::twenty_openings_leave_no_thread_or_descriptor_behind", |desktop| {
+        let count =
+            || ["task", "fd"].map(|it| fs::read_dir(format!("/proc/self/{it}")).unwrap().count());
+        let mut session = Session::new(desktop);
+        // The graphics driver keeps some things from its first use.
+        session.open(1);
+        session.close();
+        let before = count();
+        for _ in 0..20 {
+            session.open(1);
+            session.close();
+        }
+        session.until("threads to end", |_| (count()[0] <= before[0]).then_some(()));
+        assert!(count()[1] <= before[1], "{:?} after {before:?}", count());
+        session.plugin.deactivate(session.audio);
+    });
+}

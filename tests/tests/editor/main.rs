@@ -1,0 +1,9 @@
+//! The real window, on a virtual X display: in a CLAP host, in a VST3 host, and in `overhall live`.
+
+#![cfg(target_os = "linux")]
+
+mod clap;
+mod desktop;
+mod drag;
+mod live;
+mod vst3;
