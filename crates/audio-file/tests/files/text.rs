@@ -17,7 +17,8 @@ pub fn random_list(random: &mut Rng) -> (Vec<u8>, Vec<Vec<f64>>) {
     let scientific = random.bool();
 
     let mut lines = Vec::new();
-    let preambles = ["# filter, 48000 Hz", "// 1.5", "% 7", "* made by a tool", "Größe 2.0", ""];
+    let preambles =
+        ["# filter, 48000 Hz", "// 1.5", "% 7", "* made by a tool", "Größe: mittel", ""];
     lines.extend((0..random.usize(..3)).map(|_| random.choice(preambles).unwrap().to_owned()));
     if random.bool() {
         lines.push(["LL", "LR", "RL", "RR"][..width].join(separator));
@@ -94,11 +95,21 @@ fn a_comma_between_whole_numbers_is_settled_by_the_rest_of_the_file() {
 }
 
 #[test]
+fn a_header_is_heeded_and_a_doubtful_one_is_mentioned() {
+    assert_eq!(from_bytes(b"Right;Left\n1;2\n3;4").unwrap().channels, [[2.0, 4.0], [1.0, 3.0]]);
+    let warnings = from_bytes(b"about 1.0\n0.5\n0.25").unwrap().warnings;
+    assert_eq!(warnings, ["test: line 1 ends in a number, but was taken for a header"]);
+}
+
+#[test]
 fn a_doubtful_list_is_refused_with_the_line_and_the_reason() {
     for (text, cause) in [
         ("0.5\n0.25 0.1\n", "line 2 has 2 numbers, but line 1 has 1"),
         ("0.5\nabc\n0.1", "line 2: \"abc\" is not a number"),
         ("0.5x\n0.25", "line 1: \"0.5x\" is not a number"),
+        ("n/a\n0.25", "line 1: \"n/a\" is not a number"),
+        ("１.０\n0.25", "line 1: \"１.０\" is not a number"),
+        ("about 1.0,0.9\n0.5,0.4", "line 1 has words and numbers"),
         ("NaN\n0.25", "line 1: \"NaN\" is NaN or infinity"),
         ("0.5\n1e999", "line 2: \"1e999\" is NaN or infinity"),
         ("0.5\n#N/A\n0.1", "line 2: \"#N/A\" is not a number"),

@@ -9,6 +9,8 @@ use super::{Container, Source};
 const TAG_SEARCH_BYTES: u64 = 1 << 20;
 /// Stray bytes after the audio are worth a warning from this many on.
 const STRAY_BYTES: u64 = 1024;
+/// Zeros that round a file up to a disk block. More of them may be a pause in the audio.
+const FILLER_BYTES: u64 = 4096;
 
 #[derive(Default)]
 pub struct Extent {
@@ -45,7 +47,7 @@ pub fn measure(source: &mut Source, container: Container, data: &Data) -> io::Re
     if is_chunk_or_tag(0) || is_chunk_or_tag(padding) {
         return Ok(exactly(data.bytes));
     }
-    let is_filler = rest < 16 || after.iter().all(|&byte| byte == 0);
+    let is_filler = rest < 16 || rest <= FILLER_BYTES && after.iter().all(|&byte| byte == 0);
     // Programs that know nothing of RF64 let the size wrap around at 4 GiB.
     let wrapped = rest >> 32 > 0;
     if unfilled || wrapped {

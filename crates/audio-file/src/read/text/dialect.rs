@@ -47,10 +47,11 @@ impl Dialect {
         if point.is_some() || !document.rows().all(|row| may_be_decimals(row.text)) {
             return Ok(columns);
         }
-        let titles = document.titles.split(',').filter(|title| !title.trim().is_empty()).count();
+        let header = document.titles.text;
+        let titles = header.split(',').filter(|title| !title.trim().is_empty()).count();
         if document.rows().any(|row| must_be_decimals(row.text)) {
             Ok(decimals)
-        } else if titles == 2 && !document.titles.contains(", ") || document.bracketed {
+        } else if titles == 2 && !header.contains(", ") || document.bracketed {
             Ok(columns)
         } else if document.rows().all(|row| row.text.trim_start().starts_with("0,")) {
             // As columns, the first channel would be silent.

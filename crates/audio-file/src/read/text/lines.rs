@@ -12,8 +12,8 @@ pub struct Row<'a> {
 pub struct Document<'a> {
     text: &'a str,
     first_row: Row<'a>,
-    /// The last line of words before the numbers, which may name the columns; or "".
-    pub titles: &'a str,
+    /// The last line of words before the numbers, which may name the columns; or an empty one.
+    pub titles: Row<'a>,
     /// The numbers are an array in source code.
     pub bracketed: bool,
 }
@@ -23,14 +23,14 @@ impl<'a> Document<'a> {
         let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\x1a', '\0']);
         // Room EQ Wizard lists figures about the response, each a number, before this mark.
         let mark = lines(text).take(100).find(|line| line.text.starts_with("* Data start"));
-        let mut titles = "";
+        let mut titles = Row { number: 0, text: "" };
         for line in content(text).skip_while(|line| mark.is_some_and(|m| line.number < m.number)) {
             let opened = after_bracket(line.text);
             if opened.is_some() || !is_title(line.text) {
                 let first_row = Row { text: opened.unwrap_or(line.text), ..line };
                 return Ok(Self { text, first_row, titles, bracketed: opened.is_some() });
             }
-            titles = line.text;
+            titles = line;
         }
         refuse!("is text, but holds no list of numbers")
     }
@@ -103,11 +103,13 @@ fn is_title(line: &str) -> bool {
     let is_gap = |c: char| c.is_whitespace() || matches!(c, ',' | ';' | '"' | '\'' | '|');
     let Some(first) = line.split(is_gap).find(|word| !word.is_empty()) else { return false };
     let digits = first.trim_start_matches(['+', '-', '−', '.', '(']);
-    if digits.starts_with(|c: char| c.is_ascii_digit()) {
+    if digits.starts_with(char::is_numeric) {
         // "48 kHz filter", but not "0.5x" or "0.5,abc".
         let words = line.split([',', ';', '\t']).next().unwrap_or_default();
         words.chars().filter(|&c| is_wordy(c)).count() >= 3 && !words.contains('#')
     } else {
-        first.parse::<f64>().is_err() && !is_spreadsheet_error(first)
+        let is_missing =
+            ["n/a", "na", "null", "none"].iter().any(|m| first.eq_ignore_ascii_case(m));
+        first.parse::<f64>().is_err() && !is_spreadsheet_error(first) && !is_missing
     }
 }

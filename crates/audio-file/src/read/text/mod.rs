@@ -15,7 +15,7 @@ pub use encoding::is_text;
 use super::{Body, Header, Packets, Source};
 use crate::error::{Cause, refuse};
 use dialect::Dialect;
-use lines::Document;
+use lines::{Document, Row};
 
 /// A list is read whole, so unlike audio it needs bounds of its own.
 const MAX_BYTES: u64 = 256 << 20;
@@ -58,8 +58,14 @@ impl Packets for Whole {
     }
 }
 
-fn parse(document: &Document, warnings: &mut Vec<String>) -> Result<Vec<Vec<f64>>, Cause> {
-    let dialect = Dialect::of(document)?;
+/// The numbers row by row, how many each row has, and how many empty cells come before them.
+struct Table {
+    numbers: Vec<f64>,
+    width: usize,
+    indent: usize,
+}
+
+fn table(document: &Document, dialect: Dialect) -> Result<Table, Cause> {
     let (mut numbers, mut width, mut indent) = (Vec::new(), 0, 0);
     for row in document.rows() {
         let before = numbers.len();
@@ -93,9 +99,25 @@ fn parse(document: &Document, warnings: &mut Vec<String>) -> Result<Vec<Vec<f64>
     if numbers.is_empty() {
         refuse!("is text, but holds no list of numbers");
     }
+    Ok(Table { numbers, width, indent })
+}
 
-    let titles: Vec<&str> = dialect.cells(document.titles).skip(indent).collect();
+fn parse(document: &Document, warnings: &mut Vec<String>) -> Result<Vec<Vec<f64>>, Cause> {
+    let dialect = Dialect::of(document)?;
+    let Table { numbers, width, indent } = table(document, dialect)?;
+    let Row { number: line, text: header } = document.titles;
+    let titles: Vec<&str> = dialect.cells(header).skip(indent).collect();
     let has_titles = titles.iter().filter(|title| !title.is_empty()).count() == width;
+    // What passed for a header may be a first row with a spoilt cell.
+    let is_number = |cell: &str| dialect.number(cell, line).is_ok();
+    if has_titles && titles.iter().any(|title| is_number(title)) {
+        refuse!(
+            "is ambiguous: line {line} has words and numbers; if it is a header, start it with #"
+        );
+    } else if header.split_whitespace().next_back().is_some_and(is_number) {
+        warnings.push(format!("line {line} ends in a number, but was taken for a header"));
+    }
+
     let titled_row = has_titles && dialect.separates_titles();
     if width == 1 || (numbers.len() == width && !titled_row) {
         return Ok(vec![numbers]);
@@ -120,6 +142,14 @@ fn parse(document: &Document, warnings: &mut Vec<String>) -> Result<Vec<Vec<f64>
                  remove it, or add a header row such as \"time,left\" or \"left,right\""
             );
         }
+    }
+    let is =
+        |title: &str, side: &str| [side, &side[..1]].iter().any(|s| title.eq_ignore_ascii_case(s));
+    if let ([.., first, second], [a, b]) = (&titles[..], &mut columns[..])
+        && is(first, "right")
+        && is(second, "left")
+    {
+        std::mem::swap(a, b);
     }
     Ok(columns)
 }
