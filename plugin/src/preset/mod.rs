@@ -83,6 +83,8 @@ impl Preset {
             return Err(Cause::TooLarge);
         }
         let json = if vstpreset::is_one(&bytes) { vstpreset::unwrap(&bytes)? } else { &bytes };
+        // Text editors on Windows may put a byte-order mark first.
+        let json = json.strip_prefix("\u{feff}".as_bytes()).unwrap_or(json);
         let state: PluginState = serde_json::from_slice(json).map_err(|_| Cause::Unreadable)?;
         drop(bytes);
         let (settings, slots) = state::decode(&state)?;

@@ -58,6 +58,8 @@ fn a_preset_sounds_like_its_flags_and_flags_override_it() {
         assert_eq!(first_difference(&overridden, &changed), None);
         desk.succeed("mv away.wav ir.wav");
     }
+    desk.succeed(r"printf '\xef\xbb\xbf' | cat - a.overhall > marked.overhall");
+    assert_eq!(first_difference(&desk.render("--preset marked.overhall"), &saved), None);
 }
 
 #[test]
