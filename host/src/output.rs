@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+#[cfg(unix)]
+use nix::sys::signal::{SIGHUP, SIGXFSZ, SigSet};
 use overhall_audio_file::Bits;
 
 /// The value of `--bits`.
@@ -36,11 +38,14 @@ pub fn refuse_overwriting(
 pub fn clean_up_on_signals() {
     // Held back, the signal for a file size limit becomes an ordinary error from `write`.
     #[cfg(unix)]
-    let _ = nix::sys::signal::SigSet::from(nix::sys::signal::SIGXFSZ).thread_block();
-    // This fails if a signal is being ignored, as under nohup, and then it should stay so.
-    let _ = ctrlc::set_handler(|| {
-        overhall_audio_file::discard_unfinished_and(|| std::process::exit(INTERRUPTED));
-    });
+    let _ = SigSet::from(SIGXFSZ).thread_block();
+    let stop = || overhall_audio_file::discard_unfinished_and(|| std::process::exit(INTERRUPTED));
+    // This fails if a signal is being ignored. Under nohup that is the hang-up, and must stay so.
+    if ctrlc::try_set_handler(stop).is_err() {
+        #[cfg(unix)]
+        let _ = SigSet::from(SIGHUP).thread_block();
+        let _ = ctrlc::set_handler(stop);
+    }
 }
 
 /// The exit code that shells give for Ctrl-C.

@@ -52,10 +52,15 @@ pub fn defaults() -> Settings {
 impl Sound {
     /// Loads what the flags name.
     pub fn load(&self) -> Result<(Slots, Controls)> {
-        self.load_from(defaults())
+        let (slots, controls) = self.load_from(defaults())?;
+        let is_given = self.given.0.iter().any(|&(setting, _)| setting == Setting::Blend);
+        if self.ir_b.is_some() && !is_given && controls.settings.is_default(Setting::Blend) {
+            terminal::warn("--ir-b is not heard without --blend");
+        }
+        Ok((slots, controls))
     }
 
-    /// Like [`load`](Self::load), from other defaults.
+    /// Like [`load`](Self::load), from other defaults, for controls that can still be turned.
     pub fn load_from(&self, defaults: Settings) -> Result<(Slots, Controls)> {
         if self.given.sets(Setting::Sync) && self.tempo.is_none() {
             return Err(Usage("--sync needs --tempo".into()).into());

@@ -4,7 +4,7 @@ mod stream;
 
 use anyhow::{Context, Result, anyhow, bail};
 use cpal::traits::{DeviceTrait, HostTrait};
-use cpal::{BufferSize, SupportedStreamConfig, SupportedStreamConfigRange};
+use cpal::{BufferSize, DeviceDirection, SupportedStreamConfig, SupportedStreamConfigRange};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Direction {
@@ -91,8 +91,14 @@ impl Device {
 
     fn new(device: cpal::Device, direction: Direction) -> Option<Self> {
         let id = device.id().ok()?.to_string();
-        let description = device.description().ok()?.name().to_owned();
-        Some(Self { device, direction, id, description })
+        let about = device.description().ok()?;
+        // JACK lists both of its devices for either direction.
+        let opposite = match direction {
+            Direction::Input => DeviceDirection::Output,
+            Direction::Output => DeviceDirection::Input,
+        };
+        let description = about.name().to_owned();
+        (about.direction() != opposite).then_some(Self { device, direction, id, description })
     }
 
     fn default_of(host: &cpal::Host, direction: Direction) -> Option<Self> {

@@ -179,3 +179,38 @@ impl Feed {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::TAU;
+
+    use overhall_audio_file::{Bits, write};
+    use overhall_reverb::response::Response;
+
+    use super::*;
+
+    /// No ALSA device that needs no hardware insists on a rate, so this is not tested from outside.
+    #[test]
+    fn a_device_at_another_rate_gets_the_same_tones_and_the_whole_tail() {
+        let folder = tempfile::tempdir().unwrap();
+        let (path, tones_hz) = (folder.path().join("tones.wav"), [1000.0, 15_000.0]);
+        let tone = |hz: f64| (0..44_100).map(|n| (TAU * hz * n as f64 / 44_100.0).sin()).collect();
+        write(&path, 44_100, &tones_hz.map(tone), Bits::Float32).unwrap();
+        let slots = Response::new("click", 48_000.0, vec![vec![1.0]]).into();
+        let track = Track::open(Some(path), &slots).unwrap();
+        let (mut feed, mut ring) = Feed::new(track, false, 48_000, 9000).unwrap();
+        let delay = feed.resampler.as_ref().unwrap().output_delay();
+        feed.fill_ahead().unwrap();
+        assert!(feed.is_done());
+
+        let samples: Vec<f32> = std::iter::from_fn(|| ring.pop().ok()).collect();
+        let frames = &samples.as_chunks::<2>().0[delay..];
+        assert!(frames.len() >= 48_000 + 9000);
+        for (n, frame) in frames.iter().enumerate().take(43_000).skip(5000) {
+            for (sample, hz) in frame.iter().zip(tones_hz) {
+                let truth = (TAU * hz * n as f64 / 48_000.0).sin();
+                assert!((f64::from(*sample) - truth).abs() < 1e-4, "{hz} Hz, frame {n}");
+            }
+        }
+    }
+}

@@ -1,13 +1,15 @@
 //! However a run fails, it says why, and the folder is as it was.
 
 use std::io::Write;
-use std::process::Stdio;
+use std::process::{Child, ChildStdin, Stdio};
 use std::time::Duration;
 use std::{fs, thread};
 
 use overhall_tests::signal::noise;
 
 use crate::support::*;
+
+const HALF_BYTES: usize = 36_000;
 
 fn with_old_output() -> Desk {
     let desk = Desk::new();
@@ -80,25 +82,42 @@ fn running_out_of_room_leaves_no_partial_file() {
     desk.fail("overhall render in.wav -o - --ir ir.wav > /dev/full", 1, "No space left");
 }
 
+/// Sends a signal to a render that has half of its input, and its output open.
+fn signal_midway(desk: &Desk, launcher: &str, signal: &str) -> (Child, ChildStdin) {
+    let before = desk.names(".");
+    let mut shell = desk.shell(&format!("exec {launcher} overhall render - -o out.wav {BARE}"));
+    let mut child = shell.stdin(Stdio::piped()).stdout(Stdio::null()).spawn().unwrap();
+    let mut pipe = child.stdin.take().unwrap();
+    pipe.write_all(&fs::read(desk.path("in.wav")).unwrap()[..HALF_BYTES]).unwrap();
+    while desk.names(".") == before {
+        assert_eq!(child.try_wait().unwrap(), None);
+        thread::sleep(Duration::from_millis(5));
+    }
+    desk.succeed(&format!("kill -{signal} {}", child.id()));
+    (child, pipe)
+}
+
 #[test]
+#[cfg(target_os = "linux")]
 fn ctrl_c_and_its_kin_leave_no_partial_file() {
     let desk = with_old_output();
     let before = desk.names(".");
     for signal in ["INT", "TERM", "HUP"] {
-        let mut shell = desk.shell(&format!("exec overhall render - -o out.wav {BARE}"));
-        let mut child = shell.stdin(Stdio::piped()).spawn().unwrap();
-        // Half of the input, and then it waits with its output open.
-        let mut pipe = child.stdin.take().unwrap();
-        pipe.write_all(&fs::read(desk.path("in.wav")).unwrap()[..30_000]).unwrap();
-        while desk.names(".") == before {
-            assert_eq!(child.try_wait().unwrap(), None);
-            thread::sleep(Duration::from_millis(5));
-        }
-        desk.succeed(&format!("kill -{signal} {}", child.id()));
+        // The tests themselves may have been started with signals ignored.
+        let (mut child, _pipe) = signal_midway(&desk, "env --default-signal", signal);
         assert_eq!(child.wait().unwrap().code(), Some(130), "{signal}");
         assert_eq!(desk.names("."), before);
         assert_old_output(&desk);
     }
+}
+
+#[test]
+fn under_nohup_a_render_survives_the_hang_up() {
+    let desk = Desk::new();
+    let (mut child, mut pipe) = signal_midway(&desk, "nohup", "HUP");
+    pipe.write_all(&fs::read(desk.path("in.wav")).unwrap()[HALF_BYTES..]).unwrap();
+    assert!(child.wait().unwrap().success());
+    desk.assert_convolved(&desk.read("out.wav"));
 }
 
 #[test]
