@@ -4,6 +4,7 @@
 
 mod capture;
 mod completions;
+mod convolve;
 mod device;
 mod devices;
 mod impulses;
@@ -45,6 +46,7 @@ enum Command {
     Info(info::Args),
     Sweep(sweep::Args),
     Capture(capture::Args),
+    Convolve(convolve::Args),
     Impulses(impulses::Args),
     Devices(devices::Args),
     Completions(completions::Args),
@@ -65,6 +67,7 @@ fn main() -> ExitCode {
         Command::Info(args) => info::run(args),
         Command::Sweep(args) => sweep::run(args),
         Command::Capture(args) => capture::run(args),
+        Command::Convolve(args) => convolve::run(args),
         Command::Impulses(args) => impulses::run(args),
         Command::Devices(args) => devices::run(args),
         Command::Completions(args) => completions::run(args),

@@ -5,6 +5,7 @@ mod cpu;
 mod limit;
 mod load;
 mod memory;
+mod methods;
 mod prepare;
 mod render;
 mod transform;
@@ -32,6 +33,8 @@ pub enum Section {
     Prepare,
     /// File to file, beside ffmpeg's afir and SciPy's oaconvolve
     Render,
+    /// The textbook methods, beside each other and beside SciPy
+    Methods,
 }
 
 impl Section {
@@ -45,6 +48,7 @@ impl Section {
             Self::Memory => memory::run(bench, report),
             Self::Prepare => prepare::run(bench, report),
             Self::Render => render::run(bench, report),
+            Self::Methods => methods::run(bench, report),
         }
     }
 }
