@@ -1,6 +1,7 @@
 //! Choosing a method: by name, or by what each would cost.
 
 use super::circular::wrap;
+use super::partitioned::{self, LONGEST_WHOLE};
 use super::transform::fast_size;
 use super::{Sample, circular_dft, circular_direct, direct, fft, fold, linear_len, longer_first};
 use super::{overlap_add, overlap_save};
@@ -29,7 +30,8 @@ const UNCACHED_COST: f64 = 4.0;
 pub enum Method {
     Direct,
     Fft,
-    /// With the shorter input as the filter, and the cheapest transform size.
+    /// With the shorter input as the filter, and the cheapest transform size. A very long filter is
+    /// cut into sections too.
     OverlapAdd,
     /// With the shorter input as the filter, and the cheapest transform size.
     OverlapSave,
@@ -56,8 +58,8 @@ impl Method {
         }
         match cheapest_sections(len, taps) {
             (_, cost) if direct_cost <= cost => Self::Direct,
-            (points, _) if points >= len => Self::Fft,
-            _ => Self::OverlapSave,
+            (points, _) if points >= len && taps <= LONGEST_WHOLE => Self::Fft,
+            _ => Self::OverlapAdd,
         }
     }
 
@@ -67,6 +69,9 @@ impl Method {
         let in_sections = match self {
             Self::Direct => return direct(a, b),
             Self::Fft => return fft(a, b),
+            Self::OverlapAdd if filter.len() > LONGEST_WHOLE => {
+                return partitioned::overlap_add(signal, filter);
+            }
             Self::OverlapAdd => overlap_add,
             Self::OverlapSave => overlap_save,
         };
@@ -97,6 +102,6 @@ fn cheapest_sections(len: usize, taps: usize) -> (usize, f64) {
     let sizes = (0..usize::BITS).map(|bits| 1_usize << bits).take_while(|&points| points < len);
     sizes
         .filter(|&points| points >= taps)
-        .map(|points| cost(points, len.div_ceil(points - taps + 1)))
+        .map(|points| cost(points, (len - taps + 1).div_ceil(points - taps + 1)))
         .fold(cost(fast_size(len), 1), |best, next| if next.1 < best.1 { next } else { best })
 }

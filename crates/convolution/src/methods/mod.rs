@@ -15,6 +15,7 @@
 
 mod choice;
 mod circular;
+mod partitioned;
 mod sections;
 mod sums;
 #[cfg(test)]
@@ -50,6 +51,13 @@ fn copy_window<T: Sample>(signal: &[T], start: isize, window: &mut [T]) {
     before.fill(T::zero());
     inside.copy_from_slice(&signal[..inside.len()]);
     after.fill(T::zero());
+}
+
+/// Adds `section` to `out` from `start` on, and appends what reaches past its end.
+fn add_overlapping<T: Sample>(out: &mut Vec<T>, start: usize, section: &[T]) {
+    let (overlap, new) = section.split_at(out.len() - start);
+    add_into(&mut out[start..], overlap);
+    out.extend_from_slice(new);
 }
 
 fn add_into<T: Sample>(sums: &mut [T], terms: &[T]) {

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::transform::Circulant;
-use super::{Sample, add_into, linear_len};
+use super::{Sample, add_overlapping, linear_len};
 
 /// The transform is too short to give even one output of the filter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,9 +50,7 @@ pub fn overlap_add<T: Sample>(
     in_sections(signal, filter, points, |circulant, step, out| {
         for (index, section) in signal.chunks(step).enumerate() {
             let result = &circulant.apply(section, 0)[..section.len() + filter.len() - 1];
-            let (overlap, new) = result.split_at(out.len() - index * step);
-            add_into(&mut out[index * step..], overlap);
-            out.extend_from_slice(new);
+            add_overlapping(out, index * step, result);
         }
     })
 }

@@ -43,9 +43,9 @@ impl<T: Sample> Task for Sums<'_, T> {
 
 #[inline(always)]
 fn sums<T: Sample>(signal: &[T], filter: &[T], part: Range<usize>) -> Vec<T> {
-    let mut out = Vec::with_capacity(part.len() + TILE);
+    let mut out = vec![[T::zero(); TILE]; part.len().div_ceil(TILE)];
     let mut edge = Vec::new();
-    for first in part.clone().step_by(TILE) {
+    for (first, tile) in part.clone().step_by(TILE).zip(&mut out) {
         // The taps that meet the signal in this tile, and the samples that they meet.
         let taps = (first + 1).saturating_sub(signal.len())..filter.len().min(first + TILE);
         let (start, len) = (first as isize + 1 - taps.end as isize, taps.len() + TILE - 1);
@@ -55,19 +55,23 @@ fn sums<T: Sample>(signal: &[T], filter: &[T], part: Range<usize>) -> Vec<T> {
             copy_window(signal, start, &mut edge);
             &edge
         });
-        out.extend_from_slice(&tile(window, &filter[taps]));
+        add_products(tile, window, &filter[taps]);
     }
+    let mut out = out.into_flattened();
     out.truncate(part.len());
     out
 }
 
 #[inline(always)]
-fn tile<T: Sample>(window: &[T], taps: &[T]) -> [T; TILE] {
+fn add_products<T: Sample>(tile: &mut [T; TILE], window: &[T], taps: &[T]) {
     let mut sums = [T::zero(); TILE];
     for (samples, &tap) in window.array_windows::<TILE>().zip(taps.iter().rev()) {
         for lane in 0..TILE {
             sums[lane] = sums[lane] + tap * samples[lane];
         }
     }
-    sums
+    // Copying the sums out instead would make the compiler keep them in memory all along.
+    for lane in 0..TILE {
+        tile[lane] = tile[lane] + sums[lane];
+    }
 }

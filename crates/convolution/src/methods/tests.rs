@@ -155,6 +155,18 @@ fn a_shifted_impulse_is_a_circular_delay() {
 }
 
 #[test]
+fn a_long_filter_is_cut_into_sections_too() {
+    for_random_pairs(7, |rng, a, b| {
+        let step = rng.usize(1..300);
+        check!(product(a, b), |a, b| partitioned::in_steps(a, b, step));
+    });
+    let (a, b) = (vec![1.0; 400_000], vec![1.0; 300_000]);
+    let trapezoid: Vec<f64> =
+        (1..700_000).map(|n| n.min(700_000 - n).min(300_000).into()).collect();
+    check!(trapezoid, |a, b| convolve(a, b));
+}
+
+#[test]
 fn empty_input_gives_nothing_or_a_period_of_zeros() {
     for (a, b) in [(&[][..], &[1.0, 2.0][..]), (&[1.0, 2.0], &[]), (&[], &[])] {
         check_linear(a, b, &[]);
@@ -186,6 +198,6 @@ fn the_choice_follows_the_lengths() {
     assert_eq!(Method::fastest(16, 16), Method::Direct);
     assert_eq!(Method::fastest(3, 1_000_000), Method::Direct);
     assert_eq!(Method::fastest(1024, 1024), Method::Fft);
-    assert_eq!(Method::fastest(1_000_000, 1000), Method::OverlapSave);
+    assert_eq!(Method::fastest(1_000_000, 1000), Method::OverlapAdd);
     assert_ne!(Method::fastest(usize::MAX, usize::MAX), Method::Direct);
 }

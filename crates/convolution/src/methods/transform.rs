@@ -9,7 +9,7 @@ use realfft::{ComplexToReal, FftNum, RealFftPlanner, RealToComplex};
 use super::{Sample, copy_window, linear_len};
 
 /// Planning costs more than transforming, so the plans of fast sizes up to this one are kept.
-const LARGEST_KEPT: usize = 1 << 21;
+const LARGEST_KEPT: usize = 1 << 20;
 const SIZES_FIT: &str = "the buffers have the plan's sizes, and the outer bins are real";
 
 type Plans<T> = (Arc<dyn RealToComplex<T>>, Arc<dyn ComplexToReal<T>>);
@@ -72,36 +72,45 @@ pub(super) fn fast_size(len: usize) -> usize {
     [1, 3, 5, 9].into_iter().filter_map(size).min().unwrap_or(len)
 }
 
-/// Circular convolution with one filter, at one period.
-pub(super) struct Circulant<T> {
-    forward: Arc<dyn RealToComplex<T>>,
-    inverse: Arc<dyn ComplexToReal<T>>,
-    /// The filter's spectrum, with the inverse transform's scale folded in.
-    gains: Vec<Complex<T>>,
-    spectrum: Vec<Complex<T>>,
+/// The real DFT of one size, and its inverse.
+pub(super) struct Transform<T> {
+    plans: Plans<T>,
     scratch: Vec<Complex<T>>,
     samples: Vec<T>,
 }
 
-impl<T: Sample> Circulant<T> {
-    /// The period is at least 1, and at least the filter's length.
-    pub fn new(filter: &[T], period: usize) -> Self {
-        let (forward, inverse) = plans::<T>(period);
-        let zero = Complex::new(T::zero(), T::zero());
-        let mut scratch = vec![zero; forward.get_scratch_len().max(inverse.get_scratch_len())];
-        let (mut samples, mut gains) = (forward.make_input_vec(), forward.make_output_vec());
-        let scale = T::from_f64(1.0 / period as f64).expect("a float can be made from a float");
-        samples.iter_mut().zip(filter).for_each(|(sample, &tap)| *sample = tap * scale);
-        forward.process_with_scratch(&mut samples, &mut gains, &mut scratch).expect(SIZES_FIT);
-        Self { spectrum: forward.make_output_vec(), forward, inverse, gains, scratch, samples }
+impl<T: Sample> Transform<T> {
+    /// The size is at least 1.
+    pub fn new(size: usize) -> Self {
+        let plans = plans::<T>(size);
+        let scratch_len = plans.0.get_scratch_len().max(plans.1.get_scratch_len());
+        let scratch = vec![Complex::new(T::zero(), T::zero()); scratch_len];
+        Self { scratch, samples: plans.0.make_input_vec(), plans }
     }
 
-    /// One period of the filter times the period of `signal` that begins at `start`.
-    pub fn apply(&mut self, signal: &[T], start: isize) -> &[T] {
-        let Self { forward, inverse, gains, spectrum, scratch, samples } = self;
+    pub fn new_spectrum(&self) -> Vec<Complex<T>> {
+        self.plans.0.make_output_vec()
+    }
+
+    /// The spectrum of a filter no longer than the size, with the inverse's scale folded in.
+    pub fn gains(&mut self, filter: &[T]) -> Vec<Complex<T>> {
+        let scale = T::from_f64(1.0 / self.samples.len() as f64).expect("T is a float");
+        let mut gains = self.new_spectrum();
+        self.forward(filter, 0, &mut gains);
+        gains.iter_mut().for_each(|gain| *gain = *gain * scale);
+        gains
+    }
+
+    /// Transforms the stretch of `signal` that begins at `start`.
+    pub fn forward(&mut self, signal: &[T], start: isize, spectrum: &mut [Complex<T>]) {
+        let Self { plans: (forward, _), scratch, samples } = self;
         copy_window(signal, start, samples);
         forward.process_with_scratch(samples, spectrum, scratch).expect(SIZES_FIT);
-        spectrum.iter_mut().zip(gains).for_each(|(bin, gain)| *bin = *bin * *gain);
+    }
+
+    /// The spectrum is used up.
+    pub fn inverse(&mut self, spectrum: &mut [Complex<T>]) -> &[T] {
+        let Self { plans: (_, inverse), scratch, samples } = self;
         // These are zero already, unless an input is not finite.
         spectrum[0].im = T::zero();
         if samples.len() % 2 == 0 {
@@ -110,10 +119,32 @@ impl<T: Sample> Circulant<T> {
         inverse.process_with_scratch(spectrum, samples, scratch).expect(SIZES_FIT);
         samples
     }
+}
+
+/// Circular convolution with one filter, at one period.
+pub(super) struct Circulant<T> {
+    transform: Transform<T>,
+    gains: Vec<Complex<T>>,
+    spectrum: Vec<Complex<T>>,
+}
+
+impl<T: Sample> Circulant<T> {
+    /// The period is at least 1, and at least the filter's length.
+    pub fn new(filter: &[T], period: usize) -> Self {
+        let mut transform = Transform::new(period);
+        Self { gains: transform.gains(filter), spectrum: transform.new_spectrum(), transform }
+    }
+
+    /// One period of the filter times the period of `signal` that begins at `start`.
+    pub fn apply(&mut self, signal: &[T], start: isize) -> &[T] {
+        self.transform.forward(signal, start, &mut self.spectrum);
+        self.spectrum.iter_mut().zip(&self.gains).for_each(|(bin, gain)| *bin = *bin * *gain);
+        self.transform.inverse(&mut self.spectrum)
+    }
 
     /// Like [`Self::apply`] from the signal's beginning, without a copy of the result.
     pub fn times(mut self, signal: &[T]) -> Vec<T> {
         self.apply(signal, 0);
-        self.samples
+        self.transform.samples
     }
 }

@@ -69,9 +69,15 @@ fn part(channel: &impl AsRef<[f32]>, span: Range<usize>) -> &[f32] {
 }
 
 fn peak_in(channels: &[impl AsRef<[f32]>], span: Range<usize>) -> f32 {
-    let samples = channels.iter().flat_map(|channel| part(channel, span.clone()));
-    // Magnitudes sort like their bits, and a maximum of integers vectorises.
-    f32::from_bits(samples.map(|sample| sample.abs().to_bits() as i32).fold(0, i32::max) as u32)
+    // Separate lanes and a plain comparison let the compiler vectorise this.
+    let larger = |peak: f32, sample: &f32| if sample.abs() > peak { sample.abs() } else { peak };
+    channels.iter().fold(0.0, |peak, channel| {
+        let (tiles, rest) = part(channel, span.clone()).as_chunks::<16>();
+        let lanes = tiles.iter().fold([0.0; 16], |peaks: [f32; 16], tile| {
+            std::array::from_fn(|lane| larger(peaks[lane], &tile[lane]))
+        });
+        lanes.iter().chain(rest).fold(peak, larger)
+    })
 }
 
 fn energy_in(channels: &[impl AsRef<[f32]>], span: Range<usize>) -> f64 {
