@@ -3,6 +3,7 @@
 #![cfg(unix)]
 
 mod batch;
+mod convolve;
 mod failures;
 mod flags;
 mod pipes;
