@@ -68,7 +68,7 @@ fn audio_is_convolved_channel_by_channel() {
     let desk = Desk::new();
     for method in METHODS {
         assert_eq!(printed(&desk, &format!("in.wav ir.wav -o out.wav --method {method}")), "");
-        desk.assert_convolved(&desk.read("out.wav"), -140.0);
+        desk.assert_convolved(&desk.read("out.wav"));
     }
     desk.write_at("short.wav", 8000, &[vec![0.5, 0.25], vec![-1.0, 0.0]]);
     printed(&desk, "2,1 short.wav -o out.txt");

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy import signal  # type: ignore[import-untyped]
+from scipy import signal
 
 BATCH_SECONDS = 0.01
 # Beyond this many products the direct method takes seconds, and has lost long before.

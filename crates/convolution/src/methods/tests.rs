@@ -158,7 +158,8 @@ fn a_shifted_impulse_is_a_circular_delay() {
 fn a_long_filter_is_cut_into_sections_too() {
     for_random_pairs(7, |rng, a, b| {
         let step = rng.usize(1..300);
-        check!(product(a, b), |a, b| partitioned::in_steps(a, b, step));
+        let expected = product(a, b);
+        check!(expected, |a, b| partitioned::in_steps(a, b, step));
     });
     let (a, b) = (vec![1.0; 400_000], vec![1.0; 300_000]);
     let trapezoid: Vec<f64> =
