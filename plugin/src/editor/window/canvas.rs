@@ -8,6 +8,7 @@ use nice_plug_egui::baseview::{self, HandlerError, WindowContext};
 use nice_plug_egui::{EguiWindow, EguiWindowSettings, Frame, Key, KeyCapture};
 
 use super::native::Native;
+use super::{Window, WindowThread};
 use crate::editor::app::{App, Keys};
 use crate::editor::theme;
 use crate::shared::lock;
@@ -15,12 +16,10 @@ use crate::shared::lock;
 struct Canvas {
     app: Arc<Mutex<App>>,
     native: Option<Native>,
+    thread: WindowThread,
 }
 
-pub fn open(
-    frame: &WindowContext,
-    app: Arc<Mutex<App>>,
-) -> Result<baseview::Window, baseview::Error> {
+pub fn open(frame: &WindowContext, app: Arc<Mutex<App>>) -> Result<Window, baseview::Error> {
     let settings = EguiWindowSettings::new()
         .with_title("Overhall editor")
         .with_parent(frame)
@@ -28,11 +27,14 @@ pub fn open(
         .with_fallback_scale_factor(frame.scale_factor())
         // The frame does the polling.
         .with_repaint_poll_interval(Duration::from_secs(3600));
-    EguiWindow::create(settings, Canvas { app, native: None })
+    let thread = WindowThread::default();
+    let canvas = Canvas { app, native: None, thread: thread.clone() };
+    Ok(Window(Some(EguiWindow::create(settings, canvas)?), thread))
 }
 
 impl nice_plug_egui::App for Canvas {
     fn build(&mut self, context: egui::Context, frame: &mut Frame) -> Result<(), HandlerError> {
+        self.thread.is_this_one();
         frame.set_clear_color(theme::BACKDROP.into());
         lock(&self.app).attach(&context);
         self.native = Native::adopt(frame.baseview_window());

@@ -12,6 +12,7 @@ mod canvas;
 #[cfg_attr(windows, path = "windows.rs")]
 mod native;
 mod pin;
+mod thread;
 
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -27,6 +28,7 @@ use nice_plug_egui::baseview::{
 };
 
 pub use pin::keep_library_loaded;
+use thread::WindowThread;
 
 use super::app::{App, Drag, LARGEST, SMALLEST, USUAL};
 use super::link::Link;
@@ -58,8 +60,8 @@ pub fn opening_size(saved: Option<(u32, u32)>) -> LogicalSize<f32> {
     logical(saved.unwrap_or(USUAL).clamp(SMALLEST, LARGEST))
 }
 
-/// A baseview window that keeps its thread's panic to itself when it is closed.
-pub struct Window(Option<baseview::Window>);
+/// A baseview window that, when it is dropped, waits for its thread and keeps its panic to itself.
+pub struct Window(Option<baseview::Window>, WindowThread);
 
 impl Window {
     /// Opens the frame as `settings` say, and then gives it `size` at whatever scale it finds.
@@ -75,8 +77,13 @@ impl Window {
             .with_resizable(true)
             .with_min_size::<LogicalSize<f32>>(logical(SMALLEST))
             .with_max_size::<LogicalSize<f32>>(logical(LARGEST));
-        let build = move |context| Frame::new(context, size.into(), link, memory);
-        Ok(Self(Some(baseview::Window::create_with_host(settings, build, host)?)))
+        let thread = WindowThread::default();
+        let builder = thread.clone();
+        let build = move |context| {
+            builder.is_this_one();
+            Frame::new(context, size.into(), link, memory)
+        };
+        Ok(Self(Some(baseview::Window::create_with_host(settings, build, host)?), thread))
     }
 
     pub fn run_until_closed(mut self) -> Result<(), baseview::Error> {
@@ -95,6 +102,7 @@ impl std::ops::Deref for Window {
 impl Drop for Window {
     fn drop(&mut self) {
         let _ = catch_unwind(AssertUnwindSafe(|| self.0 = None));
+        self.1.wait();
     }
 }
 
@@ -118,7 +126,7 @@ impl Frame {
     ) -> Result<Self, HandlerError> {
         let recall = lock(&memory).recall.clone();
         let app = Arc::new(Mutex::new(App::new(Arc::clone(&link), user_folder(), recall)));
-        let canvas = Window(Some(canvas::open(&context, Arc::clone(&app))?));
+        let canvas = canvas::open(&context, Arc::clone(&app))?;
         canvas.show()?;
         let timer = context.create_timer(POLL_INTERVAL)?;
         let opening_size = Cell::new(Some(size));
