@@ -10,13 +10,15 @@ use super::Lane;
 pub const OCTAVES_HZ: [f64; 7] = [125.0, 250.0, 500.0, 1000.0, 2000.0, 4000.0, 8000.0];
 
 /// In seconds; `None` where there is too little decay to measure.
+#[derive(Default)]
 pub struct Times {
     pub broadband: Option<f64>,
     pub octaves: [Option<f64>; OCTAVES_HZ.len()],
 }
 
 pub struct Acoustics {
-    lane: Lane<Times>,
+    /// Gives the index of an octave, or none for all frequencies, and its time.
+    lane: Lane<(Option<usize>, Option<f64>)>,
     subject: Option<Arc<Response>>,
     /// `None` until they have been measured.
     pub times: Option<Times>,
@@ -38,17 +40,33 @@ impl Acoustics {
         let is_new = response.as_ref().map(Arc::as_ptr) != self.subject.as_ref().map(Arc::as_ptr);
         if is_new {
             (self.subject, self.times) = (response.clone(), None);
-            self.lane.replace(move |cancelled| {
-                let response = response?;
-                let (channels, rate) = (&response.channels, response.rate.unwrap_or(running_rate));
-                let time = |decay: Decay| decay.figures().reverberation_s();
-                let octave = |hz| (!cancelled()).then(|| Decay::in_octave(channels, rate, hz))?;
-                let octaves = OCTAVES_HZ.map(|hz| octave(hz).and_then(time));
-                Some(Times { broadband: time(Decay::new(channels, rate)), octaves })
+            self.lane.cancel();
+            if let Some(response) = response {
+                self.measure(response, running_rate);
+            }
+        }
+        let measured = self.lane.finished();
+        let changed = is_new || !measured.is_empty();
+        for (octave, time) in measured.into_iter().flatten() {
+            let times = self.times.get_or_insert_default();
+            *octave.map_or(&mut times.broadband, |octave| &mut times.octaves[octave]) = time;
+        }
+        changed
+    }
+
+    /// A job for each band, so that a long response shows its first figure soon.
+    fn measure(&mut self, response: Arc<Response>, running_rate: f64) {
+        let rate = response.rate.unwrap_or(running_rate);
+        for octave in std::iter::once(None).chain((0..OCTAVES_HZ.len()).map(Some)) {
+            let response = Arc::clone(&response);
+            self.lane.submit(move |cancelled| {
+                let decay = match octave {
+                    _ if cancelled() => return None,
+                    Some(octave) => Decay::in_octave(&response.channels, rate, OCTAVES_HZ[octave])?,
+                    None => Decay::new(&response.channels, rate),
+                };
+                Some((octave, decay.figures().reverberation_s()))
             });
         }
-        let Some(times) = self.lane.finished().pop() else { return is_new };
-        self.times = times.ok();
-        true
     }
 }
