@@ -16,6 +16,8 @@ use crate::desktop::{Desktop, on_a_desktop, wait_for, xdotool};
 use crate::drag::drop_file;
 
 const SPACE_KEYSYM: u32 = 0x20;
+/// A key that does nothing but cause a frame.
+const PAUSE_KEYSYM: u32 = 0xff13;
 
 struct Session<'a> {
     audio: Audio,
@@ -69,7 +71,7 @@ impl<'a> Session<'a> {
         xdotool(script);
         for _ in 0..2 {
             self.desktop.smudge(self.desktop.editor().unwrap());
-            xdotool("keydown shift keyup shift");
+            xdotool("key Pause");
             self.until("a frame", |session| session.desktop.drawn_editor(1));
         }
     }
@@ -143,9 +145,9 @@ fn a_user_turns_a_knob_loads_and_drops_files_and_plays_with_the_space_bar() {
                 Event::KeyPress(key) => Some(x.get_keyboard_mapping(key.detail, 1).unwrap()),
                 _ => None,
             });
-        let is_modifier = |keysym: &u32| (0xffe1..=0xffee).contains(keysym);
+        let is_wanted = |keysym: &u32| *keysym != PAUSE_KEYSYM;
         let keys: Vec<_> =
-            keys.map(|it| it.reply().unwrap().keysyms[0]).filter(|it| !is_modifier(it)).collect();
+            keys.map(|it| it.reply().unwrap().keysyms[0]).filter(is_wanted).collect();
         assert_eq!(keys, [SPACE_KEYSYM]);
 
         drop_file(desktop, session.window, &dropped);

@@ -3,6 +3,7 @@
 Usage: pedalboard_editor.py BUNDLE
 """
 
+import ctypes
 import sys
 import threading
 
@@ -15,6 +16,10 @@ def set_after_a_line(event):
 
 
 plugin = load_plugin(sys.argv[1])
+# JUCE makes requests that fail before it even asks for the plugin's window. A JUCE application
+# ignores that; pedalboard installs no handler, so Xlib would end the process.
+ignore_error = ctypes.CFUNCTYPE(ctypes.c_int)(lambda: 0)
+ctypes.CDLL("libX11.so.6").XSetErrorHandler(ignore_error)
 while sys.stdin.readline():
     close = threading.Event()
     threading.Thread(target=set_after_a_line, args=[close]).start()
