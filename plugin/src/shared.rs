@@ -1,6 +1,7 @@
 //! What one instance's shell, editor and saved state have in common. The audio thread touches only
 //! the parameters, the meters and the tempo, which are atomic.
 
+use std::io::{self, Write};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -150,7 +151,8 @@ unsafe impl Params for Shared {
     fn deserialize_fields(&self, fields: &Fields) {
         let error = self.restore(fields).err().map(|reason| {
             let message = format!("The saved state was not loaded, because it is {reason}");
-            nice_plug::nice_error!("Overhall: {message}");
+            // The host may have closed standard error, which `eprintln!` would panic at.
+            writeln!(io::stderr(), "Overhall: {message}").ok();
             message
         });
         self.set_error(error);

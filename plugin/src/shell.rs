@@ -79,6 +79,11 @@ impl Plugin for Overhall {
     type SysExMessage = ();
     type BackgroundTask = Arc<AtomicBool>;
 
+    /// No logger: the framework's would write from the audio thread, and is never freed.
+    fn setup_logger() -> Option<bool> {
+        Some(false)
+    }
+
     fn task_executor(&mut self) -> TaskExecutor<Self> {
         Box::new(|reached| reached.store(true, SeqCst))
     }

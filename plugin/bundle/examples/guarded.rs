@@ -22,6 +22,10 @@ impl Plugin for Careless {
     type SysExMessage = ();
     type BackgroundTask = ();
 
+    fn setup_logger() -> Option<bool> {
+        Overhall::setup_logger()
+    }
+
     fn params(&self) -> Arc<dyn Params> {
         Arc::new(Self {})
     }

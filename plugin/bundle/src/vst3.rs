@@ -124,7 +124,6 @@ impl IPluginFactory3Trait for Factory {
 
 #[unsafe(no_mangle)]
 extern "system" fn GetPluginFactory() -> *mut IPluginFactory {
-    nice_plug::wrapper::setup_logger::<Overhall>();
     let factory = ComWrapper::new(Factory(PluginInfo::for_plugin::<Overhall>()));
     factory.to_com_ptr().map_or(std::ptr::null_mut(), |factory| factory.into_raw())
 }
