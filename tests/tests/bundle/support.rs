@@ -109,6 +109,9 @@ pub fn redescribed(state: &[u8], edit: impl FnOnce(&mut Value)) -> Vec<u8> {
 }
 
 const CHILD: &str = "OVERHALL_TEST_CHILD";
+/// glibc counts what it keeps for later threads and allocations as memory in use.
+const NO_CACHES: &str =
+    "glibc.malloc.tcache_count=0:glibc.malloc.arena_max=1:glibc.pthread.stack_cache_size=0";
 /// Only a hang takes this long.
 pub const WATCHDOG: Duration = Duration::from_secs(600);
 
@@ -124,8 +127,7 @@ pub fn in_child(body: impl FnOnce()) -> Option<(ExitStatus, String)> {
     let mut child = Command::new(env::current_exe().unwrap())
         .args([thread::current().name().unwrap(), "--exact", "--include-ignored", "--nocapture"])
         .env(CHILD, "1")
-        // glibc counts what its threads' caches and arenas keep as memory in use.
-        .env("GLIBC_TUNABLES", "glibc.malloc.tcache_count=0:glibc.malloc.arena_max=1")
+        .env("GLIBC_TUNABLES", NO_CACHES)
         .stdout(file.try_clone().unwrap())
         .stderr(file)
         .spawn()
