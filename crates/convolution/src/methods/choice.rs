@@ -11,7 +11,7 @@ use super::{overlap_add, overlap_save};
 const OUTPUT_COST: f64 = 8.0;
 /// A transform costs this for each point and each doubling of its size, with its share of copying
 /// and multiplying.
-const POINT_COST: f64 = 2.0;
+const POINT_COST: f64 = 2.7;
 /// Starting one transform.
 const CALL_COST: f64 = 800.0;
 /// Each doubling beyond this many points costs more, as the transform outgrows the cache.
