@@ -34,7 +34,7 @@ impl Sender {
 }
 
 impl Receiver {
-    /// Exactly `frames` frames, or none.
+    /// Exactly `frames` frames, or none. Those that the caller leaves stay in the queue.
     pub fn receive(&mut self, frames: usize) -> impl Iterator<Item = Frame> {
         let spare = self.queue.slots().saturating_sub(frames);
         self.least_spare = self.least_spare.min(spare);
@@ -69,7 +69,7 @@ mod tests {
                 sender.send(&samples, 1);
                 sent += input_block;
             }
-            let first = receiver.receive(64).next()?[1] as usize;
+            let first = receiver.receive(64).collect::<Vec<_>>().first()?[1] as usize;
             Some((first, sent + 1 - first))
         });
         blocks.collect()
