@@ -25,11 +25,14 @@ pub struct Inverse {
 
 impl Inverse {
     pub fn new(sweep: &Take, recording: &Take) -> anyhow::Result<Self> {
-        let samples = sounding_part(&sweep.channels);
+        let (start, samples) = sounding_part(&sweep.channels);
         let seconds = samples.len() as f64 / f64::from(sweep.rate);
         ensure!(seconds >= MIN_SECONDS, "not a sweep: it sounds for only {seconds:.3} s");
         let rate = f64::from(recording.rate);
         let sweep_frames = (seconds * rate).ceil() as usize;
+        // At another rate the sweep starts between two frames, which must not delay the response.
+        let delay_frames =
+            sweep_frames as f64 - (start as f64 * rate / f64::from(sweep.rate)).fract();
 
         // Two transforms that span the same time have their bins at the same frequencies, so the
         // sweep and the recording need not have the same rate.
@@ -59,7 +62,7 @@ impl Inverse {
                 band_hz = (band_hz.0.min(cycles * rate), cycles * rate);
             }
             let gain = if power > 0.0 { scale / power / (1.0 + share.powi(-4)) } else { 0.0 };
-            let delay = -std::f64::consts::TAU * (cycles * sweep_frames as f64).fract();
+            let delay = -std::f64::consts::TAU * (cycles * delay_frames).fract();
             let inverse = Complex64::new(bin.re.into(), (-bin.im).into())
                 * Complex64::from_polar(gain, delay);
             *bin = Complex32::new(inverse.re as f32, inverse.im as f32);
@@ -94,15 +97,15 @@ impl Inverse {
     }
 }
 
-/// The loudest channel, without the silence or the dither around the sweep.
-fn sounding_part(channels: &[Vec<f32>]) -> &[f32] {
+/// The loudest channel, without the silence or the dither around the sweep, and where it starts.
+fn sounding_part(channels: &[Vec<f32>]) -> (usize, &[f32]) {
     let peak = analysis::peak(channels);
     let Some(samples) = channels.iter().find(|channel| analysis::peak(&[channel]) == peak) else {
-        return &[];
+        return (0, &[]);
     };
     let sounds = |sample: &f32| sample.abs() >= SOUNDING * peak;
     let start = samples.iter().position(sounds).unwrap_or(0);
-    &samples[start..=samples.iter().rposition(sounds).unwrap_or(start)]
+    (start, &samples[start..=samples.iter().rposition(sounds).unwrap_or(start)])
 }
 
 fn spectrum(samples: &[f32], size: usize) -> Vec<Complex32> {

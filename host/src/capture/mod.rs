@@ -19,7 +19,7 @@ use overhall_reverb::response::{MAX_CHANNELS, MAX_RATE, MIN_RATE};
 use crate::output;
 use crate::terminal::{note, warn};
 use inverse::Inverse;
-use trim::Arrival;
+use trim::Cut;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -106,13 +106,12 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         *channel = inverse.apply(channel);
     }
 
-    let arrival = Arrival::find(&channels, rate, &inverse).with_context(|| {
+    let cut = Cut::find(&channels, rate, &inverse, recorded).with_context(|| {
         format!("{name}: no sweep found; check that it is a recording of {sweep_name}")
     })?;
     // The division puts a frame of the response where the recording has it for the sweep's end.
     let slack = (SLACK_S * rate) as usize;
-    let cut = arrival.trim(&channels, rate, recorded);
-    if arrival.frame + slack < inverse.sweep_frames {
+    if cut.peak + slack < inverse.sweep_frames {
         warnings.push("it starts after the sweep did, so the bass may be missing".into());
     }
     if cut.frames.end > recorded + slack {

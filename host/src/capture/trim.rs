@@ -21,12 +21,16 @@ use super::inverse::Inverse;
 /// A sweep sets off at least this many third octaves at once. Any other sound is smeared by the
 /// division, so that its bands come one after another.
 const MIN_BANDS: usize = 5;
+/// A note can pass for a narrow response, such as a subwoofer's. So with less than this share of the
+/// sweep's bands, the response must also stand this many dB over what surrounds it.
+const NARROW: (f64, f64) = (0.4, 25.0);
 /// How far a band rises at the arrival.
 const RISE_DB: f32 = 8.0;
 /// The longest that a room takes to reach its loudest.
 const BUILD_UP_S: f64 = 0.4;
 
 const FADE_IN_S: f64 = 0.001;
+const OFFSET_FADE_S: f64 = 0.03;
 const WINDOW_S: f64 = 0.01;
 /// Sound is kept while it has this many times the noise's power.
 const OVER_NOISE: f64 = 3.0;
@@ -39,23 +43,26 @@ const STRETCH_WINDOWS: usize = 50;
 const STILL_FALLING: f64 = 1.5;
 const RUMBLE_HZ: f64 = 50.0;
 
-pub struct Arrival {
+struct Arrival {
     /// The frame of the highest sample.
-    pub frame: usize,
+    frame: usize,
     /// A quarter of the way back to the second harmonic.
     margin: usize,
+    is_narrow: bool,
 }
 
 pub struct Cut {
     pub frames: Range<usize>,
+    /// The frame of the highest sample.
+    pub peak: usize,
     pub signal_to_noise_db: f64,
     fade_in: usize,
+    offset_fade: usize,
     fade_out: usize,
 }
 
 impl Arrival {
-    /// `None` if the recording does not hold the sweep.
-    pub fn find(channels: &[Vec<f32>], rate: f64, inverse: &Inverse) -> Option<Self> {
+    fn find(channels: &[Vec<f32>], rate: f64, inverse: &Inverse) -> Option<Self> {
         let peak = analysis::peak(channels);
         let at_peak = |channel: &Vec<f32>| channel.iter().position(|sample| sample.abs() == peak);
         let frame = channels.iter().find_map(at_peak)?;
@@ -74,12 +81,12 @@ impl Arrival {
                 loudest.abs_diff(column) <= 2 && levels[loudest][band] > before[band] + RISE_DB
             })
         });
-        (bands_set_off.count() >= MIN_BANDS && frame >= 3 * margin)
-            .then_some(Self { frame, margin })
+        let bands = bands_set_off.count();
+        let is_narrow = (bands as f64) < NARROW.0 * axis.points as f64;
+        (bands >= MIN_BANDS && frame >= 3 * margin).then_some(Self { frame, margin, is_narrow })
     }
 
-    /// Up to the frame `complete`, the recording holds the response to all of the sweep.
-    pub fn trim(&self, channels: &[Vec<f32>], rate: f64, complete: usize) -> Cut {
+    fn trim(&self, channels: &[Vec<f32>], rate: f64, complete: usize) -> Option<Cut> {
         let frames_in = |seconds: f64| ((seconds * rate) as usize).max(1);
         let longest = frames_in(MAX_SECONDS).min(MAX_SAMPLES / channels.len());
         // From here on, frames count from three margins before the peak.
@@ -115,18 +122,39 @@ impl Arrival {
         let tail = &tail[..count_until_it_swells(&tail)];
         let kept = window * count_to_keep(tail, noise, SPARED.1 * energy / window as f64);
         let fade_out = (kept / 10).max(window);
-        Cut {
+        let signal_to_noise_db = 10.0 * (loudest / noise.max(loudest * 1e-15)).log10();
+        (!self.is_narrow || signal_to_noise_db >= NARROW.1).then(|| Cut {
             frames: first + start..first + last.min(peak.max(start + kept) + fade_out),
-            signal_to_noise_db: 10.0 * (loudest / noise.max(loudest * 1e-15)).log10(),
+            peak: self.frame,
+            signal_to_noise_db,
             fade_in: step,
+            offset_fade: frames_in(OFFSET_FADE_S),
             fade_out,
-        }
+        })
     }
 }
 
 impl Cut {
+    /// `None` if the recording does not hold the sweep. Up to the frame `complete`, it holds the
+    /// response to all of the sweep's frequencies.
+    pub fn find(
+        channels: &[Vec<f32>],
+        rate: f64,
+        inverse: &Inverse,
+        complete: usize,
+    ) -> Option<Self> {
+        Arrival::find(channels, rate, inverse)?.trim(channels, rate, complete)
+    }
+
     pub fn apply(&self, channel: &[f32]) -> Vec<f32> {
         let mut kept = channel[self.frames.clone()].to_vec();
+        // The low edge of the sweep's band leaves a slow swell around the arrival. Cutting through
+        // it would make a step, with an error that reaches far into the bass.
+        let lead = &channel[self.frames.start - self.fade_in..self.frames.start];
+        let mut offset = vec![lead.iter().sum::<f32>() / lead.len() as f32; self.offset_fade];
+        fade_in(offset.iter_mut().rev(), self.offset_fade);
+        kept.iter_mut().zip(offset).for_each(|(sample, offset)| *sample -= offset);
+
         fade_in(kept.iter_mut(), self.fade_in);
         fade_in(kept.iter_mut().rev(), self.fade_out);
         kept
