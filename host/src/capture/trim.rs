@@ -36,9 +36,11 @@ const WINDOW_S: f64 = 0.01;
 const OVER_NOISE: f64 = 3.0;
 /// Even without any noise, this share of the energy is cut from the start, and from the end.
 const SPARED: (f64, f64) = (2e-6, 1e-8);
-/// A tail does not swell again. What is this many times as loud as an earlier stretch, with no more
-/// than this share of the energy, is a disturbance.
-const SWELL: (f64, f64) = (2.5, 1e-4);
+/// A tail does not swell again. What is this many times as loud as an earlier stretch is an echo, or
+/// else a disturbance, which the division has smeared until it is faint.
+const SWELL: f64 = 2.5;
+/// Faint, as a share of the energy and of the loudest window's power.
+const FAINT: (f64, f64) = (1e-3, 1e-4);
 const STRETCH_WINDOWS: usize = 50;
 const STILL_FALLING: f64 = 1.5;
 const RUMBLE_HZ: f64 = 50.0;
@@ -119,7 +121,7 @@ impl Arrival {
         let tail: Vec<f64> =
             (start..last).step_by(window).map(|at| power(at..last.min(at + window))).collect();
         let loudest = tail.iter().copied().fold(0.0, f64::max);
-        let tail = &tail[..count_until_it_swells(&tail)];
+        let tail = &tail[..count_until_it_swells(&tail, loudest)];
         let kept = window * count_to_keep(tail, noise, SPARED.1 * energy / window as f64);
         let fade_out = (kept / 10).max(window);
         let signal_to_noise_db = 10.0 * (loudest / noise.max(loudest * 1e-15)).log10();
@@ -207,12 +209,14 @@ fn count_to_keep(powers: &[f64], noise: f64, mut spare: f64) -> usize {
     powers[..best.1].iter().rposition(matters).map_or(0, |last| last + 1)
 }
 
-fn count_until_it_swells(powers: &[f64]) -> usize {
+fn count_until_it_swells(powers: &[f64], loudest: f64) -> usize {
     let stretches: Vec<f64> = powers.chunks(STRETCH_WINDOWS).map(|w| w.iter().sum()).collect();
-    let faint = SWELL.1 * stretches.iter().sum::<f64>();
+    let faint = FAINT.0 * stretches.iter().sum::<f64>();
     let swells_after = |&count: &usize| {
         let (stretch, later) = (stretches[count - 1], &stretches[count..]);
-        later.iter().sum::<f64>() < faint && later.iter().any(|&each| each > SWELL.0 * stretch)
+        later.iter().any(|&each| each > SWELL * stretch)
+            && later.iter().sum::<f64>() < faint
+            && powers[count * STRETCH_WINDOWS..].iter().all(|&power| power < FAINT.1 * loudest)
     };
     (1..stretches.len()).find(swells_after).map_or(powers.len(), |count| count * STRETCH_WINDOWS)
 }
