@@ -20,7 +20,7 @@ const LAYOUT: [(&str, &str); 6] = [
 ];
 
 /// The editor loads these when it opens, so the linker knows nothing of them.
-const EDITOR_LIBRARIES: &str = "libgl1, libx11-6, libx11-xcb1, libxcursor1, libxkbcommon-x11-0";
+const EDITOR_LIBRARIES: &str = "libegl1, libgl1, libx11-6, libx11-xcb1, libxkbcommon-x11-0";
 
 pub fn make(dist: &Path, archive: &Path) -> Result<PathBuf> {
     setup::packages(&["dpkg-dev"])?;
