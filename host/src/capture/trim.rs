@@ -40,7 +40,7 @@ const SPARED: (f64, f64) = (2e-6, 1e-8);
 /// else a disturbance, which the division has smeared until it is faint.
 const SWELL: f64 = 2.5;
 /// Faint, as a share of the energy and of the loudest window's power.
-const FAINT: (f64, f64) = (1e-3, 1e-4);
+const FAINT: (f64, f64) = (1e-3, 3e-4);
 const STRETCH_WINDOWS: usize = 50;
 const STILL_FALLING: f64 = 1.5;
 const RUMBLE_HZ: f64 = 50.0;
