@@ -3,9 +3,11 @@
 #![cfg(unix)]
 
 mod batch;
+mod capture;
 mod convolve;
 mod failures;
 mod flags;
+mod info;
 mod pipes;
 mod play;
 mod render;
