@@ -12,7 +12,7 @@ mod tests;
 
 pub use decay::{Decay, Figures};
 pub use octave::OCTAVES_HZ;
-pub use spectrum::{Axis, frequency_response_db, peak_gain_db, peak_response_db, spectrogram_db};
+pub use spectrum::{Axis, frequency_response_db, peak_response_db, spectrogram_db};
 
 use std::ops::Range;
 

@@ -7,7 +7,6 @@ use realfft::num_complex::Complex64;
 use realfft::{RealFftPlanner, RealToComplex};
 
 use super::{frames, mean, plotted_db, sounding_frames, spans};
-use crate::shape::level;
 
 /// Bounds on the transform of a whole response. A longer response is folded, which gives the same
 /// spectrum at fewer points.
@@ -56,11 +55,6 @@ pub fn peak_response_db(channels: &[impl AsRef<[f32]>], rate: f64, axis: Axis) -
     }
     let edges = axis.edges(rate / transform.samples.len() as f64);
     bands(&power, &edges, highest).map(plotted_db).collect()
-}
-
-/// The highest gain of any channel at any frequency.
-pub fn peak_gain_db(channels: &[impl AsRef<[f32]>]) -> f32 {
-    plotted_db(level::peak_gain(channels, 0.5).powi(2))
 }
 
 /// Levels by column and then by point of the axis, with 0 dB for the loudest.

@@ -165,7 +165,6 @@ fn two_taps_have_a_cosine_for_their_frequency_response() {
             _ => {}
         }
     }
-    assert_near(Some(peak_gain_db(&[[0.1, 0.1], [1.0, -1.0]]).into()), db(4.0), 1e-3);
 }
 
 #[test]
