@@ -17,6 +17,7 @@ const CALL_COST: f64 = 800.0;
 /// Each doubling beyond this many points costs more, as the transform outgrows the cache.
 const CACHED_POINTS: f64 = 16_384.0;
 const UNCACHED_COST: f64 = 4.0;
+const MANY_SECTIONS: usize = 8;
 
 /// A way to convolve. All give the same result, but for rounding.
 ///
@@ -58,7 +59,10 @@ impl Method {
         }
         match cheapest_sections(len, taps) {
             (_, cost) if direct_cost <= cost => Self::Direct,
-            (points, _) if points >= len && taps <= LONGEST_WHOLE => Self::Fft,
+            _ if taps > LONGEST_WHOLE => Self::OverlapAdd,
+            (points, _) if points >= len => Self::Fft,
+            // Overlap-save has nothing to add up, but may need one section more.
+            (points, _) if len / points >= MANY_SECTIONS => Self::OverlapSave,
             _ => Self::OverlapAdd,
         }
     }
