@@ -13,8 +13,6 @@ use crate::support::*;
 
 /// Far less than one instance, which takes megabytes.
 const SLACK_BYTES: usize = 16 << 10;
-/// Motion's interpolator and the decoders' registry, which are made once for each load.
-const TABLE_BYTES: usize = 40 << 10;
 
 #[expect(unsafe_code, reason = "only the C library knows the heap of a loaded library")]
 fn heap_bytes() -> usize {
@@ -49,7 +47,8 @@ impl Held {
 /// The library after one instance's life, when what it makes only once has been made.
 fn used_once(library: PluginEntry) -> PluginEntry {
     let mut plugin = Plugin::new(&library);
-    let mut audio = plugin.activate(RATE.into());
+    // At this rate the hall has to be resampled.
+    let mut audio = plugin.activate(44_100.0);
     audio.process(&noise(6, 2, 2000), || 64, &[plugin.change(0, "Decay", "50")]);
     plugin.deactivate(audio);
     library
@@ -96,7 +95,7 @@ fn destroying_an_instance_while_it_loads_leaves_nothing() {
 }
 
 #[test]
-fn unloading_the_library_leaves_only_its_lookup_tables() {
+fn unloading_the_library_leaves_nothing() {
     isolated(|| {
         let path = paths::clap();
         // A destructor left in the unloaded library would crash this thread as it ends.
@@ -111,10 +110,8 @@ fn unloading_the_library_leaves_only_its_lookup_tables() {
             assert!(!fs::read_to_string("/proc/self/maps").unwrap().contains("Overhall.clap"));
         };
         end_then_unload();
-        let mut before = Held::now();
+        let before = Held::now();
         end_then_unload();
-        println!("{} bytes were left", Held::now().heap_bytes.saturating_sub(before.heap_bytes));
-        before.heap_bytes += TABLE_BYTES;
         before.assert_no_more_now();
     });
 }

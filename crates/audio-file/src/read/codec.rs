@@ -5,6 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use symphonia::core::audio::GenericAudioBufferRef;
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder};
+use symphonia::core::codecs::registry::CodecRegistry;
 use symphonia::core::errors::Error as Fault;
 use symphonia::core::formats::probe::{Hint, Probe, ProbeOptions};
 use symphonia::core::formats::{FormatReader, TrackType};
@@ -178,7 +179,9 @@ impl Packets for Stream<'_> {
 }
 
 pub fn make_decoder(parameters: &AudioCodecParameters) -> Result<Box<dyn AudioDecoder>, Cause> {
-    let codecs = symphonia::default::get_codecs();
+    // The library's own registry would stay on the heap when the plugin is unloaded.
+    let mut codecs = CodecRegistry::new();
+    symphonia::default::register_enabled_codecs(&mut codecs);
     guarded(|| Ok(codecs.make_audio_decoder(parameters, &Default::default())?))
 }
 

@@ -26,7 +26,7 @@ pub use choice::{Method, convolve};
 pub use circular::{circular_delay, circular_dft, circular_direct, fold};
 pub use sections::{SectionTooShort, overlap_add, overlap_save, section_outputs};
 pub use sums::direct;
-pub use transform::fft;
+pub use transform::{fft, forget_plans};
 
 /// `f32` or `f64`.
 pub trait Sample: transform::Planned {}

@@ -48,6 +48,13 @@ fn plans<T: Planned>(size: usize) -> Plans<T> {
         .clone()
 }
 
+/// Frees the transform plans that earlier calls have kept, as a library should before it is
+/// unloaded. Later calls plan again, and give the same results.
+pub fn forget_plans() {
+    *f32::kept().lock().unwrap_or_else(PoisonError::into_inner) = BTreeMap::new();
+    *f64::kept().lock().unwrap_or_else(PoisonError::into_inner) = BTreeMap::new();
+}
+
 /// Linear convolution by FFT. Zeros pad both inputs to a period in which nothing wraps around.
 ///
 /// ```

@@ -28,7 +28,7 @@ const LANES: usize = 4;
 const RUN: usize = 128;
 
 /// Row `p` interpolates `p / PHASES` of a frame before tap `TAPS / 2`.
-static KERNELS: LazyLock<Vec<[f32; TAPS]>> = LazyLock::new(|| (0..=PHASES).map(kernel).collect());
+static KERNELS: LazyLock<[[f32; TAPS]; PHASES + 1]> = LazyLock::new(|| std::array::from_fn(kernel));
 
 fn kernel(phase: usize) -> [f32; TAPS] {
     const HALF: f64 = (TAPS / 2) as f64;
@@ -62,7 +62,7 @@ impl Motion {
             DRIFTS_HZ_S.map(|(hz, s)| ((hz / rate * 2f64.powi(32)) as u32, (s * rate) as f32));
         let reach = (2.0 * (drifts[0].1 + drifts[1].1)).ceil() as usize + TAPS;
         Self {
-            kernels: &KERNELS,
+            kernels: &*KERNELS,
             drifts,
             reach,
             on: Crossfade::new(false, rate),

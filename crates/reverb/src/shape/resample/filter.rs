@@ -8,7 +8,7 @@
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use overhall_convolution::methods::convolve;
+use overhall_convolution::methods::{convolve, forget_plans};
 
 use super::kernel::{Kernel, SPAN, kaiser_sinc};
 
@@ -16,10 +16,11 @@ use super::kernel::{Kernel, SPAN, kaiser_sinc};
 const WIDTH: usize = 20;
 const PHASES: usize = 1024;
 
-static INTERPOLATOR: LazyLock<Vec<[f32; WIDTH]>> = LazyLock::new(|| {
+// Tables are arrays, so that they are part of the plugin's library and go when it is unloaded.
+static INTERPOLATOR: LazyLock<[[f32; WIDTH]; PHASES + 1]> = LazyLock::new(|| {
     let time = |phase, tap| phase as f64 / PHASES as f64 + (WIDTH / 2 - 1) as f64 - tap as f64;
     let row = |phase| std::array::from_fn(|tap| kaiser_sinc(time(phase, tap), 1.0, WIDTH) as f32);
-    (0..=PHASES).map(row).collect()
+    std::array::from_fn(row)
 });
 
 pub(super) struct Filter {
@@ -83,5 +84,11 @@ impl Filter {
         let pairs = doubled.iter_mut().skip((origin - frames.start).max(0) as usize);
         pairs.zip(results).for_each(|(pair, (&whole, &half))| *pair = [whole, half]);
         doubled.into_flattened()
+    }
+}
+
+impl Drop for Filter {
+    fn drop(&mut self) {
+        forget_plans();
     }
 }

@@ -18,7 +18,7 @@ const KAISER_BETA: f64 = 13.4;
 const STOPBAND_GAIN: f64 = 3e-7;
 
 pub(super) struct Kernel {
-    points: Vec<f64>,
+    points: [f64; SPAN * DENSITY + 1],
     /// How many samples the filter rings before the sample that excites it.
     pub lead: usize,
 }
@@ -29,10 +29,7 @@ impl Kernel {
         static KERNEL: OnceLock<Kernel> = OnceLock::new();
         let time = |index: usize| index as f64 / DENSITY as f64 - (SPAN / 2) as f64;
         let point = |index| kaiser_sinc(time(index), CUTOFF, SPAN);
-        KERNEL.get_or_init(|| Self {
-            points: (0..=SPAN * DENSITY).map(point).collect(),
-            lead: SPAN / 2,
-        })
+        KERNEL.get_or_init(|| Self { points: std::array::from_fn(point), lead: SPAN / 2 })
     }
 
     /// Does not ring ahead, and delays by about three samples.
@@ -69,7 +66,7 @@ fn bessel_i0(x: f64) -> f64 {
 }
 
 /// The causal filter of least delay with the magnitude of `points`, by folding the cepstrum.
-fn minimum_phase(points: &[f64]) -> Vec<f64> {
+fn minimum_phase<const N: usize>(points: &[f64; N]) -> [f64; N] {
     const SIZE: usize = 1 << 16;
     const SIZES_FIT: &str = "the buffers have the plan's sizes, and the outer bins are real";
     let mut planner = RealFftPlanner::<f64>::new();
@@ -92,5 +89,5 @@ fn minimum_phase(points: &[f64]) -> Vec<f64> {
     forward.process(&mut signal, &mut spectrum).expect(SIZES_FIT);
     spectrum.iter_mut().for_each(|bin| *bin = bin.exp() / SIZE as f64);
     inverse.process(&mut spectrum, &mut signal).expect(SIZES_FIT);
-    signal[..points.len()].to_vec()
+    std::array::from_fn(|index| signal[index])
 }
