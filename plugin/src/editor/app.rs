@@ -221,6 +221,9 @@ fn hold_keyboard(ui: &Ui) -> Keys {
                 escape: true,
             };
             memory.set_focus_lock_filter(window, all);
+            // The filter holds only from the second frame, and an arrow before that would move
+            // the focus into the search field.
+            memory.move_focus(egui::FocusDirection::None);
             if has_menu { Keys::ArrowsAndEscape } else { Keys::Arrows }
         }
     })

@@ -138,16 +138,18 @@ fn a_user_turns_a_knob_loads_and_drops_files_and_plays_with_the_space_bar() {
         session.until_loaded("b.wav");
 
         // Of all these keys, the host gets only those that the editor had no use for.
-        session.act("key space");
-        let x = &desktop.connection;
-        let keys =
-            std::iter::from_fn(|| x.poll_for_event().unwrap()).filter_map(|event| match event {
-                Event::KeyPress(key) => Some(x.get_keyboard_mapping(key.detail, 1).unwrap()),
-                _ => None,
-            });
-        let is_wanted = |keysym: &u32| *keysym != PAUSE_KEYSYM;
-        let keys: Vec<_> =
-            keys.map(|it| it.reply().unwrap().keysyms[0]).filter(is_wanted).collect();
+        xdotool("key space");
+        let (x, mut keys) = (&desktop.connection, Vec::new());
+        session.until("the space bar", |_| {
+            while let Some(event) = x.poll_for_event().unwrap() {
+                if let Event::KeyPress(key) = event {
+                    let mapping = x.get_keyboard_mapping(key.detail, 1).unwrap();
+                    keys.push(mapping.reply().unwrap().keysyms[0]);
+                }
+            }
+            (keys.last() == Some(&SPACE_KEYSYM)).then_some(())
+        });
+        keys.retain(|&keysym| keysym != PAUSE_KEYSYM);
         assert_eq!(keys, [SPACE_KEYSYM]);
 
         drop_file(desktop, session.window, &dropped);
