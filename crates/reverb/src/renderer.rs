@@ -5,9 +5,13 @@ use crate::live::PIECE_FRAMES;
 use crate::{Controls, Prepared};
 use overhall_convolution::Engine;
 
+/// Enough work for one channel to repay handing it to another thread.
+const SHARED_PIECE_FRAMES: usize = 1 << 16;
+
 /// At [`Pace::RealTime`](crate::Pace) it gives the same bits as a [`Processor`](crate::Processor).
 pub struct Renderer {
-    engine: Engine,
+    /// One for the whole matrix, or else one for each channel.
+    engines: Vec<Engine>,
     chain: Chain,
     controls: Controls,
     response_frames: usize,
@@ -16,10 +20,11 @@ pub struct Renderer {
 
 impl Renderer {
     pub fn new(prepared: &Prepared, controls: &Controls) -> Self {
-        let engine = Engine::new(&prepared.spectra);
-        let piece_frames = engine.granule().max(PIECE_FRAMES);
+        let engines: Vec<Engine> = prepared.spectra.iter().map(Engine::new).collect();
+        let least = if engines.len() > 1 { SHARED_PIECE_FRAMES } else { PIECE_FRAMES };
+        let piece_frames = engines.iter().map(Engine::granule).fold(least, usize::max);
         Self {
-            engine,
+            engines,
             chain: Chain::fixed(prepared.format, piece_frames, controls, prepared.delay),
             controls: *controls,
             response_frames: prepared.frames,
@@ -29,13 +34,25 @@ impl Renderer {
 
     /// Each call of `process` but the last must bring a multiple of this.
     pub fn block_frames(&self) -> usize {
-        self.engine.granule()
+        self.engines.iter().map(Engine::granule).fold(1, usize::max)
     }
 
     /// Works in place on max(inputs, outputs) channels, with the inputs in the first ones.
     pub fn process(&mut self, channels: &mut [&mut [f32]]) {
         self.chain.process(channels, &self.controls, self.response_delay, |send, wet, frames| {
-            self.engine.process(send, wet, frames);
+            if let [engine] = &mut self.engines[..] {
+                return engine.process(send, wet, frames);
+            }
+            let mut jobs =
+                (self.engines.iter_mut().zip(send).zip(wet)).map(|((engine, send), wet)| {
+                    move || engine.process(&[send], &mut [&mut *wet], frames)
+                });
+            // This thread takes a channel too, which saves waking a second one and being woken.
+            rayon::in_place_scope(|scope| {
+                let own = jobs.next();
+                jobs.for_each(|mut job| scope.spawn(move |_| job()));
+                own.into_iter().for_each(|mut job| job());
+            });
         });
     }
 

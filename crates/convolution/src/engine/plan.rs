@@ -67,7 +67,9 @@ impl StagePlan {
 
     /// Nanoseconds a frame and channel, fitted to measurements of the AVX2 kernel.
     fn cost(&self, paths_a_channel: f64) -> f64 {
-        let transforms = 0.9 + 0.22 * f64::from(self.block.ilog2());
+        // The transforms of the largest blocks do not fit the second cache.
+        let levels = self.block.ilog2();
+        let transforms = 0.9 + 0.22 * f64::from(levels) + f64::from(levels.saturating_sub(14));
         // A partition costs more as the stage outgrows the second and then the third cache.
         let partition = match self.block * self.partitions {
             ..=0x2000 => 0.10,

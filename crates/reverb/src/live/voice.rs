@@ -27,12 +27,12 @@ pub(super) struct Voice {
 
 impl Voice {
     pub fn new(prepared: &Prepared) -> Self {
-        let format = prepared.format;
+        let (format, spectra) = (prepared.format, &prepared.spectra[0]);
         // An engine starts on a block boundary, so up to a block of the reach goes unused.
-        let own = prepared.frames + prepared.spectra.plan().largest_block() + LEAD_IN_FRAMES;
+        let own = prepared.frames + spectra.plan().largest_block() + LEAD_IN_FRAMES;
         let reach = own.max((LEAST_REACH_S * format.rate) as usize).max(2 * MAX_BLOCK);
         Self {
-            engine: Engine::new(&prepared.spectra),
+            engine: Engine::new(spectra),
             tape: Arc::new(Tape::new(format.inputs, reach)),
             response_frames: prepared.frames,
             response_delay: prepared.delay,
