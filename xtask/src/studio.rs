@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::{setup, workspace};
+use crate::{bundle, setup, workspace};
 
 pub struct Running(Child);
 
@@ -46,9 +46,8 @@ impl Studio {
     /// Installs what is missing, builds the command, and starts the display.
     pub fn new(task: &str, packages: &[&str]) -> Result<Self> {
         ensure!(cfg!(target_os = "linux"), "{task} runs on Linux only");
-        setup::build_packages()?;
         setup::packages(&[setup::DISPLAY_PACKAGES, &["jackd2", "procps"], packages].concat())?;
-        workspace::run(workspace::cargo("build").args(["-p", "overhall"]))?;
+        bundle::run()?;
         let folder = workspace::target().join(task);
         fs::create_dir_all(&folder)?;
 
