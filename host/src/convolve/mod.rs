@@ -25,7 +25,7 @@ Examples:
   overhall convolve 1,1 0,1,1 --circular 3 --method fft
   overhall convolve voice.wav lowpass.txt -o filtered.wav";
 
-/// Convolves two files or typed lists, and prints a number a line
+/// Convolve two files or typed lists, and print a number a line
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
