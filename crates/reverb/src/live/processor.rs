@@ -4,13 +4,12 @@ use super::PIECE_FRAMES;
 use super::changeover::Changeover;
 use crate::Controls;
 use crate::chain::Chain;
+use crate::response::MAX_CHANNELS;
 use crate::settings::Settings;
 use crate::shape::Format;
 
 /// Align follows a change of response up to this delay, or up to the delay at activation.
 const ALIGN_ROOM_S: f64 = 2.0;
-/// As many as a response may have.
-const MAX_CHANNELS: usize = 64;
 
 /// Comes from [`Rack::activate`](super::Rack::activate). Its methods never allocate, free or lock,
 /// and wait only offline. Drop it off the audio thread, because that joins its worker.
