@@ -19,4 +19,4 @@ pub use chain::tone_gain_db;
 pub use controls::Controls;
 pub use live::{Processor, Rack, Status};
 pub use prepared::{Pace, Prepared};
-pub use renderer::Renderer;
+pub use renderer::{Baton, Leg, Renderer};

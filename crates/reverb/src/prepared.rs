@@ -3,24 +3,45 @@
 use crate::shape::{Format, Shaped};
 use overhall_convolution::{Kernel, Partitioning, Path, Spectra};
 use rayon::prelude::*;
+use std::ops::Range;
 
 /// How audio will be brought to a [`Renderer`](crate::Renderer).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pace {
     /// In blocks of any length, on the plugin's path.
     RealTime,
-    /// In large whole blocks, which is cheapest, and on several cores if the channels never meet.
+    /// In large whole blocks, which is cheapest, and with an engine for each output.
     Fastest,
 }
 
 /// Clones share their memory.
 #[derive(Clone)]
 pub struct Prepared {
-    /// One for the whole matrix, or else one for each channel.
-    pub(crate) spectra: Vec<Spectra>,
-    pub(crate) format: Format,
-    pub(crate) frames: usize,
-    pub(crate) delay: usize,
+    /// One for the whole matrix, or else one for each output.
+    pub(crate) parts: Vec<Part>,
+    pub(crate) outline: Outline,
+}
+
+/// The paths to some outputs, from the only inputs that reach them.
+#[derive(Clone)]
+pub(crate) struct Part {
+    pub inputs: Range<usize>,
+    pub outputs: Range<usize>,
+    pub spectra: Spectra,
+}
+
+/// All of a [`Shaped`] but its taps.
+#[derive(Clone, Copy)]
+pub(crate) struct Outline {
+    pub format: Format,
+    pub frames: usize,
+    pub delay: usize,
+}
+
+impl From<&Shaped> for Outline {
+    fn from(&Shaped { format, frames, delay, .. }: &Shaped) -> Self {
+        Self { format, frames, delay }
+    }
 }
 
 impl Prepared {
@@ -28,7 +49,7 @@ impl Prepared {
     ///
     /// # Panics
     ///
-    /// If [`Self::check_partition`] refuses it, or a path lies outside the format.
+    /// If [`Self::check_partition`] refuses it.
     pub fn new(shaped: &Shaped, pace: Pace, partition: Option<usize>) -> Self {
         let partitioning = match (pace, partition) {
             (Pace::RealTime, None) => Partitioning::Graded,
@@ -36,16 +57,21 @@ impl Prepared {
             (Pace::Fastest, block) => Partitioning::WholeBlocks(block),
         };
         let Format { inputs, outputs, .. } = shaped.format;
-        let apart = inputs == outputs && shaped.paths.iter().all(|path| path.input == path.output);
-        if pace == Pace::RealTime || inputs < 2 || !apart {
-            return Self::with(shaped, partitioning, Kernel::best());
-        }
-        let of_channel = |channel| {
-            let own = shaped.paths.iter().filter(|path| path.input == channel);
-            let paths = own.map(|path| Path { input: 0, output: 0, taps: &path.taps });
-            transform(1, 1, paths, partitioning, Kernel::best())
+        let part = |inputs: Range<usize>, outputs: Range<usize>| {
+            let spectra =
+                transform(shaped, inputs.clone(), outputs.clone(), partitioning, Kernel::best());
+            Part { inputs, outputs, spectra }
         };
-        Self::of(shaped, (0..inputs).into_par_iter().map(of_channel).collect())
+        let of_output = |output| {
+            let sources = shaped.paths.iter().filter(|p| p.output == output).map(|p| p.input);
+            let first = sources.clone().min().unwrap_or(0);
+            part(first..sources.max().map_or(0, |last| last + 1), output..output + 1)
+        };
+        let parts = match pace {
+            Pace::Fastest if outputs > 1 => (0..outputs).into_par_iter().map(of_output).collect(),
+            _ => vec![part(0..inputs, 0..outputs)],
+        };
+        Self { parts, outline: shaped.into() }
     }
 
     pub fn check_partition(frames: usize) -> Result<(), overhall_convolution::Error> {
@@ -53,31 +79,25 @@ impl Prepared {
     }
 
     pub fn format(&self) -> Format {
-        self.format
-    }
-
-    pub(crate) fn with(shaped: &Shaped, partitioning: Partitioning, kernel: Kernel) -> Self {
-        let Format { inputs, outputs, .. } = shaped.format;
-        let paths = (shaped.paths.iter()).map(|path| Path {
-            input: path.input,
-            output: path.output,
-            taps: &path.taps,
-        });
-        Self::of(shaped, vec![transform(inputs, outputs, paths, partitioning, kernel)])
-    }
-
-    fn of(&Shaped { format, frames, delay, .. }: &Shaped, spectra: Vec<Spectra>) -> Self {
-        Self { spectra, format, frames, delay }
+        self.outline.format
     }
 }
 
-fn transform<'a>(
-    inputs: usize,
-    outputs: usize,
-    paths: impl Iterator<Item = Path<'a>>,
+/// The spectra of the paths to `outputs`, which must all come from `inputs`.
+pub(crate) fn transform(
+    shaped: &Shaped,
+    inputs: Range<usize>,
+    outputs: Range<usize>,
     partitioning: Partitioning,
     kernel: Kernel,
 ) -> Spectra {
-    Spectra::with(inputs, outputs, &paths.collect::<Vec<_>>(), partitioning, kernel)
+    let paths: Vec<_> = (shaped.paths.iter().filter(|path| outputs.contains(&path.output)))
+        .map(|path| Path {
+            input: path.input - inputs.start,
+            output: path.output - outputs.start,
+            taps: &path.taps,
+        })
+        .collect();
+    Spectra::with(inputs.len(), outputs.len(), &paths, partitioning, kernel)
         .expect("the partition, the paths and the kernel were checked")
 }

@@ -4,63 +4,20 @@
 //!          ├─► first stage, as each block ends ─┼─► Σ ─► output
 //!          └─► later stages, a slice each tick ─┘
 
-use super::partitions::Partitions;
-use super::routing::Routing;
 use super::stage::Stage;
 use super::transform::Window;
-use super::{Plan, TICK, head, silence};
-use crate::simd::Simd;
+use super::transformed::Transformed;
+use super::{Stepper, TICK, head, silence};
+use crate::simd::{Simd, kernel};
 use std::sync::Arc;
 
 /// A later stage reads two blocks while a third arrives; a fourth makes the ring a power of two.
 const RING_BLOCKS: usize = 4;
 
-/// A response, transformed for one instruction set.
-pub(super) struct Transformed<S: Simd> {
-    simd: S,
-    routing: Routing,
-    head_len: usize,
-    /// Indexed `[path][tap]`.
-    head: Vec<f32>,
-    stages: Vec<Arc<Partitions<S>>>,
-}
-
-impl<S: Simd> Transformed<S> {
-    pub fn new(simd: S, plan: &Plan, routing: Routing, taps: &[&[f32]]) -> Self {
-        let head_len = plan.head();
-        let padded = |taps: &[f32]| -> Vec<f32> {
-            taps.iter().copied().chain(std::iter::repeat(0.0)).take(head_len).collect()
-        };
-        let stages = plan.stages().iter();
-        Self {
-            simd,
-            head_len,
-            head: taps.iter().flat_map(|taps| padded(taps)).collect(),
-            stages: stages.map(|&s| Arc::new(Partitions::new(simd, s, &routing, taps))).collect(),
-            routing,
-        }
-    }
-}
-
-/// A [`Transformed`] of any instruction set.
-pub(super) trait AnyTransformed: Send + Sync {
-    fn start(self: Arc<Self>) -> Box<dyn AnyCascade>;
-}
-
-/// A [`Cascade`] of any instruction set. It moves in steps that stay inside one of its periods:
-/// `write` for each input, `compute`, `read` for each output, `advance`.
-pub(super) trait AnyCascade: Send {
-    fn write(&mut self, input: usize, samples: &[f32]);
-    fn compute(&mut self);
-    fn read(&self, output: usize, samples: &mut [f32]);
-    fn advance(&mut self, frames: usize);
-    fn restart(&mut self, position: u64);
-}
-
-struct Cascade<S: Simd> {
+pub(super) struct Cascade<S: Simd> {
     response: Arc<Transformed<S>>,
     stages: Vec<Stage<S>>,
-    /// The first stage's block, which is also the head's length if there is a head.
+    /// The first stage's block, which is also the head's length.
     block: usize,
     /// The previous and the current block of that size, for each input.
     window: Vec<S::Vector>,
@@ -74,26 +31,7 @@ struct Cascade<S: Simd> {
     sound_end: Option<u64>,
 }
 
-impl<S: Simd> AnyTransformed for Transformed<S> {
-    fn start(self: Arc<Self>) -> Box<dyn AnyCascade> {
-        let block = self.stages.first().map_or(self.head_len, |stage| stage.plan.block);
-        let largest = self.stages.iter().skip(1).next_back().map_or(0, |stage| stage.plan.block);
-        let Routing { inputs, .. } = self.routing;
-        Box::new(Cascade {
-            stages: self.stages.iter().map(Stage::new).collect(),
-            block,
-            window: silence(self.simd, inputs * 2 * block),
-            ring: silence(self.simd, inputs * RING_BLOCKS * largest),
-            ring_len: RING_BLOCKS * largest / S::LANES,
-            sums: silence(self.simd, self.routing.outputs() * TICK),
-            position: 0,
-            sound_end: None,
-            response: self,
-        })
-    }
-}
-
-impl<S: Simd> AnyCascade for Cascade<S> {
+impl<S: Simd> Stepper for Cascade<S> {
     fn write(&mut self, input: usize, samples: &[f32]) {
         let first = (2 * input + 1) * self.block + self.offset_in(self.block);
         let window = &mut S::samples_mut(&mut self.window)[first..][..samples.len()];
@@ -116,39 +54,18 @@ impl<S: Simd> AnyCascade for Cascade<S> {
     }
 
     fn compute(&mut self) {
-        if self.response.head_len == 0 {
-            let end = self.position + (self.block - self.offset_in(self.block)) as u64;
-            self.run_first_stage(end);
-        } else {
-            self.response.simd.enabled(
-                #[inline(always)]
-                || self.sum_tick(),
-            );
-        }
+        kernel!(self.response.simd, self.sum_tick());
     }
 
-    fn read(&self, output: usize, samples: &mut [f32]) {
-        let vectors = if self.response.head_len == 0 {
-            self.stages[0].result(output, self.position)
-        } else {
-            Some(&self.sums[output * TICK / S::LANES..])
-        };
-        match vectors {
-            Some(vectors) => {
-                let first = self.offset_in(TICK);
-                samples.copy_from_slice(&S::samples(vectors)[first..][..samples.len()]);
-            }
-            None => samples.fill(0.0),
-        }
+    fn read(&mut self, output: usize, samples: &mut [f32]) {
+        let first = output * TICK + self.offset_in(TICK);
+        samples.copy_from_slice(&S::samples(&self.sums)[first..][..samples.len()]);
     }
 
     fn advance(&mut self, frames: usize) {
         self.position += frames as u64;
         if self.offset_in(TICK) == 0 {
-            self.response.simd.enabled(
-                #[inline(always)]
-                || self.end_tick(),
-            );
+            kernel!(self.response.simd, self.end_tick());
         }
     }
 
@@ -162,6 +79,22 @@ impl<S: Simd> AnyCascade for Cascade<S> {
 
 impl<S: Simd> Cascade<S> {
     const TICK_VECTORS: usize = TICK / S::LANES;
+
+    pub fn new(response: Arc<Transformed<S>>) -> Self {
+        let Transformed { simd, routing, stages, head_len: block, .. } = &*response;
+        let largest = stages.iter().skip(1).next_back().map_or(0, |stage| stage.plan.block);
+        Self {
+            stages: stages.iter().map(Stage::new).collect(),
+            block: *block,
+            window: silence(*simd, routing.inputs * 2 * block),
+            ring: silence(*simd, routing.inputs * RING_BLOCKS * largest),
+            ring_len: RING_BLOCKS * largest / S::LANES,
+            sums: silence(*simd, routing.outputs() * TICK),
+            position: 0,
+            sound_end: None,
+            response,
+        }
+    }
 
     #[inline(always)]
     fn offset_in(&self, block: usize) -> usize {
@@ -199,8 +132,10 @@ impl<S: Simd> Cascade<S> {
         if self.offset_in(self.block) != 0 {
             return;
         }
-        if self.response.head_len > 0 {
-            self.run_first_stage(position);
+        if let Some(stage) = self.stages.first_mut() {
+            let (len, imaginary) = (2 * block_vectors, block_vectors);
+            stage.begin(position, self.sound_end);
+            stage.run(0, Window { rings: &self.window, len, real: Some(0), imaginary });
         }
         let ring_mask = self.ring_len.wrapping_sub(1);
         let in_ring = |frame: u64| (frame / S::LANES as u64) as usize & ring_mask;
@@ -232,18 +167,6 @@ impl<S: Simd> Cascade<S> {
                 imaginary: current,
             };
             stage.run(offset as usize / TICK, window);
-        }
-    }
-
-    #[inline(always)]
-    fn run_first_stage(&mut self, block_end: u64) {
-        if let Some(stage) = self.stages.first_mut() {
-            let current = self.block / S::LANES;
-            stage.begin(block_end, self.sound_end);
-            stage.run(
-                0,
-                Window { rings: &self.window, len: 2 * current, real: Some(0), imaginary: current },
-            );
         }
     }
 }

@@ -5,6 +5,7 @@
 //! All work happens in [`Engine::process`], scheduled by a frame counter, so the output does not
 //! depend on how the input is cut into blocks.
 
+mod batch;
 mod cascade;
 mod head;
 mod multiply;
@@ -17,15 +18,17 @@ mod stage;
 mod tests;
 mod tile;
 mod transform;
+mod transformed;
 
 pub use plan::{MAX_BLOCK, Partitioning, Plan, StagePlan};
 pub use routing::Path;
 
 use crate::simd::{FlushDenormals, Kernel, Simd, Task};
-use cascade::{AnyCascade, AnyTransformed, Transformed};
+use batch::BATCH_BLOCKS;
 use routing::Routing;
 use std::fmt;
 use std::sync::Arc;
+use transformed::{AnyTransformed, Transformed};
 
 /// The grid, in frames, on which all work is scheduled.
 const TICK: usize = 64;
@@ -118,6 +121,16 @@ impl Task for Prepare<'_> {
     }
 }
 
+/// A cascade or a batch, of any instruction set. It moves in steps that stay inside one of its
+/// periods: `write` for each input, `compute`, `read` for each output, `advance`.
+trait Stepper: Send {
+    fn write(&mut self, input: usize, samples: &[f32]);
+    fn compute(&mut self);
+    fn read(&mut self, output: usize, samples: &mut [f32]);
+    fn advance(&mut self, frames: usize);
+    fn restart(&mut self, position: u64);
+}
+
 /// Convolves a stream with one [`Spectra`]. Only [`Engine::new`] allocates.
 ///
 /// ```
@@ -131,26 +144,29 @@ impl Task for Prepare<'_> {
 /// # Ok::<(), overhall_convolution::Error>(())
 /// ```
 pub struct Engine {
-    cascade: Box<dyn AnyCascade>,
+    stepper: Box<dyn Stepper>,
     inputs: usize,
     outputs: usize,
-    /// No step of the cascade crosses a multiple of this.
+    /// No step crosses a multiple of this.
     period: usize,
-    whole_blocks: bool,
+    granule: usize,
     largest_block: usize,
     position: u64,
 }
 
 impl Engine {
     pub fn new(spectra: &Spectra) -> Self {
-        let (whole_blocks, largest_block) =
-            (spectra.plan.head() == 0, spectra.plan.largest_block());
+        let largest_block = spectra.plan.largest_block();
+        let (granule, period) = match spectra.plan.head() {
+            0 => (largest_block, BATCH_BLOCKS * largest_block),
+            _ => (1, TICK),
+        };
         Self {
-            cascade: Arc::clone(&spectra.transformed).start(),
+            stepper: Arc::clone(&spectra.transformed).start(),
             inputs: spectra.inputs,
             outputs: spectra.outputs,
-            period: if whole_blocks { largest_block } else { TICK },
-            whole_blocks,
+            period,
+            granule,
             largest_block,
             position: 0,
         }
@@ -173,16 +189,16 @@ impl Engine {
             let room = self.period - (self.position as usize & (self.period - 1));
             let step = room.min(frames - done);
             for (index, input) in inputs[..self.inputs].iter().enumerate() {
-                self.cascade.write(index, &input.as_ref()[done..done + step]);
+                self.stepper.write(index, &input.as_ref()[done..done + step]);
             }
-            self.cascade.compute();
+            self.stepper.compute();
             for (index, output) in outputs[..self.outputs].iter_mut().enumerate() {
-                self.cascade.read(index, &mut output.as_mut()[done..done + step]);
+                self.stepper.read(index, &mut output.as_mut()[done..done + step]);
             }
-            self.cascade.advance(step);
+            self.stepper.advance(step);
             self.position += step as u64;
             done += step;
-            if self.whole_blocks && step < room {
+            if step & (self.granule - 1) != 0 {
                 self.reset();
             }
         }
@@ -191,7 +207,12 @@ impl Engine {
     /// What the frames of every call but the last must be a multiple of: 1, except with
     /// [`Partitioning::WholeBlocks`]. There a shorter call ends the stream, and resets the engine.
     pub fn granule(&self) -> usize {
-        if self.whole_blocks { self.period } else { 1 }
+        self.granule
+    }
+
+    /// Calls cost the least when their frames are a multiple of this.
+    pub fn cheapest_frames(&self) -> usize {
+        self.period
     }
 
     /// Forgets all input, without clearing the history's memory.
@@ -204,7 +225,7 @@ impl Engine {
     /// sounds like one that heard the stream from its beginning.
     pub fn restart_from(&mut self, position: u64) {
         self.position = position.next_multiple_of(self.largest_block as u64);
-        self.cascade.restart(self.position);
+        self.stepper.restart(self.position);
     }
 
     /// The number of the next frame.

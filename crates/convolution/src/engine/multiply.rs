@@ -12,9 +12,9 @@
 //! The four tiles of a quad are a turn apart, so every quad costs the same in every block.
 
 use super::partitions::Partitions;
-use super::tile::{Quad, Tile};
+use super::tile::Tile;
 use super::transform::{Transform, Work};
-use crate::simd::{Simd, prefetch};
+use crate::simd::{QuadRows, Ring, Simd, kernel, prefetch};
 use std::ops::Range;
 
 const TURNS: usize = 4;
@@ -118,21 +118,17 @@ impl<S: Simd> DelayLine<S> {
                 let x = &self.history[routing.sources[path]][first_tile..];
                 let sums = Work { quads: &mut *sums, channels: work.channels };
                 if path == paths.start {
-                    simd.enabled(
-                        #[inline(always)]
-                        || add_path::<S, true>(simd, clock, h, x, pending, sums),
-                    );
+                    kernel!(simd, add_path::<S, true>(simd, clock, h, x, pending, sums));
                 } else {
-                    simd.enabled(
-                        #[inline(always)]
-                        || add_path::<S, false>(simd, clock, h, x, pending, sums),
-                    );
+                    kernel!(simd, add_path::<S, false>(simd, clock, h, x, pending, sums));
                 }
             }
         }
     }
 }
 
+/// One path's share of some quads. An output's `FIRST` path moves the pending sums on by a turn,
+/// and its others add to them.
 #[inline(always)]
 fn add_path<S: Simd, const FIRST: bool>(
     simd: S,
@@ -142,83 +138,68 @@ fn add_path<S: Simd, const FIRST: bool>(
     pending: &mut [Pending<S>],
     sums: Work<S>,
 ) {
+    let Clock { partitions, newest, filled, long_tile } = *clock;
+    // With this known, no index within a quad needs checking.
+    assert!((MIN_PARTITIONS..1 << 28).contains(&partitions) && newest < partitions);
+    let ahead = PREFETCH_BINS / S::LANES * partitions;
+    let tile_on = |turn: usize| (long_tile + TURNS - turn) % TURNS;
     for (quad, pending) in pending.iter_mut().enumerate() {
         let sums = &mut sums.quads[quad * sums.channels];
-        take_turns::<S, FIRST>(simd, clock, h, x, pending, sums);
-        (h, x) = (&h[4 * clock.partitions..], &x[4 * clock.partitions..]);
-    }
-}
-
-/// One path's share of one quad. An output's `FIRST` path moves the pending sums on by a turn, and
-/// its others add to them.
-#[inline(always)]
-fn take_turns<S: Simd, const FIRST: bool>(
-    simd: S,
-    clock: &Clock,
-    h: &[Tile<S>],
-    x: &[Tile<S>],
-    pending: &mut Pending<S>,
-    sums: &mut Quad<S>,
-) {
-    let Clock { partitions, newest, long_tile, .. } = *clock;
-    let ahead = PREFETCH_BINS / S::LANES * partitions;
-    // Where the sums for each turn begin in `pending`.
-    const FOR_TURN: [usize; TURNS + 1] = [0, 0, 3, 5, 6];
-    for turn in (1..TURNS).rev() {
-        let tile = (long_tile + TURNS - turn) % TURNS;
-        let (h, x) = (&h[tile * partitions..][..TURNS - turn], x[tile * partitions + newest]);
-        let sum = if FIRST { pending[FOR_TURN[turn]] } else { sums[tile] };
-        sums[tile] = sum.plus_product(simd, h[0], x);
-        prefetch(h, ahead);
-        for later in 1..TURNS - turn {
-            let place = FOR_TURN[turn + 1] + later - 1;
-            let sum = pending[if FIRST { FOR_TURN[turn] + later } else { place }];
-            pending[place] = sum.plus_product(simd, h[later], x);
-            prefetch(h, ahead + later);
+        let (h, x) = (QuadRows::take(&mut h, partitions), QuadRows::take(&mut x, partitions));
+        // Where the sums for each turn begin in `pending`.
+        const FOR_TURN: [usize; TURNS + 1] = [0, 0, 3, 5, 6];
+        for turn in (1..TURNS).rev() {
+            let tile = tile_on(turn);
+            let (h, x) = (h.row(tile), x.row(tile)[newest]);
+            let sum = if FIRST { pending[FOR_TURN[turn]] } else { sums[tile] };
+            sums[tile] = sum.plus_product(simd, h[0], x);
+            prefetch(h, ahead);
+            for later in 1..TURNS - turn {
+                let place = FOR_TURN[turn + 1] + later - 1;
+                let sum = pending[if FIRST { FOR_TURN[turn] + later } else { place }];
+                pending[place] = sum.plus_product(simd, h[later], x);
+                prefetch(h, ahead + later);
+            }
         }
+        let (tile, zero) = (tile_on(0), Tile::zero(simd));
+        let long = if FIRST { [zero; 4] } else { [sums[tile], pending[0], pending[1], pending[2]] };
+        let ring = Ring::new(x.row(tile), newest);
+        [sums[tile], pending[0], pending[1], pending[2]] =
+            long_turn(simd, h.row(tile), ring, filled, long, ahead);
     }
-    let (row, sum) = (long_tile % TURNS * partitions, &mut sums[long_tile % TURNS]);
-    let long =
-        if FIRST { [Tile::zero(simd); 4] } else { [*sum, pending[0], pending[1], pending[2]] };
-    [*sum, pending[0], pending[1], pending[2]] =
-        long_turn(simd, clock, &h[row..][..partitions], &x[row..][..partitions], long, ahead);
 }
 
-/// `sums[k] + Σ h[age + k] × ring[newest + age]`, over the ages that are filled.
+/// `sums[k] + Σ h[age + k] × x[age]`, over the ages that are filled.
 #[inline(always)]
 fn long_turn<S: Simd>(
     simd: S,
-    &Clock { newest, filled, .. }: &Clock,
     h: &[Tile<S>],
-    ring: &[Tile<S>],
+    mut ring: Ring<Tile<S>>,
+    filled: usize,
     mut sums: [Tile<S>; TURNS],
     ahead: usize,
 ) -> [Tile<S>; TURNS] {
-    let mut slot = newest;
     let whole_ages = h.len() - MIN_PARTITIONS;
-    for (age, h) in
-        h[..filled.min(whole_ages) + MIN_PARTITIONS].array_windows::<TURNS>().enumerate()
-    {
-        let x = ring[slot];
+    for h in h[..filled.min(whole_ages) + MIN_PARTITIONS].array_windows::<TURNS>() {
+        let x = ring.next();
         for later in 0..TURNS {
-            sums[later] = sums[later].plus_product(simd, h[later], x);
+            sums[later] = sums[later].plus_product(simd, h[later], *x);
         }
         prefetch(h, ahead);
-        prefetch(ring, ahead + age);
-        slot = if slot + 1 == ring.len() { 0 } else { slot + 1 };
+        prefetch(std::slice::from_ref(x), ahead);
     }
     // For the later sums, the oldest blocks run off the end of the response.
-    let last = &h[whole_ages..][..MIN_PARTITIONS];
+    let last = &h[whole_ages..];
     for extra in 0..MIN_PARTITIONS {
-        if whole_ages + extra < filled {
-            let x = ring[slot];
-            for later in 0..MIN_PARTITIONS - extra {
-                sums[later] = sums[later].plus_product(simd, last[extra + later], x);
-            }
-            prefetch(last, ahead + extra);
-            prefetch(ring, ahead + whole_ages + extra);
-            slot = if slot + 1 == ring.len() { 0 } else { slot + 1 };
+        if whole_ages + extra >= filled {
+            break;
         }
+        let x = ring.next();
+        for later in 0..MIN_PARTITIONS - extra {
+            sums[later] = sums[later].plus_product(simd, last[extra + later], *x);
+        }
+        prefetch(last, ahead + extra);
+        prefetch(std::slice::from_ref(x), ahead);
     }
     sums
 }

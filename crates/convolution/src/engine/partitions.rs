@@ -5,7 +5,7 @@ use super::routing::Routing;
 use super::schedule::{Action, Schedule};
 use super::tile::{Quad, Tile};
 use super::transform::{Transform, Window, Work};
-use crate::simd::Simd;
+use crate::simd::{Simd, kernel};
 
 pub(super) struct Partitions<S: Simd> {
     pub simd: S,
@@ -41,32 +41,41 @@ impl<S: Simd> Partitions<S> {
             used.iter_mut().zip(taps).for_each(|(scaled, tap)| *scaled = tap * scale);
             unused.fill(0.0);
             let window = Window { rings: &padded, len: 0, real: Some(0), imaginary: tiles };
-            simd.enabled(
-                #[inline(always)]
-                || self.forward(window, &mut work),
-            );
+            self.forward(window, &mut work);
             let places = spectra[partition..].iter_mut().step_by(plan.partitions);
             places.zip(work.as_flattened()).for_each(|(place, tile)| *place = *tile);
         }
         spectra
     }
 
-    #[inline(always)]
-    fn forward(&self, window: Window<S>, quads: &mut [Quad<S>]) {
+    /// The whole transform of one channel.
+    pub fn forward(&self, window: Window<S>, quads: &mut [Quad<S>]) {
+        let transform = &self.transform;
         for step in self.schedule.all() {
             let work = Work { quads: &mut *quads, channels: 1 };
             match step.action {
-                Action::Enter => self.transform.enter(window, work, step.span()),
+                Action::Enter => kernel!(self.simd, transform.enter(window, work, step.span())),
                 Action::Forward { node } => {
-                    self.transform.pass::<true>(node as usize, work, step.span());
+                    kernel!(self.simd, transform.pass::<true>(node as usize, work, step.span()));
                 }
-                Action::Multiply => {
-                    self.transform.across_tiles::<true>(work, step.span());
-                    for quad in step.span() {
-                        quads[quad] = self.transform.across_lanes::<true>(quad, &quads[quad]);
-                    }
-                }
+                Action::Multiply => kernel!(self.simd, transform.end_forward(work, step.span())),
                 Action::Inverse { .. } | Action::Leave => {}
+            }
+        }
+    }
+
+    /// The whole inverse transform of one channel, which uses up `quads`.
+    pub fn inverse(&self, quads: &mut [Quad<S>], block: &mut [S::Vector]) {
+        let transform = &self.transform;
+        for step in self.schedule.all() {
+            let work = Work { quads: &mut *quads, channels: 1 };
+            match step.action {
+                Action::Enter | Action::Forward { .. } => {}
+                Action::Multiply => kernel!(self.simd, transform.begin_inverse(work, step.span())),
+                Action::Inverse { node } => {
+                    kernel!(self.simd, transform.pass::<false>(node as usize, work, step.span()));
+                }
+                Action::Leave => kernel!(self.simd, transform.leave(work, block, step.span())),
             }
         }
     }

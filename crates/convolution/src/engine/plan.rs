@@ -1,11 +1,12 @@
 //! How a response is cut into a head and stages.
 //!
-//!   taps   0    64            1024                 16384
-//!          head │ 15 × 64     │ 30 × 512           │ n × 8192
+//!   taps   0      64       512         4096         32768
+//!          │ head │ 7 × 64 │ 14 × 256  │ 14 × 2048  │ 13 × 16384
 //!
 //! A later stage of block B begins 2B taps in: one block to gather its input, and one to spread its
 //! work over. A plan follows from the response alone, never from timing the machine.
 
+use super::batch::BATCH_BLOCKS;
 use super::multiply::MIN_PARTITIONS;
 use super::{Error, TICK};
 
@@ -51,7 +52,8 @@ pub struct StagePlan {
 
 impl StagePlan {
     fn reaching(end: usize, block: usize, delay: usize) -> Self {
-        let partitions = end.div_ceil(block).saturating_sub(delay).max(MIN_PARTITIONS);
+        let least = if delay == 0 { BATCH_BLOCKS } else { MIN_PARTITIONS };
+        let partitions = end.div_ceil(block).saturating_sub(delay).max(least);
         Self { block, partitions, delay }
     }
 
@@ -70,8 +72,10 @@ impl StagePlan {
         // The transforms of the largest blocks do not fit the second cache.
         let levels = self.block.ilog2();
         let transforms = 0.9 + 0.22 * f64::from(levels) + f64::from(levels.saturating_sub(14));
-        // A partition costs more as the stage outgrows the second and then the third cache.
+        // A partition costs more as the stage outgrows the second and then the third cache. A
+        // batch, which has no delay, reads too little for that to show.
         let partition = match self.block * self.partitions {
+            _ if self.delay == 0 => 0.10,
             ..=0x2000 => 0.10,
             0x2001..=0x4_0000 => 0.145,
             _ => 0.25,

@@ -10,7 +10,7 @@ use super::plan::StagePlan;
 use super::schedule::Action;
 use super::tile::{Quad, Tile};
 use super::transform::{Window, Work};
-use crate::simd::Simd;
+use crate::simd::{Simd, kernel};
 use std::sync::Arc;
 
 pub(super) struct Stage<S: Simd> {
@@ -84,27 +84,26 @@ impl<S: Simd> Stage<S> {
     fn run_awake(&mut self, slice: usize, window: Window<S>) {
         let Self { response, delay_line, work, first_output_quad, results, parity, .. } = self;
         let Partitions { simd, routing, transform, schedule, .. } = &**response;
-        // Each kernel is compiled apart, with all the registers to itself.
-        macro_rules! kernel {
-            (inputs, $name:ident => $body:expr) => { kernel!(0, routing.inputs, $name => $body) };
+        macro_rules! on {
+            (inputs, $name:ident => $body:expr) => { on!(0, routing.inputs, $name => $body) };
             (outputs, $name:ident => $body:expr) => {
-                kernel!(*first_output_quad, routing.outputs(), $name => $body)
+                on!(*first_output_quad, routing.outputs(), $name => $body)
             };
             ($first:expr, $channels:expr, $name:ident => $body:expr) => {{
                 let $name = Work { quads: &mut work[$first..], channels: $channels };
-                simd.enabled(#[inline(always)] || $body)
+                kernel!(simd, $body)
             }};
         }
         for step in schedule.slice(slice) {
             match step.action {
                 Action::Enter => {
-                    kernel!(inputs, work => transform.enter(window, work, step.span()))
+                    on!(inputs, work => transform.enter(window, work, step.span()))
                 }
                 Action::Forward { node } => {
-                    kernel!(inputs, work => transform.pass::<true>(node as usize, work, step.span()));
+                    on!(inputs, work => transform.pass::<true>(node as usize, work, step.span()));
                 }
                 Action::Multiply => {
-                    kernel!(inputs, work => {
+                    on!(inputs, work => {
                         transform.across_tiles::<true>(Work { quads: work.quads, ..work }, step.span());
                         delay_line.store(transform, work, step.span());
                     });
@@ -113,20 +112,13 @@ impl<S: Simd> Stage<S> {
                         channels: routing.outputs(),
                     };
                     delay_line.multiply(response, sums, step.span());
-                    kernel!(outputs, work => {
-                        for quad in step.span() {
-                            for bins in &mut work.quads[quad * work.channels..][..work.channels] {
-                                *bins = transform.across_lanes::<false>(quad, bins);
-                            }
-                        }
-                        transform.across_tiles::<false>(work, step.span());
-                    });
+                    on!(outputs, work => transform.begin_inverse(work, step.span()));
                 }
                 Action::Inverse { node } => {
-                    kernel!(outputs, work => transform.pass::<false>(node as usize, work, step.span()));
+                    on!(outputs, work => transform.pass::<false>(node as usize, work, step.span()));
                 }
                 Action::Leave => {
-                    kernel!(outputs, work => transform.leave(work, &mut results[*parity], step.span()));
+                    on!(outputs, work => transform.leave(work, &mut results[*parity], step.span()));
                 }
             }
         }

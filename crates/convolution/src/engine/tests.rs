@@ -191,6 +191,26 @@ fn sleeping_through_silence_changes_no_bit() {
 }
 
 #[test]
+fn whole_blocks_may_come_in_any_numbers_and_through_silence() {
+    let (h, x) = ([noise(12, 2_500), noise(13, 700)], [bursts(), noise(14, 20_000)]);
+    let x = x.map(|mut channel| {
+        channel.resize(160_000, 0.0);
+        channel
+    });
+    let paths = [0, 1].map(|input| Path { input, output: 0, taps: &h[input] });
+    let parts = [0, 1].map(|input| truth(&x[input], &h[input]));
+    let expected: Vec<f64> = parts[0].iter().zip(&parts[1]).map(|(a, b)| a + b).collect();
+    for spectra in on_every_kernel([2, 1], &paths, Partitioning::WholeBlocks(Some(256))) {
+        let (mut engine, mut random) = (Engine::new(&spectra), fastrand::Rng::with_seed(15));
+        // A call that ends inside a block ends the stream, and leaves nothing for the next.
+        run(&mut engine, &[noise(16, 1_300), noise(17, 1_300)], || usize::MAX);
+        let output = run(&mut engine, &x, || 256 * random.usize(0..11)).remove(0);
+        assert!(residue_db(&output, &expected) < -120.0);
+        assert!(output[153_000..].iter().all(|&sample| sample == 0.0));
+    }
+}
+
+#[test]
 fn an_impulse_comes_out_at_frame_zero() {
     let h = noise(6, 5_000);
     for spectra in mono(&h, Partitioning::Graded) {

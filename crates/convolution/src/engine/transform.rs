@@ -158,6 +158,29 @@ impl<S: Simd> Transform<S> {
         [pairs[0][0], pairs[0][1], pairs[1][0], pairs[1][1]]
     }
 
+    /// The forward levels inside some quads.
+    #[inline(always)]
+    pub fn end_forward(&self, work: Work<S>, span: Range<usize>) {
+        self.across_tiles::<true>(Work { quads: work.quads, ..work }, span.clone());
+        self.across_all_lanes::<true>(work, span);
+    }
+
+    /// The inverse's levels inside some quads.
+    #[inline(always)]
+    pub fn begin_inverse(&self, work: Work<S>, span: Range<usize>) {
+        self.across_all_lanes::<false>(Work { quads: work.quads, ..work }, span.clone());
+        self.across_tiles::<false>(work, span);
+    }
+
+    #[inline(always)]
+    fn across_all_lanes<const FORWARD: bool>(&self, work: Work<S>, span: Range<usize>) {
+        for quad in span {
+            for bins in &mut work.quads[quad * work.channels..][..work.channels] {
+                *bins = self.across_lanes::<FORWARD>(quad, bins);
+            }
+        }
+    }
+
     #[inline(always)]
     fn enter_by<const R: usize>(&self, window: Window<S>, work: Work<S>, columns: Range<usize>) {
         let (roots, zero) = (self.roots(&self.families[1]), Tile::zero(self.simd));

@@ -6,6 +6,7 @@
 
 #![allow(unsafe_code)]
 
+mod cursors;
 mod denormals;
 #[cfg(target_arch = "aarch64")]
 mod neon;
@@ -13,6 +14,7 @@ mod portable;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
+pub(crate) use cursors::{QuadRows, Ring};
 pub(crate) use denormals::FlushDenormals;
 pub(crate) use portable::Portable;
 
@@ -121,6 +123,17 @@ pub(crate) unsafe trait Simd: Copy + Send + Sync + 'static {
         unsafe { std::slice::from_raw_parts_mut(vectors.as_mut_ptr().cast(), len) }
     }
 }
+
+/// Compiles an expression apart, for the instruction set and with all the registers to itself.
+macro_rules! kernel {
+    ($simd:expr, $body:expr) => {
+        $simd.enabled(
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+pub(crate) use kernel;
 
 /// An unzipping that is its own inverse: the lane of `a` and then `b` for `lane` of result `half`.
 ///

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::fade::{Pacing, RAMP_S, Ramp};
-use super::sample::{flushed, gain_of_db, sane};
+use super::sample::{flushed, gain_of_db, sanitise};
 use crate::Controls;
 use crate::settings::{Setting, Settings};
 
@@ -13,6 +13,13 @@ pub struct Send(Ramp<1>);
 impl Send {
     pub fn new(rate: f64) -> Self {
         Self(Ramp::new([1.0], RAMP_S * rate))
+    }
+
+    /// A send that will only meet these controls.
+    pub fn fixed(controls: &Controls) -> Self {
+        let mut send = Self::new(0.0);
+        send.set(controls.bypass, Pacing::AtOnce);
+        send
     }
 
     pub fn set(&mut self, bypass: bool, pacing: Pacing) {
@@ -43,14 +50,6 @@ impl Send {
             }
         }
         self.0.advance(piece.len());
-    }
-}
-
-#[inline]
-fn sanitise(input: &mut [f32], sent: &mut [f32]) {
-    for (sample, sent) in input.iter_mut().zip(sent) {
-        *sample = sane(*sample);
-        *sent = flushed(*sample);
     }
 }
 

@@ -19,6 +19,7 @@ mod tone;
 
 use std::ops::Range;
 
+pub use mix::Send;
 pub use tone::tone_gain_db;
 
 use crate::Controls;
@@ -27,7 +28,7 @@ use crate::shape::Format;
 use delay::Delay;
 use duck::Duck;
 use fade::Pacing;
-use mix::{Mix, Send, Width};
+use mix::{Mix, Width};
 use motion::Motion;
 use tone::Tone;
 

@@ -9,10 +9,22 @@ pub const LOUDEST: f32 = 16_777_216.0;
 /// -400 dB. Far enough above the denormal range that products with taps and gains stay out of it.
 pub const FAINTEST: f32 = 1e-20;
 
-/// Silence in place of NaN, infinity and absurdly large samples; every other bit is kept.
+/// Puts silence in place of NaN, infinity and absurdly large samples, and keeps every other bit.
+/// `sent` gets the same, [`flushed`].
 #[inline]
-pub fn sane(sample: f32) -> f32 {
-    if sample.abs() <= LOUDEST { sample } else { 0.0 }
+pub fn sanitise(input: &mut [f32], sent: &mut [f32]) {
+    // Without its sign, a float's bits sort as it does, with infinity and NaN last. Adding this
+    // wraps all that are too large round to negative numbers.
+    const BIAS: i32 = i32::MAX - LOUDEST.to_bits() as i32;
+    let rank = |sample: f32| (sample.abs().to_bits() as i32).wrapping_add(BIAS);
+    let mut ranks = 0;
+    for (&sample, sent) in input.iter().zip(sent) {
+        ranks |= rank(sample);
+        *sent = if rank(sample) >= rank(FAINTEST) { sample } else { 0.0 };
+    }
+    if ranks < 0 {
+        input.iter_mut().filter(|sample| rank(**sample) < 0).for_each(|sample| *sample = 0.0);
+    }
 }
 
 /// Silence in place of samples that are, or would soon become, denormal and slow.

@@ -3,13 +3,12 @@
 use super::changeover::Changeover;
 use super::lock;
 use super::processor::Processor;
-use super::voice::Voice;
+use super::voice::{Playable, Voice};
 use super::worker::Worker;
-use crate::Prepared;
 use crate::response::Slots;
 use crate::settings::Settings;
 use crate::shape::{self, Format, Shaped};
-use overhall_convolution::{Kernel, Partitioning};
+use overhall_convolution::Kernel;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
@@ -42,7 +41,7 @@ pub(super) struct Shared {
 struct Latest {
     generation: u64,
     settings: Settings,
-    prepared: Prepared,
+    prepared: Playable,
 }
 
 impl Rack {
@@ -84,7 +83,7 @@ impl Rack {
         let prepared = shared.attempt(|| shared.prepare(format, settings, &|| false)).flatten();
         let prepared = prepared.unwrap_or_else(|| {
             let silent = Shaped { format, frames: 0, paths: Vec::new(), delay: 0 };
-            Prepared::with(&silent, Partitioning::Graded, Kernel::Portable)
+            Playable::new(&silent, Kernel::Portable)
         });
         let (voice, worker) = (Box::new(Voice::new(&prepared)), Worker::spawn(shared, format));
         let changeover = Changeover::new(voice, worker, (*settings, generation), format.rate);
@@ -112,20 +111,20 @@ impl Shared {
         format: Format,
         settings: &Settings,
         cancelled: &dyn Fn() -> bool,
-    ) -> Result<Option<Prepared>, String> {
+    ) -> Result<Option<Playable>, String> {
         let (slots, generation) = {
             let slots = lock(&self.slots);
             (slots.clone(), self.generation())
         };
         let mut latest = lock(&self.latest).take().filter(|latest| {
             latest.generation == generation
-                && latest.prepared.format == format
+                && latest.prepared.outline.format == format
                 && latest.settings.same_shape(settings)
         });
         if latest.is_none() {
             let shaped = shape::shape_unless(&slots, settings, format, cancelled);
             latest = shaped.map_err(|error| error.to_string())?.map(|shaped| {
-                let prepared = Prepared::with(&shaped, Partitioning::Graded, self.kernel);
+                let prepared = Playable::new(&shaped, self.kernel);
                 Latest { generation, settings: *settings, prepared }
             });
         }

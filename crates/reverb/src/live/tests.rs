@@ -1,9 +1,10 @@
-use super::voice::Voice;
+use super::voice::{Playable, Voice};
 use crate::response::{Response, Slots};
 use crate::settings::{Setting, Settings};
 use crate::shape::{Format, shape};
-use crate::{Controls, Pace, Prepared, Processor, Rack, Renderer, Status};
+use crate::{Baton, Controls, Pace, Prepared, Processor, Rack, Renderer, Status};
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
+use overhall_convolution::Kernel;
 use std::f64::consts::TAU;
 use std::ops::Range;
 use std::sync::Arc;
@@ -82,6 +83,29 @@ fn the_renderer_gives_the_processors_bits_and_the_same_sound_at_its_fastest() {
     assert!(
         residue_db(&render(&slots, settings, Pace::Fastest, input), &audio, 0..70_000) < -120.0
     );
+}
+
+#[test]
+fn a_renderers_legs_give_its_bits() {
+    let settings = wet().with(Setting::Mix, 40.0).with(Setting::Duck, 9.0);
+    let settings = settings.with(Setting::Motion, 50.0).with(Setting::Predelay, 3.0);
+    let mut input = stereo_noise(20_000);
+    (input[0][77], input[1][9_000]) = (f32::NAN, 1e30);
+    for (channels, engine_legs) in [(2, 2), (4, 2), (4, 1)] {
+        let slots = room(channels, 3_000);
+        let prepared =
+            Prepared::new(&shape(&slots, &settings, STEREO).unwrap(), Pace::Fastest, None);
+        let renderer = Renderer::new(&prepared, &settings.into());
+        let (stretch, mut baton) = (2 * renderer.cheapest_frames(), Baton::new(2));
+        let (mut legs, mut output) = (renderer.into_legs(engine_legs), Stereo::default());
+        assert_eq!(legs.len(), engine_legs + 1);
+        for (left, right) in input[0].chunks(stretch).zip(input[1].chunks(stretch)) {
+            baton.channels = vec![left.to_vec(), right.to_vec()];
+            legs.iter_mut().for_each(|leg| leg(&mut baton));
+            output.iter_mut().zip(&baton.channels).for_each(|(all, part)| all.extend(part));
+        }
+        assert!(output == render(&slots, settings, Pace::Fastest, input.clone()));
+    }
 }
 
 #[test]
@@ -273,7 +297,7 @@ fn a_response_that_cannot_be_shaped_is_reported_while_the_old_one_plays() {
 #[test]
 fn an_engine_that_arrives_late_catches_up_and_is_in_step() {
     let (slots, input) = (room(2, 20_000), stereo_noise(30_000));
-    let prepared = Prepared::new(&shape(&slots, &wet(), STEREO).unwrap(), Pace::RealTime, None);
+    let prepared = Playable::new(&shape(&slots, &wet(), STEREO).unwrap(), Kernel::best());
     let [mut leader, mut follower] = [(); 2].map(|()| Voice::new(&prepared));
     leader.reset();
     let mut in_step = Vec::new();

@@ -2,14 +2,30 @@
 
 use super::PIECE_FRAMES;
 use super::tape::Tape;
-use crate::Prepared;
-use overhall_convolution::{Engine, MAX_BLOCK};
+use crate::prepared::{self, Outline};
+use crate::shape::Shaped;
+use overhall_convolution::{Engine, Kernel, MAX_BLOCK, Partitioning, Spectra};
 use std::sync::Arc;
 
 /// Even a short response keeps this much input, for a longer one that may follow it.
 const LEAST_REACH_S: f64 = 4.0;
 /// Input that begins in mid-sound is faded in, or the engine would ring from the cut.
 const LEAD_IN_FRAMES: usize = 4096;
+
+/// A response that is ready for a voice. Clones share their memory.
+#[derive(Clone)]
+pub(super) struct Playable {
+    spectra: Spectra,
+    pub outline: Outline,
+}
+
+impl Playable {
+    pub fn new(shaped: &Shaped, kernel: Kernel) -> Self {
+        let (inputs, outputs) = (0..shaped.format.inputs, 0..shaped.format.outputs);
+        let spectra = prepared::transform(shaped, inputs, outputs, Partitioning::Graded, kernel);
+        Self { spectra, outline: shaped.into() }
+    }
+}
 
 pub(super) struct Voice {
     engine: Engine,
@@ -26,16 +42,16 @@ pub(super) struct Voice {
 }
 
 impl Voice {
-    pub fn new(prepared: &Prepared) -> Self {
-        let (format, spectra) = (prepared.format, &prepared.spectra[0]);
+    pub fn new(Playable { spectra, outline }: &Playable) -> Self {
+        let Outline { format, frames, delay } = *outline;
         // An engine starts on a block boundary, so up to a block of the reach goes unused.
-        let own = prepared.frames + spectra.plan().largest_block() + LEAD_IN_FRAMES;
+        let own = frames + spectra.plan().largest_block() + LEAD_IN_FRAMES;
         let reach = own.max((LEAST_REACH_S * format.rate) as usize).max(2 * MAX_BLOCK);
         Self {
             engine: Engine::new(spectra),
             tape: Arc::new(Tape::new(format.inputs, reach)),
-            response_frames: prepared.frames,
-            response_delay: prepared.delay,
+            response_frames: frames,
+            response_delay: delay,
             take: None,
             lead_in_end: 0,
             replayed: vec![vec![0.0; PIECE_FRAMES]; format.inputs],

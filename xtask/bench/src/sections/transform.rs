@@ -1,5 +1,5 @@
-//! What the engine's own transforms gain: one overlap-save stage of three partitions, beside the
-//! same stage written plainly on realfft.
+//! What the engine's own transforms gain: one overlap-save stage of four partitions, a block at a
+//! time, beside the same stage written plainly on realfft.
 
 use std::sync::Arc;
 
@@ -15,7 +15,7 @@ use crate::measure::interleaved;
 use crate::report::{print_table, row};
 use crate::stream::{Convolver, Stream};
 
-const PARTITIONS: usize = 3;
+const PARTITIONS: usize = 4;
 
 pub fn run(bench: &Bench) -> Result<()> {
     let mut rows = Vec::new();
@@ -34,7 +34,7 @@ pub fn run(bench: &Bench) -> Result<()> {
         rows.push(row(&block.to_string(), [ns[0], ns[1], ns[1] / ns[0]]));
     }
     let head = ["block", "the engine", "on realfft", "ratio"];
-    print_table("One stage of three partitions, in ns a stereo frame", &head, &rows);
+    print_table("One stage of four partitions, in ns a stereo frame", &head, &rows);
     Ok(())
 }
 
@@ -44,7 +44,7 @@ impl Convolver for Engine {
     }
 
     fn period(&self) -> usize {
-        overhall::TURNS * self.granule()
+        self.granule()
     }
 }
 

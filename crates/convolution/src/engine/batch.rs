@@ -1,0 +1,230 @@
+//! The engine for files: one stage that takes several whole blocks at a time.
+//!
+//!   blocks ─► transform each ─► add to the sums of these and later blocks ─► inverse each
+//!
+//! A long response outgrows the cache, so it is read only once for a batch. Between batches the
+//! stage keeps the output's unfinished spectra rather than the input's, because moving those on by
+//! some blocks is free while they are being added to.
+
+use super::partitions::Partitions;
+use super::tile::{Quad, Tile};
+use super::transform::Window;
+use super::{Stepper, silence};
+use crate::simd::{Simd, kernel, prefetch};
+use std::sync::Arc;
+
+/// The most blocks in a batch: their bins fill half of AVX2's registers. A stage has at least as
+/// many partitions.
+pub(super) const BATCH_BLOCKS: usize = 4;
+/// The tiles that go through all paths together, while their sums stay in the first cache.
+const RUN_TILES: usize = 16;
+/// How far ahead memory is asked for.
+const PREFETCH_TILES: usize = 4;
+
+pub(super) struct Batch<S: Simd> {
+    response: Arc<Partitions<S>>,
+    inputs: Vec<Input<S>>,
+    outputs: Vec<Output<S>>,
+    /// One block of output.
+    result: Vec<S::Vector>,
+    /// The blocks in this batch.
+    blocks: usize,
+    /// The blocks, from this batch's first, that may have output. With none, `coming` is stale.
+    ringing: usize,
+}
+
+struct Input<S: Simd> {
+    /// The last two blocks, in either order.
+    window: Vec<S::Vector>,
+    /// Where the newer one begins.
+    newest: usize,
+    /// Whether the batch before had sound, and whether this one has.
+    sounding: [bool; 2],
+    spectra: Slots<S>,
+}
+
+struct Output<S: Simd> {
+    spectra: Slots<S>,
+    /// What is known of the blocks after the batch, indexed `[tile][block]`.
+    coming: Vec<Tile<S>>,
+}
+
+/// A spectrum for each block of a batch.
+type Slots<S> = [Vec<Quad<S>>; BATCH_BLOCKS];
+
+impl<S: Simd> Stepper for Batch<S> {
+    fn write(&mut self, input: usize, samples: &[f32]) {
+        let response = &*self.response;
+        let Input { window, newest, sounding, spectra } = &mut self.inputs[input];
+        let (block, vectors) = (response.plan.block, response.plan.block / S::LANES);
+        self.blocks = samples.len().div_ceil(block);
+        *sounding = [sounding[1], has_sound(samples)];
+        if *sounding == [false; 2] {
+            return;
+        }
+        for (index, (samples, slot)) in samples.chunks(block).zip(spectra).enumerate() {
+            let real = (index > 0 || sounding[0]).then_some(*newest);
+            *newest ^= vectors;
+            let kept = S::samples_mut(&mut window[*newest..][..vectors]);
+            kept[..samples.len()].copy_from_slice(samples);
+            kept[samples.len()..].fill(0.0);
+            response.forward(Window { rings: window, len: 0, real, imaginary: *newest }, slot);
+        }
+    }
+
+    fn compute(&mut self) {
+        let Partitions { simd, plan, .. } = *self.response;
+        if self.inputs.iter().any(Input::is_heard) {
+            if self.ringing == 0 {
+                self.outputs.iter_mut().for_each(|output| output.coming.fill(Tile::zero(simd)));
+            }
+            self.ringing = self.blocks + plan.partitions - 1;
+        }
+        if self.ringing == 0 {
+            return;
+        }
+        for input in self.inputs.iter_mut().filter(|input| !input.is_heard()) {
+            input.spectra.iter_mut().for_each(|slot| slot.fill([Tile::zero(simd); 4]));
+        }
+        match self.blocks {
+            BATCH_BLOCKS => self.multiply::<BATCH_BLOCKS>(0),
+            blocks => (0..blocks).for_each(|block| self.multiply::<1>(block)),
+        }
+    }
+
+    fn read(&mut self, output: usize, samples: &mut [f32]) {
+        if self.ringing == 0 || self.response.routing.arrivals[output].is_empty() {
+            return samples.fill(0.0);
+        }
+        let slots = &mut self.outputs[output].spectra;
+        for (samples, slot) in samples.chunks_mut(self.response.plan.block).zip(slots) {
+            self.response.inverse(slot, &mut self.result);
+            samples.copy_from_slice(&S::samples(&self.result)[..samples.len()]);
+        }
+    }
+
+    fn advance(&mut self, _frames: usize) {
+        self.ringing = self.ringing.saturating_sub(self.blocks);
+    }
+
+    fn restart(&mut self, _position: u64) {
+        self.ringing = 0;
+        self.inputs.iter_mut().for_each(|input| input.sounding = [false; 2]);
+    }
+}
+
+impl<S: Simd> Batch<S> {
+    pub fn new(response: &Arc<Partitions<S>>) -> Self {
+        let Partitions { simd, plan, routing, transform, .. } = &**response;
+        let (zero, quads) = (Tile::zero(*simd), transform.quads());
+        let slots = || std::array::from_fn(|_| vec![[zero; 4]; quads]);
+        let input = |_| Input {
+            window: silence(*simd, 2 * plan.block),
+            newest: 0,
+            sounding: [false; 2],
+            spectra: slots(),
+        };
+        let output =
+            |_| Output { spectra: slots(), coming: vec![zero; 4 * quads * plan.partitions] };
+        Self {
+            response: Arc::clone(response),
+            inputs: (0..routing.inputs).map(input).collect(),
+            outputs: (0..routing.outputs()).map(output).collect(),
+            result: silence(*simd, plan.block),
+            blocks: 0,
+            ringing: 0,
+        }
+    }
+
+    /// Gives the outputs' spectra for `N` blocks of the batch.
+    fn multiply<const N: usize>(&mut self, first_block: usize) {
+        let Partitions { simd, plan, routing, transform, spectra, .. } = &*self.response;
+        let (simd, tiles) = (*simd, 4 * transform.quads());
+        for first in (0..tiles).step_by(RUN_TILES) {
+            let run = first..tiles.min(first + RUN_TILES);
+            let rows = run.start * plan.partitions..run.end * plan.partitions;
+            for (output, paths) in self.outputs.iter_mut().zip(&routing.arrivals) {
+                for path in paths.clone() {
+                    let x = &self.inputs[routing.sources[path]].spectra[first_block..];
+                    let x: [_; N] = std::array::from_fn(|i| &x[i].as_flattened()[run.clone()]);
+                    let y = output.spectra[first_block..].first_chunk_mut::<N>();
+                    let y = y.expect("the blocks are in the batch").each_mut();
+                    let y = y.map(|slot| &mut slot.as_flattened_mut()[run.clone()]);
+                    let (h, coming) =
+                        (&spectra[path][rows.clone()], &mut output.coming[rows.clone()]);
+                    if path == paths.start {
+                        kernel!(
+                            simd,
+                            add_path::<S, N, true>(simd, plan.partitions, h, x, y, coming)
+                        );
+                    } else {
+                        kernel!(
+                            simd,
+                            add_path::<S, N, false>(simd, plan.partitions, h, x, y, coming)
+                        );
+                    }
+                }
+            }
+        }
+    }
+}
+
+impl<S: Simd> Input<S> {
+    fn is_heard(&self) -> bool {
+        self.sounding != [false; 2]
+    }
+}
+
+/// For each tile, adds `h[p] × x[b]` to block `p + b`, where the first `N` blocks are `y` and the
+/// others are `coming`. An output's `FIRST` path also moves what was coming on by `N` blocks.
+#[inline(always)]
+fn add_path<S: Simd, const N: usize, const FIRST: bool>(
+    simd: S,
+    partitions: usize,
+    mut h: &[Tile<S>],
+    x: [&[Tile<S>]; N],
+    y: [&mut [Tile<S>]; N],
+    mut coming: &mut [Tile<S>],
+) {
+    assert!(partitions >= N);
+    let (last, ahead) = (partitions - N, PREFETCH_TILES * partitions);
+    for tile in 0..x[0].len() {
+        let (row, sums);
+        (row, h) = h.split_at(partitions);
+        (sums, coming) = coming.split_at_mut(partitions);
+        let mut held = [Tile::zero(simd); N];
+        for block in 0..N {
+            held[block] = x[block][tile];
+            let mut sum = if FIRST { sums[block] } else { y[block][tile] };
+            for age in 0..=block {
+                sum = sum.plus_product(simd, row[age], held[block - age]);
+            }
+            y[block][tile] = sum;
+            prefetch(row, ahead + block);
+            prefetch(sums, ahead + block);
+        }
+        for place in 0..last {
+            let mut sum = sums[if FIRST { place + N } else { place }];
+            for age in 0..N {
+                sum = sum.plus_product(simd, row[place + 1 + age], held[N - 1 - age]);
+            }
+            sums[place] = sum;
+            prefetch(row, ahead + N + place);
+            prefetch(sums, ahead + N + place);
+        }
+        // Nothing earlier reaches these blocks, and nothing at all the very last.
+        let (row, sums) = (&row[last..][..N], &mut sums[last..][..N]);
+        for extra in 1..N {
+            let mut sum = if FIRST { Tile::zero(simd) } else { sums[extra - 1] };
+            for age in extra..N {
+                sum = sum.plus_product(simd, row[age], held[N - 1 + extra - age]);
+            }
+            sums[extra - 1] = sum;
+        }
+    }
+}
+
+fn has_sound(samples: &[f32]) -> bool {
+    // The sign alone is still silence.
+    samples.chunks(256).any(|run| run.iter().fold(0, |bits, s| bits | s.to_bits()) << 1 != 0)
+}
