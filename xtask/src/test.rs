@@ -27,11 +27,12 @@ pub fn run(args: &Args) -> Result<()> {
     setup::build_packages()?;
     setup::packages(&[setup::DISPLAY_PACKAGES, PACKAGES].concat())?;
     setup::python(&[setup::PEDALBOARD])?;
-    workspace::run(cargo("build").args(["--lib", "--bins", "--tests"]))?;
+    workspace::run(cargo("build").args(["--lib", "--bin", "overhall", "--tests"]))?;
     bundle::wrap()?;
     build_guarded()?;
     workspace::run(cargo("test").args(["--no-fail-fast", "--"]).args(&args.harness))?;
-    workspace::run(workspace::cargo("test").args(["-p", "xtask", "--"]).args(&args.harness))
+    let own_tests = ["test", "--profile", "task", "--package", "xtask", "--"];
+    workspace::run(Command::new("cargo").args(own_tests).args(&args.harness))
 }
 
 /// Every step selects the same packages, since another selection would give the dependencies other

@@ -14,7 +14,7 @@ pub fn enter() -> Result<()> {
 /// Cargo's target folder, as an absolute path.
 pub fn target() -> PathBuf {
     let xtask = env::current_exe().expect("a running program has a path");
-    xtask.ancestors().nth(2).expect("cargo runs this from target/release").to_owned()
+    xtask.ancestors().nth(2).expect("cargo runs this from target/task").to_owned()
 }
 
 /// A program that has been built, such as `overhall`.
@@ -22,7 +22,7 @@ pub fn binary(name: &str) -> PathBuf {
     target().join("release").join(format!("{name}{}", env::consts::EXE_SUFFIX))
 }
 
-/// Cargo in the release profile, which is the only one that tasks use.
+/// Cargo in the release profile, in which everything but this program is built.
 pub fn cargo(subcommand: &str) -> Command {
     let mut command = Command::new("cargo");
     command.args([subcommand, "--release"]);

@@ -43,8 +43,6 @@ pub fn notices(targets: &[String]) -> Result<String> {
 
 fn shipped_packages(targets: &[String]) -> Result<Vec<Package>> {
     let mut tree = std::process::Command::new("cargo");
-    // Features that are unified over the workspace would bring every member into the tree.
-    tree.env_remove("CARGO_RESOLVER_FEATURE_UNIFICATION");
     tree.args(["tree", "-p", COMMAND_PACKAGE, "-p", bundle::PACKAGE]);
     tree.args(["--edges=normal,no-proc-macro", "--prefix=none", "--format={p} "]);
     let tree = workspace::output(tree.args(targets.iter().map(|name| format!("--target={name}"))))?;
