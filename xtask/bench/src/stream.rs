@@ -31,6 +31,8 @@ pub struct Stream<C> {
     /// One period, and then its beginning again, so that no block wraps around.
     input: Stereo,
     position: usize,
+    /// The frames since the convolvers were made.
+    played: usize,
     output: Stereo,
     /// The block sizes, taken in a circle.
     blocks: Vec<usize>,
@@ -47,6 +49,7 @@ impl<C: Convolver> Stream<C> {
             case,
             input: Stereo::default(),
             position: 0,
+            played: 0,
             output: [vec![0.0; MAX_BLOCK], vec![0.0; MAX_BLOCK]],
             blocks: vec![case.block],
             next_block: 0,
@@ -71,6 +74,11 @@ impl<C: Convolver> Stream<C> {
 
     pub fn period(&self) -> usize {
         self.convolvers[0].period().max(self.case.block)
+    }
+
+    /// The frames until the next period begins.
+    pub fn rest_of_period(&self) -> usize {
+        self.played.next_multiple_of(self.period()) - self.played
     }
 
     /// Runs whole blocks until at least `frames` have passed, and returns how many did.
@@ -110,6 +118,7 @@ impl<C: Convolver> Stream<C> {
             let input = self.input.each_ref().map(|channel| &channel[self.position..][..frames]);
             convolver.process(input, self.output.each_mut().map(|channel| &mut channel[..frames]));
         }
+        self.played += frames;
         self.next_block = wrapped(self.next_block + 1, self.blocks.len());
         self.position = wrapped(self.position + frames, self.input[0].len() - MAX_BLOCK);
         frames

@@ -24,14 +24,14 @@ pub fn run(bench: &Bench, report: &mut Report) -> Result<()> {
         let mut stream = overhall::stream(case, plain())?;
         stream.settle();
         stream.paced = true;
-        let mut steady = Vec::new();
+        let (mut steady, mut changes) = (Vec::new(), Vec::new());
         for _ in 0..bench.rounds() {
-            steady.push(stream.time_callbacks(stream.period()));
+            steady.push(steady_pass(&mut stream));
+            for decay in [95.0, 100.0] {
+                changes.push(change(&mut stream, decay)?);
+            }
         }
         let steady_us = Callbacks::of(&steady).worst_us;
-
-        let decays = [95.0, 100.0].into_iter().cycle().take(2 * bench.rounds());
-        let changes: Vec<_> = decays.map(|to| change(&mut stream, to)).collect::<Result<_>>()?;
         let longest = |times: &[f64]| quantile(times.to_vec(), 1.0);
         let request_us = median(changes.iter().map(|times| times[0]).collect());
         let after_us = median(changes.iter().map(|times| longest(&times[1..])).collect());
@@ -43,6 +43,13 @@ pub fn run(bench: &Bench, report: &mut Report) -> Result<()> {
     let head = ["case", "steady worst", "the one that asks", "worst of the rest"];
     print_table("Callbacks while Decay changes, in µs", &head, &rows);
     Ok(())
+}
+
+/// One period from its beginning, well clear of the last change.
+fn steady_pass(stream: &mut Stream<Overhall>) -> Vec<f64> {
+    stream.time_callbacks(WATCH_FRAMES);
+    stream.time_callbacks(stream.rest_of_period());
+    stream.time_callbacks(stream.period())
 }
 
 fn change(stream: &mut Stream<Overhall>, decay: f32) -> Result<Vec<f64>> {
