@@ -43,7 +43,7 @@ jobs:
       - if: runner.os == 'Linux'
         run: cargo xtask lint
       - if: runner.os == 'Linux'
-        run: cargo package -p overhall-convolution
+        run: cargo package -p overhall-transforms -p overhall-convolution
 
       # On macOS this builds for both processors, and joins them.
       - run: cargo xtask package

@@ -1,6 +1,6 @@
 //! Test signals, and the truth in double precision.
 
-use realfft::RealFftPlanner;
+use overhall_transforms::{Complex64, Real};
 
 use crate::Channels;
 
@@ -26,22 +26,23 @@ pub fn resized(audio: &[Vec<f32>], frames: usize) -> Channels {
     audio
 }
 
+/// The bins of the samples, padded with zeros to `size`.
+pub fn spectrum(samples: &[f32], size: usize) -> Vec<Complex64> {
+    let forward = f64::forward(size);
+    let (mut padded, mut bins) = (forward.make_input_vec(), forward.make_output_vec());
+    padded.iter_mut().zip(samples).for_each(|(wide, &sample)| *wide = sample.into());
+    forward.process(&mut padded, &mut bins).expect("the lengths are the plan's");
+    bins
+}
+
 /// The whole linear convolution, by one large transform.
 pub fn convolve(a: &[f32], b: &[f32]) -> Vec<f64> {
     let frames = a.len() + b.len() - 1;
     let size = frames.next_power_of_two().max(2);
-    let mut planner = RealFftPlanner::<f64>::new();
-    let forward = planner.plan_fft_forward(size);
-    let [mut product, other] = [a, b].map(|samples| {
-        let mut padded: Vec<f64> = samples.iter().map(|&x| x.into()).collect();
-        padded.resize(size, 0.0);
-        let mut spectrum = forward.make_output_vec();
-        forward.process(&mut padded, &mut spectrum).expect("the lengths are the plan's");
-        spectrum
-    });
+    let [mut product, other] = [a, b].map(|samples| spectrum(samples, size));
     product.iter_mut().zip(other).for_each(|(x, y)| *x *= y / size as f64);
     let mut result = vec![0.0; size];
-    planner.plan_fft_inverse(size).process(&mut product, &mut result).expect("a real spectrum");
+    f64::inverse(size).process(&mut product, &mut result).expect("a real spectrum");
     result.truncate(frames);
     result
 }

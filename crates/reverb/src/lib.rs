@@ -14,6 +14,8 @@ mod controls;
 mod live;
 mod prepared;
 mod renderer;
+#[cfg(test)]
+mod signals;
 
 pub use chain::tone_gain_db;
 pub use controls::Controls;

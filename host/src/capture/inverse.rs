@@ -2,8 +2,7 @@
 
 use anyhow::ensure;
 use overhall_reverb::analysis;
-use realfft::RealFftPlanner;
-use realfft::num_complex::{Complex32, Complex64};
+use overhall_transforms::{Complex32, Complex64, Real};
 
 use super::{MAX_FRAMES, Take};
 
@@ -89,7 +88,7 @@ impl Inverse {
         bins.iter_mut().zip(&self.bins).for_each(|(bin, inverse)| *bin *= inverse);
         bins[0].im = 0.0;
         bins[self.size / 2].im = 0.0;
-        let plan = RealFftPlanner::new().plan_fft_inverse(self.size);
+        let plan = f32::inverse(self.size);
         let mut samples = plan.make_output_vec();
         plan.process(&mut bins, &mut samples).expect("the buffers fit the plan");
         samples.truncate(channel.len() + self.sweep_frames);
@@ -109,7 +108,7 @@ fn sounding_part(channels: &[Vec<f32>]) -> (usize, &[f32]) {
 }
 
 fn spectrum(samples: &[f32], size: usize) -> Vec<Complex32> {
-    let plan = RealFftPlanner::new().plan_fft_forward(size);
+    let plan = f32::forward(size);
     let (mut padded, mut bins) = (plan.make_input_vec(), plan.make_output_vec());
     padded[..samples.len()].copy_from_slice(samples);
     plan.process(&mut padded, &mut bins).expect("the buffers fit the plan");

@@ -41,7 +41,7 @@ impl Cabinet {
         };
 
         let frames = frames_in(self.seconds);
-        let mut transform = Transform::for_frames(frames);
+        let transform = Transform::for_frames(frames);
         let mut bins = transform.minimum_phase(|hz| self.tone_db.at(hz) + break_up_db(hz));
         for (bin, hz) in bins.iter_mut().zip(transform.frequencies()) {
             let echo = |&(ms, gain): &(f64, f64)| Complex::from_polar(gain, -TAU * hz * ms / 1e3);

@@ -29,7 +29,7 @@ impl Voice {
     /// Splits a response that does not decay into overlapping third octaves which sum to one, and
     /// lets each die away at its own rate.
     pub fn damp(&self, lossless: &[f64]) -> Vec<f64> {
-        let mut transform = Transform::for_frames(self.frames());
+        let transform = Transform::for_frames(self.frames());
         let bins = transform.forward(lossless);
         let band_number = Curve::new(third_octaves().zip((0..).map(f64::from)));
         let positions: Vec<f64> = transform.frequencies().map(|hz| band_number.at(hz)).collect();
@@ -51,7 +51,7 @@ impl Voice {
     /// the draw, which would leave one bass note booming on the left and another on the right; the
     /// fine structure stays.
     pub fn equalise(&self, channel: &[f64]) -> Vec<f64> {
-        let mut transform = Transform::for_frames(self.frames());
+        let transform = Transform::for_frames(self.frames());
         let mut bins = transform.forward(channel);
         let correction_db = Curve::new(third_octaves().map(|hz| {
             let power = transform.power_around(&bins, hz, 1.0 / 3.0);
@@ -82,7 +82,7 @@ pub fn finish(mut channels: Channels) -> Channels {
     let frames = channels[0].len();
     let bump = |frame: usize, span: usize| (PI * frame as f64 / span as f64).sin().powi(2);
     let fade = frames / 5;
-    let mut transform = Transform::for_frames(frames);
+    let transform = Transform::for_frames(frames);
     let mut pink_power = 0.0;
     for channel in &mut channels {
         for (from_end, sample) in channel.iter_mut().rev().take(fade).enumerate() {

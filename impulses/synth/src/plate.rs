@@ -33,7 +33,7 @@ impl Plate {
     /// Each mode goes into its nearest bin, and one inverse transform sums them all.
     fn ring(&self, pickup: [f64; 2]) -> Vec<f64> {
         let mut random = Random::new(self.seed);
-        let mut transform = Transform::for_frames(4 * self.voice.frames());
+        let transform = Transform::for_frames(4 * self.voice.frames());
         let mut bins = vec![Complex::ZERO; transform.frequencies().count()];
         let axis_hz = |axis: usize, waves: f64| {
             0.5 * PI * STIFFNESS_M2_PER_S * (waves / self.size_m[axis]).powi(2)

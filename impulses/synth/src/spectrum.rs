@@ -1,20 +1,21 @@
 //! Whole signals in the frequency domain.
 
-use realfft::RealFftPlanner;
-pub use realfft::num_complex::Complex64 as Complex;
+pub use overhall_transforms::Complex64 as Complex;
+use overhall_transforms::{Forward, Inverse, Real};
 
 use crate::RATE;
 
 /// One transform size, with room for what a filter adds to the end of a signal.
 pub struct Transform {
-    planner: RealFftPlanner<f64>,
+    forward: Forward<f64>,
+    inverse: Inverse<f64>,
     size: usize,
 }
 
 impl Transform {
     pub fn for_frames(frames: usize) -> Self {
         let size = (frames + RATE as usize).next_power_of_two();
-        Self { planner: RealFftPlanner::new(), size }
+        Self { forward: f64::forward(size), inverse: f64::inverse(size), size }
     }
 
     pub fn bin_hz(&self) -> f64 {
@@ -27,26 +28,24 @@ impl Transform {
         (0..=self.size / 2).map(move |bin| bin as f64 * bin_hz)
     }
 
-    pub fn forward(&mut self, signal: &[f64]) -> Vec<Complex> {
-        let plan = self.planner.plan_fft_forward(self.size);
-        let (mut padded, mut bins) = (signal.to_vec(), plan.make_output_vec());
+    pub fn forward(&self, signal: &[f64]) -> Vec<Complex> {
+        let (mut padded, mut bins) = (signal.to_vec(), self.forward.make_output_vec());
         padded.resize(self.size, 0.0);
-        plan.process(&mut padded, &mut bins).expect("the buffers fit the plan");
+        self.forward.process(&mut padded, &mut bins).expect("the buffers fit the plan");
         bins
     }
 
     /// The first `frames` of the signal with these bins.
-    pub fn inverse(&mut self, mut bins: Vec<Complex>, frames: usize) -> Vec<f64> {
-        let plan = self.planner.plan_fft_inverse(self.size);
-        let mut signal = plan.make_output_vec();
+    pub fn inverse(&self, mut bins: Vec<Complex>, frames: usize) -> Vec<f64> {
+        let mut signal = self.inverse.make_output_vec();
         bins[0].im = 0.0;
         bins[self.size / 2].im = 0.0;
-        plan.process(&mut bins, &mut signal).expect("the buffers fit the plan");
+        self.inverse.process(&mut bins, &mut signal).expect("the buffers fit the plan");
         signal[..frames].iter().map(|sample| sample / self.size as f64).collect()
     }
 
     /// The filter with this gain that does not ring before its input, by folding the cepstrum.
-    pub fn minimum_phase(&mut self, gain_db: impl Fn(f64) -> f64) -> Vec<Complex> {
+    pub fn minimum_phase(&self, gain_db: impl Fn(f64) -> f64) -> Vec<Complex> {
         let nepers = |hz| Complex::from(gain_db(hz) * std::f64::consts::LN_10 / 20.0);
         let mut cepstrum = self.inverse(self.frequencies().map(nepers).collect(), self.size / 2);
         cepstrum[1..].iter_mut().for_each(|value| *value *= 2.0);

@@ -36,7 +36,7 @@ impl Tank {
     pub fn synthesise(&self) -> Channels {
         let channel = |side: usize| {
             let mut random = Random::new(self.seed);
-            let mut transform = Transform::for_frames(self.voice.frames());
+            let transform = Transform::for_frames(self.voice.frames());
             let mut bins = vec![Complex::ZERO; transform.frequencies().count()];
             for spring in &self.springs {
                 let sections = draw_sections(&mut random);

@@ -1,8 +1,7 @@
 use std::f64::consts::TAU;
 
 use overhall_tests::{Channels, paths, signal, wav};
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex64;
+use overhall_transforms::Complex64;
 
 use crate::support::{Desk, RATE};
 
@@ -39,13 +38,7 @@ fn residue_db(captured: &[Vec<f32>], truth: &[Vec<f32>], rate: u32) -> f64 {
     let delay = best as f64 + 1.0 - reversed.len() as f64;
 
     let size = likeness.len().next_power_of_two();
-    let plan = RealFftPlanner::<f64>::new().plan_fft_forward(size);
-    let spectrum = |samples: &[f32]| {
-        let (mut padded, mut bins) = (plan.make_input_vec(), plan.make_output_vec());
-        padded.iter_mut().zip(samples).for_each(|(wide, &sample)| *wide = sample.into());
-        plan.process(&mut padded, &mut bins).unwrap();
-        bins
-    };
+    let spectrum = |samples: &[f32]| signal::spectrum(samples, size);
     let (mut error, mut energy) = (0.0, 0.0);
     for (captured, truth) in captured.iter().zip(truth) {
         let (captured, truth) = (spectrum(captured), spectrum(truth));

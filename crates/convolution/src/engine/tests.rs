@@ -1,7 +1,7 @@
 use super::*;
 use crate::simd::Portable;
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
-use realfft::RealFftPlanner;
+use overhall_transforms::Real;
 
 #[global_allocator]
 static ALLOCATOR: AllocDisabler = AllocDisabler;
@@ -16,8 +16,7 @@ fn noise(seed: u64, frames: usize) -> Vec<f32> {
 /// The first `x.len()` frames of the convolution, by one f64 transform.
 fn truth(x: &[f32], h: &[f32]) -> Vec<f64> {
     let len = (x.len() + h.len()).next_power_of_two();
-    let mut planner = RealFftPlanner::<f64>::new();
-    let forward = planner.plan_fft_forward(len);
+    let forward = f64::forward(len);
     let [mut product, other] = [x, h].map(|signal| {
         let mut padded: Vec<f64> = signal.iter().map(|&sample| f64::from(sample)).collect();
         padded.resize(len, 0.0);
@@ -27,7 +26,7 @@ fn truth(x: &[f32], h: &[f32]) -> Vec<f64> {
     });
     product.iter_mut().zip(other).for_each(|(a, b)| *a *= b / len as f64);
     let mut result = vec![0.0; len];
-    planner.plan_fft_inverse(len).process(&mut product, &mut result).unwrap();
+    f64::inverse(len).process(&mut product, &mut result).unwrap();
     result.truncate(x.len());
     result
 }

@@ -4,7 +4,7 @@
 //! input times section j of the other lands in section i + j, and all those products are summed as
 //! spectra, so each section is still transformed only once.
 
-use realfft::num_complex::Complex;
+use overhall_transforms::Complex;
 
 use super::transform::Transform;
 use super::{Sample, add_overlapping, linear_len};

@@ -1,10 +1,9 @@
 //! Circular convolution as a product of spectra, which every FFT method is built on.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
-use realfft::num_complex::Complex;
-use realfft::{ComplexToReal, FftNum, RealFftPlanner, RealToComplex};
+use overhall_transforms::{Complex, Forward, Inverse, Real};
 
 use super::{Sample, copy_window, linear_len};
 
@@ -12,10 +11,10 @@ use super::{Sample, copy_window, linear_len};
 const LARGEST_KEPT: usize = 1 << 20;
 const SIZES_FIT: &str = "the buffers have the plan's sizes, and the outer bins are real";
 
-type Plans<T> = (Arc<dyn RealToComplex<T>>, Arc<dyn ComplexToReal<T>>);
+type Plans<T> = (Forward<T>, Inverse<T>);
 
 /// A number with its kept plans, by size. Being out of reach, it seals [`Sample`].
-pub trait Planned: FftNum {
+pub trait Planned: Real {
     fn kept() -> &'static Mutex<BTreeMap<usize, Plans<Self>>>;
 }
 
@@ -32,11 +31,7 @@ macro_rules! planned {
 planned!(f32, f64);
 
 fn plans<T: Planned>(size: usize) -> Plans<T> {
-    // A planner builds on its earlier plans, so a shared one would let history change the rounding.
-    let plan = || {
-        let mut planner = RealFftPlanner::new();
-        (planner.plan_fft_forward(size), planner.plan_fft_inverse(size))
-    };
+    let plan = || (T::forward(size), T::inverse(size));
     if size > LARGEST_KEPT || size != fast_size(size) {
         return plan();
     }

@@ -1,10 +1,8 @@
 //! A response against frequency.
 
 use std::f64::consts::PI;
-use std::sync::Arc;
 
-use realfft::num_complex::Complex64;
-use realfft::{RealFftPlanner, RealToComplex};
+use overhall_transforms::{Complex64, Forward, Real};
 
 use super::{frames, mean, plotted_db, sounding_frames, spans};
 
@@ -120,14 +118,14 @@ fn highest(power: &[f64]) -> f64 {
 }
 
 struct Transform {
-    plan: Arc<dyn RealToComplex<f64>>,
+    plan: Forward<f64>,
     samples: Vec<f64>,
     bins: Vec<Complex64>,
 }
 
 impl Transform {
     fn new(size: usize) -> Self {
-        let plan = RealFftPlanner::new().plan_fft_forward(size);
+        let plan = f64::forward(size);
         Self { samples: plan.make_input_vec(), bins: plan.make_output_vec(), plan }
     }
 

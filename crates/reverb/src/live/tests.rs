@@ -2,6 +2,7 @@ use super::voice::{Playable, Voice};
 use crate::response::{Response, Slots};
 use crate::settings::{Setting, Settings};
 use crate::shape::{Format, shape};
+use crate::signals::{RATE, STEREO, outside_band_db, seeded_noise};
 use crate::{Baton, Controls, Pace, Prepared, Processor, Rack, Renderer, Status};
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
 use overhall_convolution::Kernel;
@@ -12,14 +13,10 @@ use std::sync::Arc;
 #[global_allocator]
 static ALLOCATOR: AllocDisabler = AllocDisabler;
 
-const RATE: usize = 48_000;
-const STEREO: Format = Format { rate: RATE as f64, inputs: 2, outputs: 2 };
-
 type Stereo = [Vec<f32>; 2];
 
 fn noise(seed: u64, frames: usize) -> Vec<f32> {
-    let mut random = fastrand::Rng::with_seed(seed);
-    (0..frames).map(|_| random.f32() - 0.5).collect()
+    seeded_noise(seed).take(frames).collect()
 }
 
 fn stereo_noise(frames: usize) -> Stereo {
@@ -147,20 +144,6 @@ fn a_ringing_tail_becomes_the_tail_of_the_new_decay() {
     assert!(residue_db(&audio, &truth, RATE + 4800..2 * RATE) < -100.0);
 }
 
-/// The share of the energy that lies more than 200 Hz from `hz`.
-fn outside_band_db(samples: &[f32], hz: f64) -> f64 {
-    let len = samples.len();
-    let window = |frame: usize| (TAU / 2.0 * frame as f64 / len as f64).sin().powi(4);
-    let mut windowed: Vec<f64> = (0..len).map(|f| f64::from(samples[f]) * window(f)).collect();
-    let fft = realfft::RealFftPlanner::<f64>::new().plan_fft_forward(len);
-    let mut spectrum = fft.make_output_vec();
-    fft.process(&mut windowed, &mut spectrum).unwrap();
-    let powers = || spectrum.iter().map(|bin| bin.norm_sqr());
-    let is_outside = |bin: usize| (bin as f64 * RATE as f64 / len as f64 - hz).abs() > 200.0;
-    let outside: f64 = powers().enumerate().filter(|(bin, _)| is_outside(*bin)).map(|p| p.1).sum();
-    10.0 * (outside / powers().sum::<f64>()).log10()
-}
-
 #[test]
 fn going_between_unlike_responses_gives_no_click_gap_or_overshoot() {
     let (cabinet, cathedral) = (room(1, 900), room(4, 7 * RATE));
@@ -176,7 +159,7 @@ fn going_between_unlike_responses_gives_no_click_gap_or_overshoot() {
         rack.set_slots(to.clone());
         play(&mut processor, &mut audio, change..frames, wet());
         let around = change - 8192..change + 8192;
-        let outside = outside_band_db(&audio[0][around.clone()], 997.0);
+        let outside = outside_band_db(&audio[0][around.clone()], 997.0, 200.0);
         assert!(outside < -70.0, "{outside} dB");
         // The cabinet's tape is shorter than the cathedral, whose last 35 dB are thus late.
         let slack = 0.05 * new[0][around.clone()].iter().fold(0.0_f32, |a, b| a.max(b.abs()));

@@ -1,7 +1,6 @@
 //! How loud a response is, by the measure of each Normalize mode.
 
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex32;
+use overhall_transforms::{Complex32, Real};
 
 use super::route::Route;
 use super::stft::{Stft, power};
@@ -71,7 +70,7 @@ pub(crate) fn peak_gain(channels: &[impl AsRef<[f32]>], top: f64) -> f64 {
         _ => 1,
     };
     let size = (frames * padding).next_power_of_two().max(1 << 12);
-    let fft = RealFftPlanner::<f32>::new().plan_fft_forward(size);
+    let fft = f32::forward(size);
     let (mut padded, mut spectrum) = (Vec::with_capacity(size), fft.make_output_vec());
     let mut scratch = fft.make_scratch_vec();
     let gain = |taps: &[f32]| {

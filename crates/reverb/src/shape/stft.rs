@@ -5,17 +5,14 @@
 
 use std::f32::consts::{FRAC_PI_2, PI};
 use std::ops::Range;
-use std::sync::Arc;
 
-use realfft::num_complex::Complex32;
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use overhall_transforms::{Complex32, Forward, Inverse, Real};
 
 pub(super) struct Stft {
     window: Vec<f32>,
-    planner: RealFftPlanner<f32>,
-    forward: Arc<dyn RealToComplex<f32>>,
+    forward: Forward<f32>,
     /// Planned on first use, because measuring alone does not need it.
-    inverse: Option<Arc<dyn ComplexToReal<f32>>>,
+    inverse: Option<Inverse<f32>>,
     samples: Vec<f32>,
     scratch: Vec<Complex32>,
 }
@@ -25,10 +22,9 @@ impl Stft {
         // The Vorbis window: its sidelobes fall fast enough to keep a loud bass out of a faint top.
         let angle = |n: usize| (PI * n as f32 / (2 * hop) as f32).sin().powi(2) * FRAC_PI_2;
         let (rise, fall): (Vec<f32>, Vec<f32>) = (0..hop).map(|n| angle(n).sin_cos()).unzip();
-        let mut planner = RealFftPlanner::new();
-        let forward = planner.plan_fft_forward(2 * hop);
+        let forward = f32::forward(2 * hop);
         let (samples, scratch) = (forward.make_input_vec(), forward.make_scratch_vec());
-        Self { window: [rise, fall].concat(), planner, forward, inverse: None, samples, scratch }
+        Self { window: [rise, fall].concat(), forward, inverse: None, samples, scratch }
     }
 
     pub fn hop(&self) -> usize {
@@ -58,7 +54,7 @@ impl Stft {
     pub fn add(&mut self, spectrum: &mut [Complex32], slice: usize, signal: &mut [f32]) {
         let (frames, places) = self.overlap(slice, signal.len());
         let size = self.window.len();
-        let inverse = self.inverse.get_or_insert_with(|| self.planner.plan_fft_inverse(size));
+        let inverse = self.inverse.get_or_insert_with(|| f32::inverse(size));
         self.scratch.resize(self.scratch.len().max(inverse.get_scratch_len()), Complex32::ZERO);
         inverse
             .process_with_scratch(spectrum, &mut self.samples, &mut self.scratch)

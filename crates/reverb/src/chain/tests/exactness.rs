@@ -113,6 +113,16 @@ fn bad_samples_count_as_silence_and_loud_ones_pass() {
 }
 
 #[test]
+fn the_loudest_and_the_faintest_sound_are_where_the_manual_says() {
+    let (loudest, faintest) = (16_777_216_f32, 1e-20_f32);
+    let edges = [loudest, loudest.next_up(), faintest, faintest.next_down()];
+    let mut rig = Rig::identity();
+    let dry = rig.run(&vec![edges.to_vec(), edges.map(|x| -x).to_vec()], wet(&[(Mix, 0.0)]));
+    assert_eq!(dry[0], [loudest, 0.0, faintest, faintest.next_down()]);
+    assert_eq!(rig.sent, [[loudest, 0.0, faintest, 0.0], [-loudest, 0.0, -faintest, 0.0]]);
+}
+
+#[test]
 fn filters_recover_from_an_overflowing_response() {
     let (mut rig, controls) = (Rig::new(STEREO, &[f32::MAX], 0), wet(&[(LowCut, 100.0)]));
     rig.run(&vec![vec![10.0; 100]; 2], controls);

@@ -6,15 +6,11 @@ mod smoothness;
 
 use std::f64::consts::TAU;
 
-use realfft::RealFftPlanner;
-
 use super::Chain;
 use crate::Controls;
 use crate::settings::{Setting, Settings};
 use crate::shape::Format;
-
-const RATE: usize = 48_000;
-const STEREO: Format = Format { rate: RATE as f64, inputs: 2, outputs: 2 };
+use crate::signals::{RATE, STEREO, outside_band_db, seeded_noise};
 
 type Signal = Vec<Vec<f32>>;
 
@@ -96,8 +92,8 @@ fn live_settings() -> impl Iterator<Item = Setting> {
 }
 
 fn noise(channels: usize, frames: usize) -> Signal {
-    let mut random = fastrand::Rng::with_seed(1);
-    (0..channels).map(|_| (0..frames).map(|_| random.f32() - 0.5).collect()).collect()
+    let mut samples = seeded_noise(1);
+    (0..channels).map(|_| samples.by_ref().take(frames).collect()).collect()
 }
 
 /// Stereo, with the right channel a radian ahead.
@@ -114,22 +110,6 @@ fn padded(mut signal: Signal, silent_frames: usize) -> Signal {
 fn level_db(samples: &[f32]) -> f64 {
     let energy: f64 = samples.iter().map(|&sample| f64::from(sample).powi(2)).sum();
     10.0 * (energy / samples.len() as f64).log10()
-}
-
-/// The share of the energy that is further than `margin_hz` from `hz`.
-fn outside_band_db(samples: &[f32], hz: f64, margin_hz: f64) -> f64 {
-    let frames = samples.len() as f64;
-    let window = |frame: usize| (0.5 - 0.5 * (TAU * frame as f64 / frames).cos()).powi(2);
-    let mut windowed: Vec<_> =
-        samples.iter().enumerate().map(|(frame, &x)| f64::from(x) * window(frame)).collect();
-    let transform = RealFftPlanner::new().plan_fft_forward(samples.len());
-    let mut spectrum = transform.make_output_vec();
-    transform.process(&mut windowed, &mut spectrum).unwrap();
-    let energy = |from_hz: f64| -> f64 {
-        let far = |bin: usize| (bin as f64 * STEREO.rate / frames - hz).abs() >= from_hz;
-        spectrum.iter().enumerate().filter(|(bin, _)| far(*bin)).map(|(_, x)| x.norm_sqr()).sum()
-    };
-    10.0 * (energy(margin_hz) / energy(0.0)).log10()
 }
 
 /// The first frame from `start` on whose bits differ in any channel.

@@ -5,8 +5,7 @@
 use std::f64::consts::PI;
 use std::sync::OnceLock;
 
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex64;
+use overhall_transforms::{Complex64, Real};
 
 /// The length of either filter, in samples.
 pub(super) const SPAN: usize = 176;
@@ -69,8 +68,7 @@ fn bessel_i0(x: f64) -> f64 {
 fn minimum_phase<const N: usize>(points: &[f64; N]) -> [f64; N] {
     const SIZE: usize = 1 << 16;
     const SIZES_FIT: &str = "the buffers have the plan's sizes, and the outer bins are real";
-    let mut planner = RealFftPlanner::<f64>::new();
-    let (forward, inverse) = (planner.plan_fft_forward(SIZE), planner.plan_fft_inverse(SIZE));
+    let (forward, inverse) = (f64::forward(SIZE), f64::inverse(SIZE));
     let (mut signal, mut spectrum) = (forward.make_input_vec(), forward.make_output_vec());
 
     signal[..points.len()].copy_from_slice(points);

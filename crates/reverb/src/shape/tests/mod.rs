@@ -5,8 +5,7 @@ mod controls;
 mod decay;
 mod level;
 
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex64;
+use overhall_transforms::{Complex64, Real};
 
 use super::*;
 use crate::response;
@@ -64,7 +63,7 @@ fn gain_at(taps: &[f32], rate: f64, hz: f64) -> Complex64 {
 
 /// The spectrum, padded to at least `points`, and the width of a bin.
 fn spectrum(taps: &[f32], rate: f64, points: usize) -> (Vec<Complex64>, f64) {
-    let fft = RealFftPlanner::new().plan_fft_forward(points.max(taps.len()).next_power_of_two());
+    let fft = f64::forward(points.max(taps.len()).next_power_of_two());
     let (mut padded, mut bins) = (fft.make_input_vec(), fft.make_output_vec());
     padded.iter_mut().zip(taps).for_each(|(sample, &tap)| *sample = f64::from(tap));
     fft.process(&mut padded, &mut bins).unwrap();
