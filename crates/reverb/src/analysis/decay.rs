@@ -58,29 +58,51 @@ pub struct Decay {
 impl Decay {
     /// The broadband decay. Where drift or ultrasonic noise hides it, that of the audible band.
     pub fn new(channels: &[impl AsRef<[f32]>], rate: f64) -> Self {
-        let whole = Self::of(channels, rate, f64::INFINITY);
+        let whole = Self::of(channels, rate, f64::INFINITY, 1);
         let is_hidden = whole.noise_power().is_some() && whole.range_db() < HEADROOM_DB + 35.0;
         let filter = octave::Filter::new(AUDIBLE_HZ, rate).filter(|_| is_hidden);
-        let audible = filter.map(|filter| Self::through(&filter, channels, rate));
+        let audible = filter.map(|filter| Self::through(&filter, channels, rate, 1));
         audible.filter(|audible| audible.range_db() > whole.range_db() + 6.0).unwrap_or(whole)
     }
 
     /// The decay in the octave around `centre_hz`, or `None` if the rate is too low to hold it.
     pub fn in_octave(channels: &[impl AsRef<[f32]>], rate: f64, centre_hz: f64) -> Option<Self> {
-        Some(Self::through(&octave::Filter::octave(centre_hz, rate)?, channels, rate))
+        Some(Self::through(&octave::Filter::octave(centre_hz, rate)?, channels, rate, 1))
     }
 
-    fn through(filter: &octave::Filter, channels: &[impl AsRef<[f32]>], rate: f64) -> Self {
+    /// The decay in an octave, or else in all that is audible. Summing in steps makes it quicker.
+    pub(crate) fn in_steps(
+        channels: &[impl AsRef<[f32]>],
+        rate: f64,
+        octave_hz: Option<f64>,
+        step_frames: usize,
+    ) -> Option<Self> {
+        let Some(centre_hz) = octave_hz else {
+            let filter = octave::Filter::new((AUDIBLE_HZ.0, AUDIBLE_HZ.1.min(0.45 * rate)), rate)?;
+            return Some(Self::through(&filter, channels, rate, step_frames));
+        };
+        // Filtered only once, a faint and short octave would show its neighbours' decay.
+        let filter = octave::Filter::octave(centre_hz, rate)?;
+        let once: Vec<_> = channels.iter().map(|channel| filter.run(channel.as_ref())).collect();
+        Some(Self::through(&filter, &once, rate, step_frames))
+    }
+
+    fn through(
+        filter: &octave::Filter,
+        channels: &[impl AsRef<[f32]>],
+        rate: f64,
+        least_step: usize,
+    ) -> Self {
         // The filter's ringing must not make a padded file seem to decay to its end.
         let sounding = sounding_frames(channels);
         let band: Vec<_> =
             channels.iter().map(|channel| filter.run(super::part(channel, 0..sounding))).collect();
-        Self { frames: frames(channels), ..Self::of(&band, rate, filter.bandwidth_hz) }
+        Self { frames: frames(channels), ..Self::of(&band, rate, filter.bandwidth_hz, least_step) }
     }
 
-    fn of(channels: &[impl AsRef<[f32]>], rate: f64, bandwidth_hz: f64) -> Self {
+    fn of(channels: &[impl AsRef<[f32]>], rate: f64, bandwidth_hz: f64, least_step: usize) -> Self {
         let (onset, last_sound) = (onset(channels), sounding_frames(channels));
-        let step_frames = last_sound.saturating_sub(onset).div_ceil(MAX_STEPS).max(1);
+        let step_frames = last_sound.saturating_sub(onset).div_ceil(MAX_STEPS).max(least_step);
         let energy: Vec<f64> = (onset..last_sound)
             .step_by(step_frames)
             .map(|frame| energy_in(channels, frame..frame + step_frames))

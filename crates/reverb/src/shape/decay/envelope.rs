@@ -74,7 +74,7 @@ impl Envelope {
 }
 
 /// The room-acoustic analysis of a run of slices, in which a frame is a slice.
-pub(super) fn analyse(energies: &[f64], slices_per_s: f64) -> Decay {
+fn analyse(energies: &[f64], slices_per_s: f64) -> Decay {
     let highest = energies.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
     let amplitudes: Vec<f32> = energies.iter().map(|e| (e / highest).sqrt() as f32).collect();
     Decay::new(&[amplitudes], slices_per_s)

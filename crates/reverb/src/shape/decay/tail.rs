@@ -1,0 +1,137 @@
+//! A response from its onset on, measured in bands, and put together again with other decays.
+
+use std::ops::Range;
+
+use overhall_transforms::Complex32;
+
+use super::band::{Band, Step};
+use super::envelope::Envelope;
+use super::stretch::Stretch;
+use crate::analysis::Decay;
+use crate::shape::Cancelled;
+use crate::shape::stft::{Stft, power};
+
+/// Bands are about a third of an octave wide, and at least two bins.
+const BAND_WIDTH: f64 = 0.26;
+/// The response ends where every band is this far under the loudest slice of any.
+const END_DB: f64 = -120.0;
+/// T20 is read from sums of energy that are this much finer than the slices.
+const STEPS_PER_HOP: usize = 8;
+
+pub(super) struct Tail<'a> {
+    pub channels: Vec<&'a [f32]>,
+    rate: f64,
+    stft: Stft,
+    bands: Vec<Band>,
+    most_frames: usize,
+    cancelled: Cancelled<'a>,
+}
+
+impl<'a> Tail<'a> {
+    /// No stretch will make it more than `growth` times as long.
+    pub fn measure(
+        channels: Vec<&'a [f32]>,
+        rate: f64,
+        hop: usize,
+        growth: f64,
+        cancelled: Cancelled<'a>,
+    ) -> Option<Self> {
+        let mut stft = Stft::new(hop);
+        let bands = bands(&channels, rate, &mut stft, cancelled)?;
+        let most_frames = (channels[0].len() as f64 * growth) as usize;
+        Some(Self { channels, rate, stft, bands, most_frames, cancelled })
+    }
+
+    /// The T20 of this tail, or of what was made from it, in an octave or else in all.
+    pub fn t20_s(&self, channels: &[impl AsRef<[f32]>], octave_hz: Option<f64>) -> Option<f64> {
+        let step_frames = self.stft.hop() / STEPS_PER_HOP;
+        Decay::in_steps(channels, self.rate, octave_hz, step_frames)?.figures().t20_s
+    }
+
+    pub fn stretched(&mut self, stretch: Stretch) -> Option<Vec<Vec<f32>>> {
+        let Self { channels, stft, bands, most_frames, cancelled, .. } = self;
+        let frames = channels[0].len();
+        let new_frames = audible_frames(bands, stretch, stft.hop(), frames).min(*most_frames);
+        let slices = stft.slices(new_frames);
+        let plans: Vec<_> = bands.iter().map(|b| b.plan(stretch.at(b.centre_hz), slices)).collect();
+
+        let bins = stft.bins();
+        let mut spectra = vec![Complex32::ZERO; stft.slices(frames).min(slices) * bins];
+        let mut spectrum = vec![Complex32::ZERO; bins];
+        let stretch_channel = |channel: &&[f32]| {
+            for (slice, spectrum) in spectra.chunks_exact_mut(bins).enumerate() {
+                stft.analyse(channel, slice, spectrum);
+            }
+            let mut stretched = vec![0.0; new_frames];
+            for slice in 0..slices {
+                if cancelled() {
+                    return None;
+                }
+                for (band, plan) in bands.iter().zip(&plans) {
+                    let Step { source, gain, backwards } = plan[slice];
+                    let target = &mut spectrum[band.bins.clone()];
+                    let source = spectra.get(source * bins + band.bins.start..).unwrap_or_default();
+                    // Conjugating a slice's spectrum reverses it in time.
+                    let imaginary = if backwards { -gain } else { gain };
+                    target.fill(Complex32::ZERO);
+                    for (bin, from) in target.iter_mut().zip(source) {
+                        *bin = Complex32::new(from.re * gain, from.im * imaginary);
+                    }
+                }
+                stft.add(&mut spectrum, slice, &mut stretched);
+            }
+            Some(stretched)
+        };
+        channels.iter().map(stretch_channel).collect()
+    }
+}
+
+/// How long a response of `frames` is when stretched.
+fn audible_frames(bands: &[Band], stretch: Stretch, hop: usize, frames: usize) -> usize {
+    let loudest = bands.iter().flat_map(|band| &band.energies).copied().fold(0.0, f64::max);
+    let end_db = 10.0 * loudest.log10() + END_DB;
+    let end = |band: &Band| match (&band.envelope, stretch.at(band.centre_hz)) {
+        (_, 1.0) => frames,
+        (None, _) => frames.min(2 * hop),
+        (Some(envelope), stretch) => {
+            let audible = (envelope.time_at(end_db) * stretch + 2.0) * hop as f64;
+            audible.min(frames as f64 * stretch.max(1.0)) as usize
+        }
+    };
+    bands.iter().map(end).max().unwrap_or(frames)
+}
+
+fn bands(
+    channels: &[&[f32]],
+    rate: f64,
+    stft: &mut Stft,
+    cancelled: Cancelled,
+) -> Option<Vec<Band>> {
+    let (bins, slices) = (stft.bins(), stft.slices(channels[0].len()));
+    let from = |first: usize| first..bins.min(first + 2.max((first as f64 * BAND_WIDTH) as usize));
+    let next = |band: &Range<usize>| (band.end < bins).then(|| from(band.end));
+    let ranges: Vec<Range<usize>> = std::iter::successors(Some(from(0)), next).collect();
+
+    let mut energies = vec![vec![0.0; slices]; ranges.len()];
+    let mut spectrum = vec![Complex32::ZERO; bins];
+    for channel in channels {
+        for slice in 0..slices {
+            if cancelled() {
+                return None;
+            }
+            stft.analyse(channel, slice, &mut spectrum);
+            for (range, energies) in ranges.iter().zip(&mut energies) {
+                energies[slice] += spectrum[range.clone()].iter().map(power).sum::<f64>();
+            }
+        }
+    }
+
+    let slices_per_s = rate / stft.hop() as f64;
+    let band = |(bins, energies): (Range<usize>, Vec<f64>)| Band {
+        centre_hz: (bins.start + bins.end - 1) as f64 / 4.0 * slices_per_s,
+        envelope: Envelope::fit(&energies, slices_per_s),
+        energies,
+        bins,
+    };
+    Some(ranges.into_iter().zip(energies).map(band).collect())
+}
