@@ -9,6 +9,8 @@ use super::{overlap_add, overlap_save};
 // Costs are in multiply-adds of the direct method. They are fitted to `cargo xtask bench methods`.
 /// Storing one output of the direct method.
 const OUTPUT_COST: f64 = 8.0;
+/// For each tap of the direct method, at the two ends, where its vectors are only partly filled.
+const ENDS_COST: f64 = 32.0;
 /// A transform costs this for each point and each doubling of its size, with its share of copying
 /// and multiplying.
 const POINT_COST: f64 = 2.7;
@@ -53,7 +55,8 @@ impl Method {
     /// The method that [`convolve`] uses for two lengths. It depends on nothing else.
     pub fn fastest(a_len: usize, b_len: usize) -> Self {
         let (len, taps) = (linear_len(a_len, b_len), a_len.min(b_len));
-        let direct_cost = a_len as f64 * b_len as f64 + OUTPUT_COST * len as f64;
+        let direct_cost =
+            a_len as f64 * b_len as f64 + OUTPUT_COST * len as f64 + ENDS_COST * taps as f64;
         if direct_cost <= 3.0 * CALL_COST {
             return Self::Direct;
         }
