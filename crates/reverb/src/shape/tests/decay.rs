@@ -65,14 +65,14 @@ fn decay_and_size_scale_the_reverberation_time() {
         assert_scales(response, Size, &[50.0, 200.0], None, 0.1);
     }
     for response in real(&HALLS) {
-        assert_scales(&response, Decay, &[25.0, 50.0, 200.0], None, 0.1);
+        assert_scales(&response, Decay, &[10.0, 25.0, 50.0, 200.0], None, 0.1);
     }
 }
 
 #[test]
 fn low_and_high_decay_act_in_their_bands_alone() {
     let mut responses = vec![room(RATE, 2, 2.0, 2.5), response::built_in("hall").unwrap()];
-    responses.extend(real(&HALLS[2..3]));
+    responses.extend(real(&HALLS));
     for response in &responses {
         assert_scales(response, DecayLow, &[25.0, 50.0, 200.0], Some(125.0), 0.15);
         assert_scales(response, DecayHigh, &[25.0, 50.0, 200.0], Some(8000.0), 0.15);
