@@ -2,7 +2,8 @@
 //!
 //! A change lands wherever the worker happens to finish, so it has no position in the schedule. Its
 //! figure is the median, over changes, of the longest callback from the request until after the
-//! fade. That keeps more of the system's noise than the steady worst that it is divided by.
+//! fade. That keeps more of the system's noise than the steady worst that it is divided by, so the
+//! same figure is also taken with nothing changing.
 
 use anyhow::{Result, bail};
 use overhall_reverb::settings::Setting;
@@ -24,23 +25,25 @@ pub fn run(bench: &Bench, report: &mut Report) -> Result<()> {
         let mut stream = overhall::stream(case, plain())?;
         stream.settle();
         stream.paced = true;
-        let (mut steady, mut changes) = (Vec::new(), Vec::new());
+        let (mut steady, mut unchanged, mut changes) = (Vec::new(), Vec::new(), Vec::new());
         for _ in 0..bench.rounds() {
             steady.push(steady_pass(&mut stream));
+            unchanged.push(stream.time_callbacks(2 * WATCH_FRAMES));
             for decay in [95.0, 100.0] {
                 changes.push(change(&mut stream, decay)?);
             }
         }
         let steady_us = Callbacks::of(&steady).worst_us;
         let longest = |times: &[f64]| quantile(times.to_vec(), 1.0);
+        let unchanged_us = median(unchanged.iter().map(|times| longest(times)).collect());
         let request_us = median(changes.iter().map(|times| times[0]).collect());
         let after_us = median(changes.iter().map(|times| longest(&times[1..])).collect());
         let ratio = median(changes.iter().map(|times| longest(times)).collect()) / steady_us;
-        rows.push(row(&case.name(), [steady_us, request_us, after_us]));
+        rows.push(row(&case.name(), [steady_us, request_us, after_us, unchanged_us]));
         let measure = "worst callback in a change / steady worst";
         report.target(&case.name(), measure, ratio, Bound::AtMost(3.0));
     }
-    let head = ["case", "steady worst", "the one that asks", "worst of the rest"];
+    let head = ["case", "steady worst", "the one that asks", "worst of the rest", "with no change"];
     print_table("Callbacks while Decay changes, in µs", &head, &rows);
     Ok(())
 }
