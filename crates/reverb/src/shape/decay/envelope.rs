@@ -55,7 +55,9 @@ impl Envelope {
         Some(Self { knots, last_clean: last.end() as usize })
     }
 
+    /// It is flat up to the first knot. A steep line, drawn on backwards, would lift the attack.
     pub fn level_db(&self, time: f64) -> f64 {
+        let time = time.max(self.knots[0].0);
         let (a, b) = self.segment(|knot| knot.0 < time);
         a.1 + (time - a.0) * (b.1 - a.1) / (b.0 - a.0)
     }

@@ -6,6 +6,7 @@ const HALLS: [&str; 4] = [
     "true-stereo-hall-quad.flac",
     "true-stereo-warehouse.wav",
 ];
+const CLOSE_ROOM: &str = "room-domestic-living-room.wav";
 
 /// The energy of each frame from the onset, in all paths, through a sixth-order octave filter if
 /// there is a centre.
@@ -91,8 +92,7 @@ fn lengthening_does_not_swell_the_noise_floor() {
     let mut noisy = room(RATE, 1, 0.6, 2.0);
     let mut rng = fastrand::Rng::with_seed(9);
     noisy.channels[0].iter_mut().for_each(|tap| *tap += (rng.f32() - 0.5) * 3e-3);
-    let mut responses =
-        real(&[HALLS[0], "true-stereo-kitchen.wav", "room-domestic-living-room.wav"]);
+    let mut responses = real(&[HALLS[0], "true-stereo-kitchen.wav", CLOSE_ROOM]);
     responses.push(noisy);
     for response in responses {
         let rate = response.rate.unwrap();
@@ -118,6 +118,32 @@ fn decay_leaves_the_direct_sound_and_what_precedes_it() {
             shaped(&mono(RATE, taps.clone()), RATE, &[(Decay, decay)]).paths.remove(0).taps;
         assert!(changed[..1000] == taps[..1000]);
         assert_near(changed[1000].into(), 20.0, 0.01, decay);
+    }
+}
+
+#[test]
+fn lengthening_does_not_raise_a_steep_attack() {
+    let mut steep = room(RATE, 1, 0.3, 0.5);
+    let burst = |frame: usize| 1.0 + 100.0 * (-(frame.abs_diff(100) as f32) / 40.0).exp();
+    steep.channels[0].iter_mut().enumerate().for_each(|(frame, tap)| *tap *= burst(frame));
+    for response in real(&[CLOSE_ROOM]).iter().chain([&steep]) {
+        let rate = response.rate.unwrap();
+        let [before, after] = [100.0, 200.0].map(|decay| {
+            let energies = energies(&shaped(response, rate, &[(Decay, decay)]), Some(8000.0));
+            db(energies[..(0.003 * rate) as usize].iter().sum())
+        });
+        assert_near(after, before, 1.0, &response.name);
+    }
+}
+
+#[test]
+fn a_close_room_is_lengthened() {
+    for room in real(&[CLOSE_ROOM]) {
+        // In one octave, because this recording's rumble outweighs its tail.
+        let [before, after] = [100.0, 200.0].map(|decay| {
+            t20_s(&shaped(&room, room.rate.unwrap(), &[(DecayHigh, decay)]), Some(8000.0))
+        });
+        assert_near(after / before / 2.0, 1.0, 0.15, &room.name);
     }
 }
 
