@@ -140,10 +140,7 @@ fn lengthening_does_not_raise_a_steep_attack() {
 fn a_close_room_is_lengthened() {
     for room in real(&[CLOSE_ROOM]) {
         // In one octave, because this recording's rumble outweighs its tail.
-        let [before, after] = [100.0, 200.0].map(|decay| {
-            t20_s(&shaped(&room, room.rate.unwrap(), &[(DecayHigh, decay)]), Some(8000.0))
-        });
-        assert_near(after / before / 2.0, 1.0, 0.15, &room.name);
+        assert_scales(&room, DecayHigh, &[200.0], Some(8000.0), 0.15);
     }
 }
 
