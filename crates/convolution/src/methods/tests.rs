@@ -200,6 +200,7 @@ fn the_choice_follows_the_lengths() {
     assert_eq!(Method::fastest(3, 1_000_000), Method::Direct);
     assert_eq!(Method::fastest(96, 96), Method::Direct);
     assert_eq!(Method::fastest(128, 128), Method::Fft);
+    assert_eq!(Method::fastest(1024, 1024), Method::Fft);
     assert_eq!(Method::fastest(1_000_000, 1000), Method::OverlapSave);
     assert_ne!(Method::fastest(usize::MAX, usize::MAX), Method::Direct);
 }
