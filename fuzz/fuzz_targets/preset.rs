@@ -26,7 +26,7 @@ static TEMPLATE: LazyLock<Value> = LazyLock::new(|| {
 fn check(file: &[u8]) {
     fs::write(&*PATH, file).unwrap();
     if let Ok(preset) = overhall_preset::read(&PATH) {
-        preset.slots.validate().unwrap();
+        overhall_files::load::validate(&preset.slots).unwrap();
     }
 }
 

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use overhall_instance::Instance;
+use overhall_instance::Reverb;
 use overhall_preset::Parameter;
-use overhall_reverb::Reverb;
 
 use crate::live_audio::LiveAudio;
 
@@ -40,4 +41,46 @@ pub trait EditorHost: Send + Sync {
 
     /// The window has work for the main thread's next call to its `idle`.
     fn request_idle(&self) {}
+}
+
+impl EditorHost for Instance {
+    fn reverb(&self) -> &Reverb {
+        Instance::reverb(self)
+    }
+
+    fn begin(&self, parameter: Parameter) {
+        Instance::begin(self, parameter);
+    }
+
+    fn changed(&self, parameter: Parameter) {
+        Instance::changed(self, parameter);
+    }
+
+    fn end(&self, parameter: Parameter) {
+        Instance::end(self, parameter);
+    }
+
+    fn mark_changed(&self) {
+        Instance::mark_changed(self);
+    }
+
+    fn notice(&self) -> Option<String> {
+        Instance::notice(self)
+    }
+
+    fn editor_size(&self) -> Option<(u32, u32)> {
+        Instance::editor_size(self)
+    }
+
+    fn keep_editor_size(&self, size: (u32, u32)) {
+        Instance::keep_editor_size(self, size);
+    }
+
+    fn wake(&self) {
+        Instance::wake(self);
+    }
+
+    fn request_idle(&self) {
+        Instance::request_idle(self);
+    }
 }

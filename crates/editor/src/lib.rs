@@ -11,7 +11,6 @@
 //! A plugin implements [`EditorHost`] and puts a [`PluginWindow`] into its host's window. A program
 //! that brings its own audio runs a [`Standalone`].
 
-mod gestures;
 mod host;
 mod library_pin;
 mod live_audio;
@@ -22,7 +21,6 @@ mod tests;
 mod view;
 mod window;
 
-pub use gestures::{Gesture, Gestures};
 pub use host::EditorHost;
 pub use live_audio::{AudioMenu, AudioOption, AudioSetting, AudioState, ExportError, LiveAudio};
 pub use model::selection::Memory;

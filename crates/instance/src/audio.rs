@@ -5,7 +5,7 @@
 use std::ops::Range;
 use std::{array, slice};
 
-use overhall_reverb::Processor;
+use crate::Processor;
 use overhall_reverb::bus::MAX_BUS_CHANNELS;
 
 use crate::buffers::Buffers;

@@ -5,15 +5,16 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::{Mutex, MutexGuard, OnceLock};
 
-use overhall_editor::{EditorHost, Gesture, Gestures, Memory};
+use crate::{Reverb, Stream, Timing};
 use overhall_preset::{Framing, Parameter, Purpose, Received, Saving, State};
 use overhall_reverb::response::MAX_SECONDS;
 use overhall_reverb::settings::Setting;
 use overhall_reverb::shape::Format;
-use overhall_reverb::{Reverb, Stream, Timing, lock, try_lock};
+use overhall_reverb::{lock, try_lock};
 
 use crate::audio::AudioThread;
 use crate::buffers::Buffers;
+use crate::gestures::{Gesture, Gestures};
 use crate::ports::Ports;
 use crate::values::Values;
 
@@ -56,7 +57,8 @@ pub struct Instance {
     pub unsaved: AtomicBool,
     /// For a format that has to ask for its turns.
     pub ask_host: OnceLock<Box<dyn Fn(HostRequest) + Send + Sync>>,
-    pub editor_memory: Memory,
+    /// What one window leaves for the next.
+    pub editor_memory: OnceLock<Box<dyn std::any::Any + Send + Sync>>,
     /// For the next activation.
     ports: Mutex<Ports>,
     /// No host activates and processes at once, so the audio thread never finds this taken. If it
@@ -206,25 +208,25 @@ pub struct Outcome {
     pub may_sleep: bool,
 }
 
-impl EditorHost for Instance {
-    fn reverb(&self) -> &Reverb {
+impl Instance {
+    pub fn reverb(&self) -> &Reverb {
         &self.values.reverb
     }
 
-    fn begin(&self, parameter: Parameter) {
+    pub fn begin(&self, parameter: Parameter) {
         self.record(parameter, Gesture::Begin);
     }
 
-    fn changed(&self, parameter: Parameter) {
+    pub fn changed(&self, parameter: Parameter) {
         self.values.adopt(parameter);
         self.record(parameter, Gesture::Change);
     }
 
-    fn end(&self, parameter: Parameter) {
+    pub fn end(&self, parameter: Parameter) {
         self.record(parameter, Gesture::End);
     }
 
-    fn mark_changed(&self) {
+    pub fn mark_changed(&self) {
         lock(&self.saving).choose(&self.values.reverb.slots());
         self.values.set(Parameter::Revision, self.values.get(Parameter::Revision) + 1.0);
         self.record(Parameter::Revision, Gesture::Change);
@@ -232,23 +234,23 @@ impl EditorHost for Instance {
         self.ask(HostRequest::Idle);
     }
 
-    fn notice(&self) -> Option<String> {
+    pub fn notice(&self) -> Option<String> {
         lock(&self.saving).notice()
     }
 
-    fn editor_size(&self) -> Option<(u32, u32)> {
+    pub fn editor_size(&self) -> Option<(u32, u32)> {
         lock(&self.saving).editor_size
     }
 
-    fn keep_editor_size(&self, size: (u32, u32)) {
+    pub fn keep_editor_size(&self, size: (u32, u32)) {
         lock(&self.saving).editor_size = Some(size);
     }
 
-    fn wake(&self) {
+    pub fn wake(&self) {
         self.ask(HostRequest::Process);
     }
 
-    fn request_idle(&self) {
+    pub fn request_idle(&self) {
         self.ask(HostRequest::Idle);
     }
 }

@@ -3,9 +3,9 @@
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
+use crate::Reverb;
 use atomic_float::AtomicF32;
 use overhall_preset::{Parameter, REVISIONS};
-use overhall_reverb::Reverb;
 
 /// CLAP's modulation moves what is heard, and leaves the value that is saved.
 #[derive(Default)]

@@ -3,8 +3,8 @@
 use std::io;
 use std::path::PathBuf;
 
+use overhall_files::load::LoadError;
 use overhall_reverb::memory::OutOfMemory;
-use overhall_reverb::response::LoadError;
 
 use crate::document::{FORMAT, MAX_STATE_BYTES};
 

@@ -1,7 +1,8 @@
 //! The factory presets: built-in spaces, and the settings that differ from their defaults.
 
+use overhall_files::load::{self, LoadError};
 use overhall_reverb::Sound;
-use overhall_reverb::response::{self, LoadError, Slots};
+use overhall_reverb::response::Slots;
 use overhall_reverb::settings::Setting::{self, *};
 use overhall_reverb::settings::Settings;
 
@@ -58,7 +59,7 @@ impl FactoryPreset {
     /// Decodes the spaces.
     pub fn build(&self) -> Result<Sound, LoadError> {
         let b = self.b.map(response::built_in).transpose()?;
-        Ok(Sound { slots: Slots { a: response::built_in(self.a)?, b }, settings: self.settings() })
+        Ok(Sound { slots: Slots { a: load::built_in(self.a)?, b }, settings: self.settings() })
     }
 
     pub fn is(&self, settings: &Settings, slots: &Slots) -> bool {

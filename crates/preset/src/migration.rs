@@ -4,8 +4,9 @@
 
 use std::sync::Arc;
 
+use overhall_files::load;
 use overhall_reverb::Sound;
-use overhall_reverb::response::{self, Response};
+use overhall_reverb::response::Response;
 use overhall_reverb::settings::Legacy;
 
 use crate::document::FORMAT;
@@ -37,7 +38,7 @@ fn name_built_in_spaces(Sound { slots, .. }: &mut Sound) {
         if slot.path_hint.is_none()
             && slot.partner.is_none()
             && slot.reading.is_none()
-            && let Some(space) = response::built_in(&slot.name).ok().filter(is_same)
+            && let Some(space) = load::built_in(&slot.name).ok().filter(is_same)
         {
             *slot = space;
         }

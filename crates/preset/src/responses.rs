@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use overhall_files::load;
 use overhall_impulses::SPACES;
 use overhall_reverb::memory::{self, OutOfMemory};
-use overhall_reverb::response::{self, Partner, Reading, Response, Slots};
+use overhall_reverb::response::{Partner, Reading, Response, Slots};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Damage, StateError};
@@ -91,17 +92,17 @@ pub fn decode(description: &str, samples: &str) -> Result<Slots, StateError> {
     let mut restore = |saved| -> Result<Arc<Response>, StateError> {
         Ok(match saved {
             SavedSlot::BuiltIn { space } if SPACES.iter().any(|known| known.name == space) => {
-                response::built_in(&space).map_err(Damage::from)?
+                load::built_in(&space).map_err(Damage::from)?
             }
             SavedSlot::BuiltIn { space } => return Err(StateError::UnknownSpace(space)),
-            SavedSlot::Embedded(saved) => response::share(embedded(*saved, &mut rest)?),
+            SavedSlot::Embedded(saved) => load::share(embedded(*saved, &mut rest)?),
         })
     };
     let slots = Slots { a: restore(saved.a)?, b: saved.b.map(restore).transpose()? };
     if !rest.is_empty() {
         return Err(Damage::Samples.into());
     }
-    slots.validate().map_err(Damage::from)?;
+    load::validate(&slots).map_err(Damage::from)?;
     Ok(slots)
 }
 
@@ -114,7 +115,7 @@ fn embedded(saved: SavedResponse, bytes: &mut &[u8]) -> Result<Response, Damage>
     // Format 1 kept the mark of a file whose channels were too few for it.
     let marked = Some(Reading::Fuma).filter(|it| saved.ambisonic && it.fits(channels.len()));
     let reading = saved.reading.map(|it| it.reading(channels.len()).ok_or(Damage::Description));
-    Ok(Response {
+    let response = Response {
         name: saved.name,
         space: None,
         path_hint: saved.path,
@@ -123,5 +124,7 @@ fn embedded(saved: SavedResponse, bytes: &mut &[u8]) -> Result<Response, Damage>
         reading: reading.transpose()?.or(marked),
         joined: saved.joined.into_iter().map(PathBuf::from).collect(),
         partner: partner.map(|partner| partner.ok_or(Damage::Samples)).transpose()?,
-    })
+        role: Default::default(),
+    };
+    Ok(Response { role: load::role_of(&response, false), ..response })
 }

@@ -1,8 +1,9 @@
 use std::sync::Arc;
 
+use overhall_files::load;
 use overhall_reverb::Sound;
 use overhall_reverb::bus::Speaker;
-use overhall_reverb::response::{self, Partner, Reading, Response, Slots};
+use overhall_reverb::response::{Partner, Reading, Response, Slots};
 use overhall_reverb::settings::{Layout, Setting, Settings};
 use serde_json::Value;
 
@@ -199,7 +200,7 @@ fn a_preset_holds_no_path() {
 
 #[test]
 fn a_built_in_space_is_saved_by_name_and_a_file_of_that_name_is_not() {
-    let cabinet = response::built_in("cabinet").unwrap();
+    let cabinet = load::built_in("cabinet").unwrap();
     let state = saved(cabinet.clone().into());
     assert_eq!(field(&state, "samples"), "");
     assert!(Arc::ptr_eq(&decode(&state).unwrap().slots.a, &cabinet));

@@ -1,28 +1,24 @@
-//! Impulse responses, their shaping, and the signal path that every Overhall front end runs.
+//! Impulse responses, their shaping, and the signal path that every Overhall front end runs. It
+//! takes samples and returns samples.
 //!
 //! ```text
-//! file ─► response ─► shape ─┬─► Reverb ─► Processor      real time
-//!                            └─► Prepared ─► Renderer     files
+//! Response ─► shape ─► Shaped ─► the engine, inside the chain
 //! ```
 
 #![forbid(unsafe_code)]
 
 pub mod analysis;
 pub mod bus;
+pub mod chain;
 pub mod memory;
+pub mod prepared;
+pub mod random;
 pub mod response;
 pub mod settings;
 pub mod shape;
 
-mod cache;
-mod chain;
 mod controls;
 mod offline;
-mod prepared;
-mod random;
-mod realtime;
-#[cfg(test)]
-mod signals;
 mod sound;
 mod sync;
 
@@ -30,6 +26,8 @@ pub use chain::tone_gain_db;
 pub use controls::Controls;
 pub use offline::{Buffer, PipelineStep, Renderer};
 pub use prepared::{Pace, Prepared};
-pub use realtime::{Audition, Peaks, PrepareError, Processor, Reverb, Status, Stream, Timing};
 pub use sound::Sound;
 pub use sync::{lock, try_lock};
+
+/// Says whether a result is no longer wanted; a step that sees this returns `None`.
+pub type Cancelled<'a> = &'a dyn Fn() -> bool;

@@ -35,7 +35,7 @@ pub(crate) struct Part {
 
 /// All of a [`Shaped`] but its taps.
 #[derive(Clone, Copy)]
-pub(crate) struct Outline {
+pub struct Outline {
     pub format: Format,
     pub frames: usize,
     pub dry: DryPath,
@@ -93,7 +93,7 @@ impl Prepared {
 }
 
 /// The spectra of the paths to `outputs`, which must all come from `inputs`.
-pub(crate) fn transform(
+pub fn transform(
     shaped: &Shaped,
     inputs: Range<usize>,
     outputs: Range<usize>,

@@ -74,3 +74,19 @@ pub fn first_difference(a: &[Vec<f32>], b: &[Vec<f32>]) -> Option<usize> {
     let differs = |(x, y): (&f32, &f32)| x.to_bits() != y.to_bits();
     a.iter().zip(b).filter_map(|(a, b)| a.iter().zip(b).position(differs)).min()
 }
+
+/// The share of the energy that is at least `margin_hz` from `hz`, at 48 kHz.
+pub fn outside_band_db(samples: &[f32], hz: f64, margin_hz: f64) -> f64 {
+    let frames = samples.len() as f64;
+    let window = |frame: usize| (std::f64::consts::PI * frame as f64 / frames).sin().powi(4);
+    let mut windowed: Vec<_> =
+        samples.iter().enumerate().map(|(frame, &x)| f64::from(x) * window(frame)).collect();
+    let transform = f64::forward(samples.len());
+    let mut spectrum = transform.make_output_vec();
+    transform.process(&mut windowed, &mut spectrum).unwrap();
+    let energy = |from_hz: f64| -> f64 {
+        let far = |bin: usize| (bin as f64 * 48_000.0 / frames - hz).abs() >= from_hz;
+        spectrum.iter().enumerate().filter(|(bin, _)| far(*bin)).map(|(_, x)| x.norm_sqr()).sum()
+    };
+    10.0 * (energy(margin_hz) / energy(0.0)).log10()
+}

@@ -6,7 +6,7 @@ mod report;
 use std::path::PathBuf;
 
 use anyhow::Context;
-use overhall_reverb::response::Choice;
+use overhall_files::load::Choice;
 
 use crate::sound::FileArgs;
 use crate::terminal::{self, Usage};
@@ -49,7 +49,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let mut loaded = args.file.find(&args.ir, args.layout.unwrap_or_default())?;
     args.file.warn_of_unused(&[&loaded], false);
     if let Some(choice) = args.layout.filter(|_| loaded.response.space.is_some()) {
-        loaded.response = loaded.response.with_choice(choice)?;
+        loaded.response = overhall_files::load::with_choice(&loaded.response, choice)?;
     }
     output::refuse_overwriting(&args.plot, sound::files_of(&args.ir, &loaded.response))?;
     let report = Report::new(loaded);

@@ -2,8 +2,9 @@
 
 use std::fmt::{self, Display};
 
+use overhall_files::load::{Loaded, Note};
 use overhall_reverb::analysis::{self, Decay, Figures, OCTAVES_HZ};
-use overhall_reverb::response::{Loaded, Note, Response, USUAL_RATE};
+use overhall_reverb::response::{Response, USUAL_RATE};
 use overhall_reverb::settings::Layout;
 use rayon::prelude::*;
 use serde_json::{Value, json};

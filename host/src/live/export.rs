@@ -4,9 +4,10 @@ use std::path::Path;
 
 use anyhow::Result;
 use overhall_audio_file::{Bits, Spec, Writer};
+use overhall_instance::Reverb;
 use overhall_reverb::bus::Bus;
 use overhall_reverb::shape;
-use overhall_reverb::{Controls, Pace, Prepared, Renderer, Reverb};
+use overhall_reverb::{Controls, Pace, Prepared, Renderer};
 
 use super::wiring::Wiring;
 use crate::{input, output};

@@ -29,8 +29,9 @@ use std::sync::Arc;
 use anyhow::Result;
 use clap::parser::ValueSource;
 use clap::{ArgMatches, Command};
+use overhall_instance::Reverb;
+use overhall_reverb::Sound;
 use overhall_reverb::settings::{Setting, Settings};
-use overhall_reverb::{Reverb, Sound};
 
 use crate::buses::BusArgs;
 use crate::device::Direction;

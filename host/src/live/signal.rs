@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
-use overhall_reverb::Processor;
+use overhall_instance::Processor;
 use overhall_reverb::response::MAX_CHANNELS;
 use overhall_reverb::shape::Format;
 

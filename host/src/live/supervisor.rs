@@ -8,8 +8,9 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
+use overhall_instance::{Reverb, Stream};
 use overhall_reverb::shape::Format;
-use overhall_reverb::{Reverb, Sound, Stream, lock};
+use overhall_reverb::{Sound, lock};
 
 use super::choices::Choices;
 use super::connection::{Connection, Ended, Found, Order, gone};

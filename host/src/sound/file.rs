@@ -5,9 +5,8 @@ use std::path::Path;
 use anyhow::{Result, anyhow};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use overhall_audio_file::SampleFormat;
-use overhall_reverb::response::{
-    self, Choice, LoadError, Loaded, MAX_CHANNELS, MAX_RATE, MIN_RATE, Note, Options,
-};
+use overhall_files::load::{self, Choice, LoadError, Loaded, Note, Options};
+use overhall_reverb::response::{MAX_CHANNELS, MAX_RATE, MIN_RATE};
 
 use super::number::number;
 use crate::terminal;
@@ -48,16 +47,16 @@ pub fn choice() -> impl TypedValueParser<Value = Choice> {
 impl FileArgs {
     /// Loads a file or a space, and tells the user what there is to know about it.
     pub fn find(&self, name: &Path, choice: Choice) -> Result<Loaded> {
-        tell(response::find(name, &self.options(choice)))
+        tell(load::find(name, &self.options(choice)))
     }
 
     /// The flags serve both responses, so the second may well be of another kind than they say.
     pub fn find_second(&self, name: &Path, choice: Choice) -> Result<Loaded> {
         let options = self.options(choice);
-        match response::find(name, &options) {
+        match load::find(name, &options) {
             Err(error) if error.is_misfit() => {
                 terminal::warn(format_args!("{error}; it is taken as it is"));
-                tell(response::find(name, &Options { file: options.file, ..Options::default() }))
+                tell(load::find(name, &Options { file: options.file, ..Options::default() }))
             }
             found => tell(found),
         }

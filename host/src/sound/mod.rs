@@ -9,8 +9,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::Result;
+use overhall_files::load;
 use overhall_reverb::Controls;
-use overhall_reverb::response::{self, Response, Slots};
+use overhall_reverb::response::{Response, Slots};
 use overhall_reverb::settings::{Combine, Setting, Settings};
 
 use crate::terminal::{self, Usage};
@@ -112,8 +113,12 @@ impl SoundArgs {
             Some(loaded) => Arc::new(loaded.response),
             None => {
                 let kept =
-                    saved_a.map_or_else(|| response::built_in(overhall_impulses::DEFAULT), Ok)?;
-                if choice.layout().is_some() { kept } else { Arc::new(kept.with_choice(choice)?) }
+                    saved_a.map_or_else(|| load::built_in(overhall_impulses::DEFAULT), Ok)?;
+                if choice.layout().is_some() {
+                    kept
+                } else {
+                    Arc::new(load::with_choice(&kept, choice)?)
+                }
             }
         };
         let mut slots = Slots { a, b: b.map(|loaded| Arc::new(loaded.response)).or(saved_b) };
@@ -122,7 +127,7 @@ impl SoundArgs {
                 Arc::make_mut(response).rate = self.file.ir_rate;
             }
         }
-        slots.validate()?;
+        load::validate(&slots)?;
         Ok(slots)
     }
 

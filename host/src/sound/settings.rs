@@ -2,7 +2,7 @@
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgMatches, Command};
-use overhall_reverb::response::Choice;
+use overhall_files::load::Choice;
 use overhall_reverb::settings::{Kind, Layout, Setting, Settings, Unit};
 
 use super::file;

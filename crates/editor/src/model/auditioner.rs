@@ -4,7 +4,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use overhall_reverb::Audition;
+use overhall_instance::Audition;
 
 use super::notices::{Notices, Severity};
 use crate::host::EditorHost;

@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use overhall_audio_file::RAW_EXTENSIONS;
-use overhall_reverb::response::{Choice, Note, Options, Reading};
+use overhall_files::load::{Choice, Note, Options};
+use overhall_reverb::response::Reading;
 use overhall_reverb::settings::Layout;
 
 use super::describe_dialog::DescribeDialog;

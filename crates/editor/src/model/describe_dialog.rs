@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use overhall_audio_file::{Options as FileOptions, Question, SampleFormat};
-use overhall_reverb::response::{MAX_CHANNELS, MAX_RATE, MIN_RATE, Options, Response};
+use overhall_files::load::Options;
+use overhall_reverb::response::{MAX_CHANNELS, MAX_RATE, MIN_RATE, Response};
 
 use super::loader::Wanted;
 use super::names::file_name;

@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use overhall_audio_file::Question;
+use overhall_files::load::{self, Choice, LoadError, Loaded, Note, Options};
 use overhall_preset::factory::PRESETS;
 use overhall_reverb::Sound;
-use overhall_reverb::response::{self, Choice, LoadError, Loaded, Note, Options, Response, Slots};
+use overhall_reverb::response::{Response, Slots};
 
 use super::jobs::{Cancelled, JobQueue};
 use super::listing::{PRESET_EXTENSIONS, has_extension};
@@ -168,12 +169,12 @@ fn first_that_loads(candidates: Vec<Origin>, order: &Order, cancelled: Cancelled
 }
 
 fn built_in(name: &str) -> Result<Found, OpenError> {
-    Ok(Found::plain(response::built_in(name)?, Options::default()))
+    Ok(Found::plain(load::built_in(name)?, Options::default()))
 }
 
 fn file(path: &Path, options: Options) -> Result<Found, OpenError> {
-    let Loaded { response, warnings, notes, .. } = response::open(regular(path)?, &options)?;
-    Ok(Found { response: response::share(response), options, warnings, notes })
+    let Loaded { response, warnings, notes, .. } = load::open(regular(path)?, &options)?;
+    Ok(Found { response: load::share(response), options, warnings, notes })
 }
 
 /// From the file if it is at hand, since only that has its fellows and its tags. A project from
@@ -191,16 +192,16 @@ fn again(response: &Response, options: Options) -> Result<Found, OpenError> {
         }
     }
     let taken = match options.inputs {
-        Some(inputs) => response.unpacked(inputs)?,
-        None => response.with_choice(options.choice)?,
+        Some(inputs) => load::unpacked(&response, inputs)?,
+        None => load::with_choice(&response, options.choice)?,
     };
-    Ok(Found::plain(response::share(taken), options))
+    Ok(Found::plain(load::share(taken), options))
 }
 
 fn fitting(found: Found, order: &Order) -> Result<Found, OpenError> {
     let mut slots = order.slots.clone();
     order.slot.fill(&mut slots, Arc::clone(&found.response));
-    slots.validate()?;
+    load::validate(&slots)?;
     Ok(found)
 }
 

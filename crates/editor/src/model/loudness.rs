@@ -52,7 +52,10 @@ impl Danger {
     /// paths to one output add up, and so do responses in series.
     fn of(sound: &Sound, new: &Slots, format: Format, cancelled: Cancelled) -> Option<Self> {
         let alone = |it: &Arc<Response>| Self { name: response_name(it), gain_db: it.gain_db() };
-        let shaped = shape::shared(&sound.slots, &sound.settings, format, cancelled).ok().flatten();
+        let shaped =
+            overhall_instance::shared_shape(&sound.slots, &sound.settings, format, cancelled)
+                .ok()
+                .flatten();
         let whole = shaped.and_then(|shaped| match shaped.too_loud()? {
             Advice::TooLoud { gain_db } => {
                 let names: Vec<_> = sound.slots.responses().map(|it| response_name(it)).collect();

@@ -112,7 +112,8 @@ impl Picture {
         stop: Cancelled,
     ) -> Result<Option<Self>, PictureError> {
         let Subject { slots, settings, format, .. } = &subject;
-        let shape = |settings: &Settings| shape::shared(slots, settings, *format, stop);
+        let shape =
+            |settings: &Settings| overhall_instance::shared_shape(slots, settings, *format, stop);
         let Some(heard) = shape(settings)? else { return Ok(None) };
         let shaped = trace(settings, &heard);
 

@@ -2,7 +2,8 @@
 
 use std::sync::{Arc, Weak};
 
-use overhall_reverb::response::{Choice, Note, Options, Response};
+use overhall_files::load::{Choice, Note, Options};
+use overhall_reverb::response::Response;
 
 /// It lasts as long as the instance. A project keeps only the outcome.
 #[derive(Clone, Default)]

@@ -2,9 +2,10 @@
 
 use std::sync::{Arc, Mutex};
 
+use overhall_instance::Audition;
 use overhall_reverb::response::{Response, Slots};
 use overhall_reverb::shape::Advice;
-use overhall_reverb::{Audition, Sound, lock};
+use overhall_reverb::{Sound, lock};
 
 use super::presets::ChosenPreset;
 use super::provenance::Provenance;
@@ -95,6 +96,11 @@ pub struct Selection {
 pub struct Memory(Arc<Mutex<Selection>>);
 
 impl Memory {
+    pub fn of(instance: &overhall_instance::Instance) -> Self {
+        let kept = instance.editor_memory.get_or_init(|| Box::new(Self::default()));
+        kept.downcast_ref().cloned().unwrap_or_default()
+    }
+
     pub(crate) fn recall(&self) -> Selection {
         lock(&self.0).clone()
     }

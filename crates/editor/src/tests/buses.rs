@@ -2,10 +2,10 @@
 
 use egui::{Rect, Role};
 use egui_kittest::kittest::Queryable;
+use overhall_instance::{Processor, Stream};
 use overhall_reverb::bus::Bus;
 use overhall_reverb::settings::Setting;
 use overhall_reverb::shape::Format;
-use overhall_reverb::{Processor, Stream};
 
 use super::rig::{Rig, click_at, decay};
 use crate::model::levels::Level;

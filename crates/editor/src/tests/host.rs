@@ -3,8 +3,8 @@
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use overhall_instance::Reverb;
 use overhall_preset::Parameter;
-use overhall_reverb::Reverb;
 
 use crate::host::EditorHost;
 

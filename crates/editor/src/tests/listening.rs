@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use overhall_reverb::Processor;
+use overhall_instance::Processor;
 use overhall_reverb::settings::Setting::{Decay, Mix, Output, Wet};
 
 use super::rig::Rig;

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use overhall_instance::{Processor, Reverb, Stream};
 use overhall_preset::factory::PRESETS;
 use overhall_reverb::response::{Response, Slots};
 use overhall_reverb::settings::Setting;
-use overhall_reverb::{Processor, Reverb, Sound, Stream, shape};
+use overhall_reverb::{Sound, shape};
 use overhall_test_signals::{Channels, first_difference, noise};
 
 use super::host::Call;
@@ -109,7 +110,8 @@ fn the_plot_and_the_worker_share_one_shaped_response() {
     rig.enter("Length value", "50");
     let Sound { slots, settings } = rig.host.reverb.sound();
     let never_shape = || true;
-    let cached = shape::shared(&slots, &settings, STEREO, &never_shape).unwrap().unwrap();
+    let cached =
+        overhall_instance::shared_shape(&slots, &settings, STEREO, &never_shape).unwrap().unwrap();
     // The worker's, the plot's and this one.
     assert_eq!((cached.frames, Arc::strong_count(&cached)), (24_000, 3));
 }

@@ -9,11 +9,12 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 use overhall_audio_file::Bits;
 use overhall_impulses::recorded::Recording;
+use overhall_instance::{Processor, Reverb, Stream};
 use overhall_library::Library;
+use overhall_reverb::Sound;
 use overhall_reverb::response::{Response, Slots};
 use overhall_reverb::settings::{Setting, Settings};
 use overhall_reverb::shape::Format;
-use overhall_reverb::{Processor, Reverb, Sound, Stream};
 use overhall_test_signals::mono_noise;
 use tempfile::TempDir;
 

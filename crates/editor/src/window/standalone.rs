@@ -2,8 +2,9 @@
 
 use std::sync::{Arc, Mutex};
 
+use overhall_instance::Reverb;
 use overhall_preset::{Parameter, user_folder};
-use overhall_reverb::{Reverb, lock};
+use overhall_reverb::lock;
 
 use super::error::Error;
 use super::open::OpenWindow;

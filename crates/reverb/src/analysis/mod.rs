@@ -15,7 +15,7 @@ pub(crate) use arrival::climb;
 pub use arrival::{Arrivals, Direct};
 pub use decay::{Decay, Figures};
 pub use octave::OCTAVES_HZ;
-pub(crate) use octave::band_passed;
+pub use octave::band_passed;
 pub use spectrum::{Axis, frequency_response_db, peak_response_db, spectrogram_db};
 
 use std::ops::Range;

@@ -1,33 +1,22 @@
 //! An impulse response as it came from its file, before any shaping.
 
-mod choice;
-mod decode;
-mod described;
-mod direction;
-mod error;
-mod headphones;
-mod hint;
-mod join;
-mod limits;
-mod load;
-mod loaded;
-mod packed;
 mod reading;
-mod recognise;
-mod sharing;
-#[cfg(test)]
-mod tests;
+mod role;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use choice::{Choice, Note, Options};
-pub use error::LoadError;
-pub use limits::{MAX_CELLS, MAX_CHANNELS, MAX_RATE, MAX_SAMPLES, MAX_SECONDS, MIN_RATE};
-pub use load::{built_in, find, load, open};
-pub use loaded::Loaded;
 pub use reading::Reading;
-pub use sharing::share;
+pub use role::Role;
+
+pub const MAX_SECONDS: f64 = 180.0;
+pub const MAX_CHANNELS: usize = 64;
+/// A matrix has a channel for each way from an input to an output.
+pub const MAX_CELLS: usize = MAX_CHANNELS * MAX_CHANNELS;
+/// Over all channels, partners and slots.
+pub const MAX_SAMPLES: usize = 1 << 25;
+pub const MIN_RATE: f64 = 1_000.0;
+pub const MAX_RATE: f64 = 768_000.0;
 
 /// The rate at which a list of coefficients is judged, when it has none.
 pub const USUAL_RATE: f64 = 48_000.0;
@@ -51,6 +40,7 @@ pub struct Response {
     pub partner: Option<Partner>,
     /// The other files that `channels` came from: whole paths, or names in this one's folder.
     pub joined: Vec<PathBuf>,
+    pub role: Role,
 }
 
 /// The second file of a pair: the same rate and channel count, but maybe another length.
@@ -66,14 +56,8 @@ impl Response {
     /// A response from samples that are already in memory.
     pub fn new(name: &str, rate: f64, channels: Vec<Vec<f32>>) -> Self {
         let (name, rate) = (name.to_owned(), Some(rate));
-        let (space, path_hint, reading, partner, joined) = Default::default();
-        Self { name, space, path_hint, rate, channels, reading, partner, joined }
-    }
-
-    /// One that is named after its file, and knows where that is.
-    pub fn of_file(path: &Path, rate: Option<f64>, channels: Vec<Vec<f32>>) -> Self {
-        let path_hint = std::path::absolute(path).ok().map(|it| it.to_string_lossy().into_owned());
-        Self { path_hint, rate, ..Self::new(&decode::file_name(path), 0.0, channels) }
+        let (space, path_hint, reading, partner, joined, role) = Default::default();
+        Self { name, space, path_hint, rate, channels, reading, partner, joined, role }
     }
 
     /// Its partner, or else what is joined. [`Path::with_file_name`] finds each from this file.

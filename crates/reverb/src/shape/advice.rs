@@ -7,9 +7,9 @@ use super::level;
 use super::pair::alignment::{Alignment, Comparison, Hole};
 use super::pipeline::Job;
 use super::shaped::{Format, Shaped};
+use crate::Cancelled;
 use crate::analysis::{self, Arrivals, Axis};
 use crate::bus::Bus;
-use crate::cache::Cancelled;
 use crate::response::{Reading, Response, Slots, USUAL_RATE};
 use crate::settings::{Combine, Normalize, Phase, Setting, Settings};
 

@@ -7,7 +7,7 @@ use overhall_transforms::Real;
 
 use super::stft::{Stft, power};
 use super::taps::{Route, Taps, energy};
-use crate::cache::Cancelled;
+use crate::Cancelled;
 use crate::settings::{Normalize, Settings};
 
 const PINK_LOW_HZ: f64 = 20.0;

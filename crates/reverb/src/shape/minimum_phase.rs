@@ -2,7 +2,7 @@
 
 use super::fourier::Fourier;
 use super::taps::{Taps, energy};
-use crate::cache::Cancelled;
+use crate::Cancelled;
 
 /// Zero has no logarithm, so no magnitude counts as less than this share of the highest.
 const FLOOR: f64 = 1e-7;

@@ -29,12 +29,9 @@ mod pipeline;
 mod resample;
 mod route;
 mod shaped;
-mod sharing;
 mod slot;
 mod stft;
 mod taps;
-#[cfg(test)]
-mod tests;
 mod trim;
 
 pub use advice::{Advice, Findings};
@@ -42,5 +39,3 @@ pub use error::ShapeError;
 pub use pipeline::{shape, shape_apart, shape_unless};
 pub use route::{format_for, output_for};
 pub use shaped::{Format, Path, Shaped};
-pub(crate) use sharing::Recipe;
-pub use sharing::shared;

@@ -9,7 +9,7 @@ use super::shaped::{Format, Path, Shaped};
 use super::slot::{FULL_BAND_RATE, RoutedSlot, ShapedSlot};
 use super::taps::{Route, Taps};
 use super::{fill, level, minimum_phase, own_delay, parts, resample};
-use crate::cache::Cancelled;
+use crate::Cancelled;
 use crate::memory::{self, Reservation};
 use crate::response::Slots;
 use crate::settings::{Combine, Normalize, Phase, Setting, Settings};

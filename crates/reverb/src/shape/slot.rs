@@ -8,8 +8,8 @@ use super::route::{Channels, Routing};
 use super::shaped::Format;
 use super::taps::Taps;
 use super::{level, minimum_phase, parts, trim};
+use crate::Cancelled;
 use crate::analysis::{self, Arrivals};
-use crate::cache::Cancelled;
 use crate::response::{MAX_RATE, MIN_RATE, Response};
 use crate::settings::{Combine, Phase, Setting, Settings};
 

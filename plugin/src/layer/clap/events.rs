@@ -3,7 +3,7 @@
 use std::ptr::null_mut;
 
 use clap_sys::events::*;
-use overhall_editor::Gesture;
+use overhall_instance::Gesture;
 use overhall_preset::Parameter;
 
 use overhall_instance::{Event, Instance};

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, Mutex};
 
-use overhall_editor::Gesture;
+use overhall_instance::Gesture;
 use overhall_instance::Instance;
 use overhall_reverb::{lock, try_lock};
 use vst3::ComPtr;

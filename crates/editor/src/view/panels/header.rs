@@ -1,7 +1,7 @@
 //! The top strip: the product's name, the zoom, compare, the presets, audition, the meters and Bypass.
 
 use egui::{Rect, ScrollArea, Ui, pos2, vec2};
-use overhall_reverb::Audition;
+use overhall_instance::Audition;
 
 use super::meters;
 use crate::model::file_request::FilePurpose;

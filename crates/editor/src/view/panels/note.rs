@@ -1,7 +1,7 @@
 //! What the file was taken for, and a button for each other thing that it may be.
 
 use egui::{Rect, Ui};
-use overhall_reverb::response::Note;
+use overhall_files::load::Note;
 
 use super::advice::{HEIGHT, action_button};
 use crate::model::names::capitalised;

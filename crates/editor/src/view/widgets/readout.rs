@@ -1,7 +1,7 @@
 //! Numbers as the editor shows them, and the steps in which the mouse changes them.
 
+use overhall_files::load::Choice;
 use overhall_reverb::bus::Bus;
-use overhall_reverb::response::Choice;
 use overhall_reverb::settings::Setting::{
     self, Centre, DelayB, Direct, Early, Height, HighCut, HighSlope, Late, LowCut, LowSlope, PanA,
     PanB, Rear,

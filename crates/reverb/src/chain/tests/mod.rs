@@ -14,7 +14,10 @@ use super::{Chain, DelayCapacity, DryPath, align_frames, tail_frames};
 use crate::Controls;
 use crate::settings::{Setting, Settings};
 use crate::shape::Format;
-use crate::signals::{RATE, STEREO, outside_band_db};
+use overhall_test_signals::outside_band_db;
+
+const RATE: usize = 48_000;
+const STEREO: Format = Format::plain(RATE as f64, 2, 2);
 
 type Signal = Vec<Vec<f32>>;
 

@@ -7,7 +7,7 @@
 use super::band::{Band, Step};
 use super::fit::Fit;
 use super::tail::Tail;
-use crate::cache::Cancelled;
+use crate::Cancelled;
 use crate::shape::taps::{Taps, energy};
 
 const HOP_S: f64 = 0.016;

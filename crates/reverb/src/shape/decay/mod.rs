@@ -11,8 +11,8 @@ mod stretch;
 mod tail;
 
 use super::taps::Taps;
+use crate::Cancelled;
 use crate::analysis::{self, Decay};
-use crate::cache::Cancelled;
 pub(super) use stretch::Stretch;
 use tail::Tail;
 

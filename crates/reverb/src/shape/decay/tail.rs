@@ -7,8 +7,8 @@ use overhall_transforms::Complex32;
 use super::band::{Band, Step};
 use super::envelope::Envelope;
 use super::stretch::Stretch;
+use crate::Cancelled;
 use crate::analysis::Decay;
-use crate::cache::Cancelled;
 use crate::shape::stft::{Stft, power};
 
 /// Bands are about a third of an octave wide, and at least two bins.

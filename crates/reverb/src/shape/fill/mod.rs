@@ -17,8 +17,8 @@ use std::f32::consts::FRAC_PI_2;
 
 use super::shaped::Format;
 use super::taps::{Taps, energy};
+use crate::Cancelled;
 use crate::bus::{Bus, Speaker};
-use crate::cache::Cancelled;
 use crate::settings::{Setting, Settings};
 use tails::Template;
 

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use overhall_transforms::Complex64;
 
-use crate::cache::Cancelled;
+use crate::Cancelled;
 use crate::shape::fourier::Fourier;
 use crate::shape::minimum_phase;
 use crate::shape::taps::Taps;

@@ -2,7 +2,7 @@
 
 use overhall_convolution::methods::{convolve, forget_plans};
 
-use crate::cache::Cancelled;
+use crate::Cancelled;
 use crate::shape::taps::Taps;
 
 /// B's inputs are A's outputs.

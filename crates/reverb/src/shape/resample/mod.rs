@@ -10,7 +10,7 @@ mod kernel;
 
 use super::own_delay;
 use super::taps::{Taps, energy};
-use crate::cache::Cancelled;
+use crate::Cancelled;
 use filter::Filter;
 use kernel::Kernel;
 

@@ -1,0 +1,5 @@
+//! Where files meet the reverb.
+
+#![forbid(unsafe_code)]
+
+pub mod load;

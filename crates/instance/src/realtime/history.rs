@@ -1,0 +1,145 @@
+//! The recent input, written by the audio thread and read by whoever primes the next engine.
+//!
+//! Frames are numbered from the last reset. Nobody waits: a reader that falls too far behind finds
+//! that out from [`InputHistory::span`], and starts again.
+
+use std::ops::Range;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+
+use overhall_convolution::map_pages;
+
+use overhall_reverb::chain::{PIECE_FRAMES, prefetch_after};
+
+/// Frames kept beyond the capacity, which is the time that a reader has to get ahead of the writer.
+const SPARE_FRAMES: usize = 1 << 13;
+
+pub struct InputHistory {
+    /// A ring for each channel, with two frames in a cell.
+    rings: Vec<Box<[AtomicU64]>>,
+    capacity: usize,
+    epoch: AtomicU64,
+    start: AtomicU64,
+    end: AtomicU64,
+}
+
+/// What a history holds.
+pub struct Span {
+    /// Counts restarts: frames of different epochs have nothing to do with each other.
+    pub epoch: u64,
+    pub frames: Range<u64>,
+    /// Before this frame there was silence, whether it is still held or not.
+    pub beginning: u64,
+}
+
+impl InputHistory {
+    pub fn new(channels: usize, capacity: usize) -> Self {
+        // Opaque zeros are really written, so the audio thread never takes their page faults.
+        let zero = std::hint::black_box(0);
+        let ring = |_| {
+            let mut ring = Vec::with_capacity(ring_frames(capacity) / 2);
+            map_pages(ring.spare_capacity_mut());
+            ring.resize_with(ring_frames(capacity) / 2, || AtomicU64::new(zero));
+            ring.into_boxed_slice()
+        };
+        let [epoch, start, end] = [0; 3].map(AtomicU64::new);
+        Self { rings: (0..channels).map(ring).collect(), capacity, epoch, start, end }
+    }
+
+    /// How far back a reader may begin.
+    pub fn capacity(&self) -> usize {
+        self.capacity
+    }
+
+    pub fn span(&self) -> Span {
+        let epoch = self.epoch.load(Acquire);
+        let end = self.end.load(Acquire);
+        let overwritten = end.saturating_sub((self.capacity + SPARE_FRAMES - PIECE_FRAMES) as u64);
+        let beginning = self.start.load(Relaxed);
+        Span { epoch, frames: beginning.max(overwritten)..end, beginning }
+    }
+
+    /// Empties it. Only its one writer may call this.
+    pub fn restart(&self, epoch: u64, position: u64) {
+        self.start.store(position, Relaxed);
+        self.end.store(position, Release);
+        self.epoch.store(epoch, Release);
+    }
+
+    /// Appends at most a piece. Only its one writer may call this.
+    #[inline]
+    pub fn write(&self, channels: &[Vec<f32>], frames: usize) {
+        let end = self.end.load(Relaxed);
+        let (first, before_wrap) = self.place(end, frames);
+        for (ring, channel) in self.rings.iter().zip(channels) {
+            let (early, late) = channel[..frames].split_at(before_wrap);
+            write(ring, first, early);
+            write(ring, 0, late);
+            prefetch_after(ring, first / 2, frames / 2);
+        }
+        self.end.store(end + frames as u64, Release);
+    }
+
+    pub fn read(&self, position: u64, channels: &mut [Vec<f32>], frames: usize) {
+        let (first, before_wrap) = self.place(position, frames);
+        for (ring, channel) in self.rings.iter().zip(channels) {
+            let places = (first..first + before_wrap).chain(0..);
+            for (place, sample) in places.zip(&mut channel[..frames]) {
+                *sample =
+                    f32::from_bits((ring[place / 2].load(Relaxed) >> (place % 2 * 32)) as u32);
+            }
+        }
+    }
+
+    /// Where a frame lies in the rings, and how many of `frames` fit before their end.
+    #[inline]
+    fn place(&self, position: u64, frames: usize) -> (usize, usize) {
+        let len = ring_frames(self.capacity);
+        let first = (position % len as u64) as usize;
+        (first, frames.min(len - first))
+    }
+}
+
+/// Whole cache lines.
+#[inline]
+fn ring_frames(capacity: usize) -> usize {
+    (capacity + SPARE_FRAMES).next_multiple_of(16)
+}
+
+/// Atomic stores are never vectorised, so each takes two samples: the even frame in its low half.
+#[inline]
+fn write(ring: &[AtomicU64], first: usize, samples: &[f32]) {
+    let write_one = |place: usize, sample: &f32| {
+        let (cell, shift) = (&ring[place / 2], place % 2 * 32);
+        let other = cell.load(Relaxed) & !(u64::from(u32::MAX) << shift);
+        cell.store(other | u64::from(sample.to_bits()) << shift, Relaxed);
+    };
+    let (odd, rest) = samples.split_at((first % 2).min(samples.len()));
+    let (pairs, last) = rest.as_chunks::<2>();
+    odd.iter().for_each(|sample| write_one(first, sample));
+    for (cell, [low, high]) in ring[first.div_ceil(2)..].iter().zip(pairs) {
+        cell.store(u64::from(low.to_bits()) | u64::from(high.to_bits()) << 32, Relaxed);
+    }
+    last.iter().for_each(|sample| write_one(first + samples.len() - 1, sample));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pieces_of_any_length_read_back_from_any_frame() {
+        let (history, mut random) = (InputHistory::new(1, 2001), fastrand::Rng::with_seed(1));
+        let numbered = |frames: Range<u64>| vec![frames.map(|n| n as f32).collect::<Vec<_>>()];
+        for _ in 0..300 {
+            let (end, frames) = (history.span().frames.end, random.usize(..=PIECE_FRAMES));
+            history.write(&numbered(end..end + frames as u64), frames);
+            let held = history.span().frames;
+            let first = random.u64(held.start..=held.end);
+            let frames = (held.end - first).min(PIECE_FRAMES as u64);
+            let mut read = vec![vec![f32::NAN; frames as usize]];
+            history.read(first, &mut read, frames as usize);
+            assert_eq!(read, numbered(first..first + frames));
+        }
+    }
+}

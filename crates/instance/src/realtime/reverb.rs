@@ -1,0 +1,181 @@
+//! One instance of the reverb, as every thread but the audio thread sees it.
+
+use std::convert::Infallible;
+use std::sync::{Arc, PoisonError, RwLock, Weak};
+
+use super::audition::Audition;
+use super::meters::Peaks;
+use super::pool::Pool;
+use super::preparation::{PrepareError, Preparer, Stream};
+use super::processor::Processor;
+use super::store::SoundStore;
+use super::worker::{Timing, Worker};
+use overhall_reverb::response::Slots;
+use overhall_reverb::settings::{Setting, Settings};
+use overhall_reverb::shape::Format;
+use overhall_reverb::{Controls, Sound};
+
+/// The sound of one instance, which outlives its activations. The default is the built-in hall.
+///
+/// The audio thread may get and set controls, and ask for the timing. The rest may lock.
+pub struct Reverb {
+    store: Arc<SoundStore>,
+    preparer: Arc<Preparer>,
+    /// Of the latest activation.
+    active: RwLock<Option<(Format, Weak<Worker>)>>,
+}
+
+/// How the latest change of response stands.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Status {
+    pub busy: bool,
+    /// Why it failed. The sound from before it plays on.
+    pub error: Option<PrepareError>,
+}
+
+impl Default for Reverb {
+    fn default() -> Self {
+        Self::with_store(SoundStore::new(None, &Settings::default()))
+    }
+}
+
+impl Reverb {
+    pub fn new(Sound { slots, settings }: Sound) -> Self {
+        Self::with_store(SoundStore::new(Some(slots), &settings))
+    }
+
+    fn with_store(store: SoundStore) -> Self {
+        Self { store: Arc::new(store), preparer: Arc::default(), active: RwLock::default() }
+    }
+
+    pub fn get(&self, setting: Setting) -> f32 {
+        self.store.get(setting)
+    }
+
+    pub fn set(&self, setting: Setting, value: f32) {
+        self.store.set(setting, value);
+    }
+
+    pub fn bypass(&self) -> bool {
+        self.store.bypass()
+    }
+
+    pub fn set_bypass(&self, bypass: bool) {
+        self.store.set_bypass(bypass);
+    }
+
+    #[inline]
+    pub fn set_tempo(&self, tempo_bpm: Option<f64>) {
+        self.store.set_tempo(tempo_bpm);
+    }
+
+    pub fn controls(&self) -> Controls {
+        self.store.controls()
+    }
+
+    pub fn settings(&self) -> Settings {
+        self.controls().settings
+    }
+
+    pub fn sound(&self) -> Sound {
+        self.store.sound().0
+    }
+
+    pub fn slots(&self) -> Slots {
+        self.sound().slots
+    }
+
+    /// Replaces the whole sound, starts the work and returns. The old sound then gives way to the
+    /// new in one fade.
+    pub fn load(&self, sound: Sound) {
+        let Ok(()) = self.store.replace(|_, _| Ok::<_, Infallible>(sound));
+        self.start_work();
+    }
+
+    /// Loads a change to the sound as it stands now, so that it undoes no other change.
+    pub fn edit<E>(&self, change: impl FnOnce(&mut Sound) -> Result<(), E>) -> Result<(), E> {
+        self.store.replace(|settings, slots| {
+            let before = slots();
+            let mut sound = Sound { slots: before.clone(), settings };
+            change(&mut sound)?;
+            // One response has been replaced, rather than the whole sound.
+            if sound.settings.legacy == settings.legacy && sound.slots.differs_in_one_from(&before)
+            {
+                sound.settings.legacy = settings.legacy.for_a_new_response();
+            }
+            Ok(sound)
+        })?;
+        self.start_work();
+        Ok(())
+    }
+
+    /// Returns when the latest change is ready for the next block, or has failed.
+    pub fn wait_until_prepared(&self) {
+        self.worker().inspect(|worker| worker.finish());
+    }
+
+    /// Prepares the response on this thread, unless some instance holds it already.
+    ///
+    /// If that fails, [`Self::status`] says why, and the reverb is silent until a change succeeds.
+    pub fn activate(&self, stream: Stream) -> Processor {
+        let pool = Pool::shared();
+        let queue = pool.as_ref().ok().map(|pool| Arc::clone(pool.queue()));
+        let (worker, equipment) = Worker::start(&self.store, &self.preparer, stream, queue);
+        if let Err(error) = &pool {
+            self.preparer.report(Some(PrepareError::NoThread(error.kind())));
+        }
+        *self.active.write().unwrap_or_else(PoisonError::into_inner) =
+            Some((stream.format, Arc::downgrade(&worker)));
+        Processor::new(worker, equipment, pool.ok())
+    }
+
+    /// That of the latest activation.
+    pub fn format(&self) -> Option<Format> {
+        self.active.read().ok()?.as_ref().map(|(format, _)| *format)
+    }
+
+    pub fn status(&self) -> Status {
+        let busy = self.worker().is_some_and(|worker| worker.is_behind());
+        Status { busy, error: self.preparer.error() }
+    }
+
+    /// `None` unless a processor is active.
+    pub fn timing(&self) -> Option<Timing> {
+        self.worker().map(|worker| worker.timing(&self.controls()))
+    }
+
+    /// While an editor watches, the meters run, and [`crate::shared_shape`] still
+    /// has the taps that were last prepared.
+    pub fn set_watched(&self, watched: bool) {
+        self.store.meters.set_open(watched);
+        if !watched {
+            self.preparer.drop_taps();
+        }
+    }
+
+    /// Adds a test sound to the input, within the next two blocks. A bounce never has it.
+    pub fn audition(&self, audition: Audition) {
+        self.worker().inspect(|worker| worker.exchange.audition.store(Some(audition)));
+        self.store.announce();
+    }
+
+    /// Takes back an audition that has not begun. True unless a processor has taken it.
+    pub fn withdraw_audition(&self) -> bool {
+        self.worker().is_none_or(|worker| worker.exchange.audition.take().is_some())
+    }
+
+    /// The peaks since the previous call.
+    pub fn take_peaks(&self) -> Peaks {
+        self.store.meters.take()
+    }
+
+    fn worker(&self) -> Option<Arc<Worker>> {
+        // It is written only at the end of an activation, when no audio runs.
+        self.active.try_read().ok()?.as_ref()?.1.upgrade()
+    }
+
+    fn start_work(&self) {
+        self.preparer.report(None);
+        self.worker().inspect(|worker| _ = worker.wake());
+    }
+}

@@ -1,0 +1,211 @@
+//! What one instance is set to: the slots, and the controls as atomics.
+//!
+//! A load brings a new response and new settings together, and they must be heard together. So
+//! loads are numbered, and each value carries the number of the load that brought it. The audio
+//! thread takes a value only once that load's response is fading in. A value that is set by itself
+//! carries 0, and applies at once.
+
+use std::sync::Mutex;
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
+
+use atomic_float::AtomicF64;
+
+use super::meters::Meters;
+use overhall_reverb::lock;
+use overhall_reverb::response::{Response, Slots, USUAL_RATE};
+use overhall_reverb::settings::{Setting, Settings};
+use overhall_reverb::{Controls, Sound};
+
+/// Files up to this length count as cabinets and filters, rather than rooms.
+const SHORT_S: f64 = 0.5;
+
+pub struct SoundStore {
+    /// Moves whenever there is anything new for the audio thread, which otherwise reads only this.
+    news: AtomicU32,
+    pub meters: Meters,
+    /// Zero for none.
+    tempo_bpm: AtomicF64,
+    bypass: AtomicBool,
+    /// Moves whenever there may be work for the worker.
+    requests: AtomicU32,
+    /// Moves only while the slots are locked.
+    load: AtomicU32,
+    /// Counts the loads that need no new response too.
+    replacements: AtomicU32,
+    longest_file_s: AtomicF64,
+    /// The load's number in the high half, and the value's bits in the low half.
+    values: [AtomicU64; Setting::ALL.len()],
+    /// Packed in the same way, since it changes the sound.
+    warped_high_cut: AtomicU64,
+    resampled_apart: AtomicBool,
+    peak_of_each_path: AtomicBool,
+    /// `None` stands for the default space, which most instances never need to decode.
+    slots: Mutex<Option<Slots>>,
+}
+
+fn pack(value: f32, load: u32) -> u64 {
+    u64::from(load) << 32 | u64::from(value.to_bits())
+}
+
+fn unpack(packed: u64) -> (f32, u32) {
+    (f32::from_bits(packed as u32), (packed >> 32) as u32)
+}
+
+impl SoundStore {
+    pub fn new(slots: Option<Slots>, settings: &Settings) -> Self {
+        Self {
+            news: AtomicU32::new(0),
+            meters: Meters::default(),
+            tempo_bpm: AtomicF64::default(),
+            bypass: AtomicBool::new(false),
+            requests: AtomicU32::new(0),
+            load: AtomicU32::new(0),
+            replacements: AtomicU32::new(0),
+            longest_file_s: slots.as_ref().map_or(f64::INFINITY, longest_file_s).into(),
+            values: Setting::ALL.map(|setting| pack(settings.get(setting), 0).into()),
+            warped_high_cut: pack(settings.legacy.warped_high_cut.into(), 0).into(),
+            resampled_apart: settings.legacy.resampled_apart.into(),
+            peak_of_each_path: settings.legacy.peak_of_each_path.into(),
+            slots: Mutex::new(slots),
+        }
+    }
+
+    pub fn get(&self, setting: Setting) -> f32 {
+        unpack(self.values[setting as usize].load(Relaxed)).0
+    }
+
+    pub fn set(&self, setting: Setting, value: f32) {
+        let (value, before) = (setting.spec().nearest(value), self.get(setting));
+        if value != before {
+            self.values[setting as usize].store(pack(value, 0), Relaxed);
+            let starts_predelay =
+                matches!(setting, Setting::Predelay | Setting::Sync) && before == 0.0;
+            if setting.spec().shapes || starts_predelay {
+                self.requests.fetch_add(1, Release);
+            }
+            self.announce();
+        }
+    }
+
+    pub fn bypass(&self) -> bool {
+        self.bypass.load(Relaxed)
+    }
+
+    pub fn set_bypass(&self, bypass: bool) {
+        self.bypass.store(bypass, Relaxed);
+        self.announce();
+    }
+
+    #[inline]
+    pub fn set_tempo(&self, tempo_bpm: Option<f64>) {
+        let bpm = tempo_bpm.filter(|&bpm| bpm > 0.0).unwrap_or(0.0);
+        if bpm != self.tempo_bpm.load(Relaxed) {
+            self.tempo_bpm.store(bpm, Relaxed);
+            self.announce();
+        }
+    }
+
+    /// The latest value of every control, heard yet or not.
+    pub fn controls(&self) -> Controls {
+        let mut controls = Controls::default();
+        self.update(&mut controls, u32::MAX);
+        controls
+    }
+
+    /// Takes the values that go with `heard_load` or an earlier one.
+    pub fn update(&self, controls: &mut Controls, heard_load: u32) {
+        for (setting, packed) in Setting::ALL.into_iter().zip(&self.values) {
+            let (value, load) = unpack(packed.load(Relaxed));
+            if load <= heard_load && value != controls.settings.get(setting) {
+                controls.settings.set(setting, value);
+            }
+        }
+        let (warped, load) = unpack(self.warped_high_cut.load(Relaxed));
+        if load <= heard_load {
+            controls.settings.legacy.warped_high_cut = warped != 0.0;
+        }
+        controls.settings.legacy.resampled_apart = self.resampled_apart.load(Relaxed);
+        controls.settings.legacy.peak_of_each_path = self.peak_of_each_path.load(Relaxed);
+        controls.bypass = self.bypass.load(Relaxed);
+        controls.tempo_bpm = Some(self.tempo_bpm.load(Relaxed)).filter(|&bpm| bpm > 0.0);
+    }
+
+    /// The sound, and the number of the load that it comes from.
+    pub fn sound(&self) -> (Sound, u32) {
+        let mut held = lock(&self.slots);
+        let slots = held.get_or_insert_with(default_slots).clone();
+        (Sound { slots, settings: self.controls().settings }, self.load())
+    }
+
+    /// Loads what `make` gives. It is handed the settings as they stand, and a way to the slots.
+    pub fn replace<E>(
+        &self,
+        make: impl FnOnce(Settings, &dyn Fn() -> Slots) -> Result<Sound, E>,
+    ) -> Result<(), E> {
+        let mut held = lock(&self.slots);
+        let before = self.controls().settings;
+        let Sound { slots, settings } =
+            make(before, &|| held.clone().unwrap_or_else(default_slots))?;
+        let same_slots = held.as_ref().is_some_and(|held| held.is(&slots));
+        let load = self.load() + u32::from(!(same_slots && before.same_shape(&settings)));
+        // The number goes first, so that a value never seems to be from a load in the future.
+        self.load.store(load, Release);
+        for setting in Setting::ALL.into_iter().filter(|&it| settings.get(it) != before.get(it)) {
+            self.values[setting as usize].store(pack(settings.get(setting), load), Release);
+        }
+        self.warped_high_cut.store(pack(settings.legacy.warped_high_cut.into(), load), Release);
+        self.resampled_apart.store(settings.legacy.resampled_apart, Relaxed);
+        self.peak_of_each_path.store(settings.legacy.peak_of_each_path, Relaxed);
+        self.longest_file_s.store(longest_file_s(&slots), Relaxed);
+        *held = Some(slots);
+        self.replacements.fetch_add(1, Release);
+        self.requests.fetch_add(1, Release);
+        self.announce();
+        Ok(())
+    }
+
+    /// Whether every file in the slots is as short as a cabinet.
+    pub fn is_short(&self) -> bool {
+        self.longest_file_s() <= SHORT_S
+    }
+
+    pub fn longest_file_s(&self) -> f64 {
+        self.longest_file_s.load(Relaxed)
+    }
+
+    pub fn load(&self) -> u32 {
+        self.load.load(Acquire)
+    }
+
+    pub fn replacements(&self) -> u32 {
+        self.replacements.load(Acquire)
+    }
+
+    pub fn requests(&self) -> u32 {
+        self.requests.load(Acquire)
+    }
+
+    #[inline]
+    pub fn news(&self) -> u32 {
+        self.news.load(Acquire)
+    }
+
+    pub fn announce(&self) {
+        self.news.fetch_add(1, AcqRel);
+    }
+}
+
+fn default_slots() -> Slots {
+    // Only a lack of memory can stop a built-in space; a plain wire then keeps the instance alive.
+    let wire = |_| Response::new("no response", 48_000.0, vec![vec![1.0]]).into();
+    overhall_files::load::built_in(overhall_impulses::DEFAULT).map_or_else(wire, Slots::from)
+}
+
+fn longest_file_s(slots: &Slots) -> f64 {
+    let seconds = |response: &Response| {
+        let frames = response.all_channels().map(Vec::len).max().unwrap_or(0);
+        frames as f64 / response.rate.unwrap_or(USUAL_RATE)
+    };
+    slots.responses().map(|response| seconds(response)).fold(0.0, f64::max)
+}
