@@ -58,7 +58,7 @@ impl FactoryPreset {
 
     /// Decodes the spaces.
     pub fn build(&self) -> Result<Sound, LoadError> {
-        let b = self.b.map(response::built_in).transpose()?;
+        let b = self.b.map(load::built_in).transpose()?;
         Ok(Sound { slots: Slots { a: load::built_in(self.a)?, b }, settings: self.settings() })
     }
 

@@ -33,7 +33,7 @@ impl clap::Args for Given {
     fn augment_args(command: Command) -> Command {
         let mut settings = Setting::ALL;
         settings.sort_by_key(|setting| setting.spec().group as usize);
-        command.args(settings.map(flag))
+        command.args(settings.into_iter().filter(has_flag).map(flag))
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -50,7 +50,10 @@ impl clap::FromArgMatches for Given {
             }
             _ => Some((setting, *matches.get_one(&key(setting))?)),
         };
-        Ok(Self { values: Setting::ALL.into_iter().filter_map(given).collect(), layout })
+        Ok(Self {
+            values: Setting::ALL.into_iter().filter(has_flag).filter_map(given).collect(),
+            layout,
+        })
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
@@ -59,6 +62,11 @@ impl clap::FromArgMatches for Given {
         self.layout = layout.or(self.layout);
         Ok(())
     }
+}
+
+/// Freeze holds what rings at a moment, and a flag has none.
+fn has_flag(setting: &Setting) -> bool {
+    *setting != Setting::Freeze
 }
 
 /// Not the bare id, which a subcommand's own `output` would collide with.

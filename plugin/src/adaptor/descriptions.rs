@@ -64,6 +64,7 @@ fn suffix(unit: Unit) -> &'static str {
         Unit::Percent => " %",
         Unit::Decibels => " dB",
         Unit::Milliseconds => " ms",
+        Unit::Seconds => " s",
         Unit::Hertz => " Hz",
         Unit::Q => "",
     }

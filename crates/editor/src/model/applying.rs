@@ -135,7 +135,7 @@ impl Model {
             if is_checked {
                 Ok(())
             } else {
-                overhall_files::load::validate(&slots).map_err(|it| Rejection::Error(it.into()))
+                overhall_files::load::validate(slots).map_err(|it| Rejection::Error(it.into()))
             }
         })?;
         self.slots = self.host.reverb().slots();

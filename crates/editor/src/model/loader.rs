@@ -192,8 +192,8 @@ fn again(response: &Response, options: Options) -> Result<Found, OpenError> {
         }
     }
     let taken = match options.inputs {
-        Some(inputs) => load::unpacked(&response, inputs)?,
-        None => load::with_choice(&response, options.choice)?,
+        Some(inputs) => load::unpacked(response, inputs)?,
+        None => load::with_choice(response, options.choice)?,
     };
     Ok(Found::plain(load::share(taken), options))
 }

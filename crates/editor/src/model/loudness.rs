@@ -6,7 +6,7 @@ use std::sync::Arc;
 use overhall_reverb::Sound;
 use overhall_reverb::response::{Response, Slots};
 use overhall_reverb::settings::{Normalize, Setting};
-use overhall_reverb::shape::{self, Advice, Format};
+use overhall_reverb::shape::{Advice, Format};
 
 use super::edits::Edit;
 use super::jobs::{Cancelled, JobQueue};

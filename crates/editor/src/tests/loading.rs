@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use overhall_instance::{Processor, Reverb, Stream};
 use overhall_preset::factory::PRESETS;
+use overhall_reverb::Sound;
 use overhall_reverb::response::{Response, Slots};
 use overhall_reverb::settings::Setting;
-use overhall_reverb::{Sound, shape};
 use overhall_test_signals::{Channels, first_difference, noise};
 
 use super::host::Call;

@@ -279,15 +279,16 @@ fn stereo_files_that_only_look_like_a_pair_stay_apart() {
 #[test]
 fn a_slot_can_be_taken_for_whatever_fits_it() {
     let response = Response::new("x", 48_000.0, decaying_noise(1, 4, 10));
-    let chosen = |choice| response.with_choice(choice).unwrap().read(Layout::Auto).0.to_string();
+    let chosen =
+        |choice| super::with_choice(&response, choice).unwrap().read(Layout::Auto).0.to_string();
     let readings: Vec<_> = Choice::fitting(4).into_iter().map(chosen).collect();
     let b_format = ["B-format (FuMa)", "B-format (AmbiX)"];
     assert_eq!(
         readings,
         ["4-channel parallel", "true stereo", b_format[0], b_format[1], "quad surround"]
     );
-    let refusal = response.with_choice(Choice::Hesuvi).unwrap_err().to_string();
+    let refusal = super::with_choice(&response, Choice::Hesuvi).unwrap_err().to_string();
     assert_eq!(refusal, "x: headphones (HeSuVi) needs 7 or 14 channels, and it has 4");
     // Saved by name, it would lose the choice.
-    assert_eq!(built_in("studio").unwrap().with_choice(Choice::Fuma).unwrap().space, None);
+    assert_eq!(super::with_choice(&built_in("studio").unwrap(), Choice::Fuma).unwrap().space, None);
 }

@@ -85,7 +85,10 @@ fn a_late_inverted_copy_is_aligned_finer_than_a_frame() {
         bins.iter_mut()
             .enumerate()
             .for_each(|(n, bin)| *bin *= -Complex64::from_polar(1.0, turn * n as f64));
-        let late = mono(RATE, super::super::fourier::Fourier::new(1 << 14).taps(bins, 6000));
+        let mut taps = vec![0.0; 1 << 14];
+        bins[1 << 13].im = 0.0;
+        <f64 as overhall_transforms::Real>::inverse(1 << 14).process(&mut bins, &mut taps).unwrap();
+        let late = mono(RATE, taps[..6000].iter().map(|tap| *tap as f32 / 16384.0).collect());
         for slots in [both(&cabinet, &late), both(&late, &cabinet)] {
             assert_like(&blended(&slots, &[ALIGNED]), &cabinet.channels[0], 12e3, 0.1, frames);
         }

@@ -66,6 +66,7 @@ impl Playable {
             paths: Vec::new(),
             delay: 0,
             passes_lfe: true,
+            is_crossover: false,
         };
         Self::new(&silent, false, stream)
     }

@@ -100,7 +100,7 @@ impl Bus {
     }
 
     /// Every speaker but the LFE, with its channel.
-    pub(crate) fn full_range(self) -> impl Iterator<Item = (usize, Speaker)> {
+    pub fn full_range(self) -> impl Iterator<Item = (usize, Speaker)> {
         self.speakers().iter().copied().enumerate().filter(|&(_, speaker)| speaker != Lfe)
     }
 }

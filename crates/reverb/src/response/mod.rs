@@ -1,5 +1,6 @@
 //! An impulse response as it came from its file, before any shaping.
 
+mod crossover;
 mod reading;
 mod role;
 

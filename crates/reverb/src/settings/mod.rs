@@ -68,6 +68,7 @@ pub enum Unit {
     Percent,
     Decibels,
     Milliseconds,
+    Seconds,
     Hertz,
     /// A filter's quality, which is a bare number.
     Q,
@@ -79,6 +80,7 @@ impl Unit {
             Self::Percent => "%",
             Self::Decibels => "dB",
             Self::Milliseconds => "ms",
+            Self::Seconds => "s",
             Self::Hertz => "Hz",
             Self::Q => "",
         }

@@ -28,6 +28,11 @@ pub(super) const SYNC_WHOLE_NOTES: [f64; SYNC_NAMES.len()] = [
     1.0 / 2.0,
 ];
 
+const LENGTH_SYNC_NAMES: [&str; 16] = [
+    "off", "1/32", "1/16t", "1/32d", "1/16", "1/8t", "1/16d", "1/8", "1/4t", "1/8d", "1/4", "1/4d",
+    "1/2", "1/2d", "1/1", "2/1",
+];
+
 const fn percent(min: f32, centre: f32, max: f32) -> Kind {
     Kind::Number { min, centre, max, unit: Unit::Percent }
 }
@@ -187,4 +192,23 @@ settings! {
         "The level of the reverb in the side and rear speakers; -60 dB is silent";
     Height: "height", "Height", Speakers, PART, 0.0, LIVE,
         "The level of the reverb in the top speakers; -60 dB is silent";
+    DecayTime: "decay-time", "Decay Time", Shape,
+        Kind::Number { min: 0.0, centre: 2.0, max: 30.0, unit: Unit::Seconds }, 0.0, SHAPES,
+        "The reverberation time, whatever is loaded, in place of Decay; 0 is off";
+    LengthTime: "length-time", "Length Time", Shape, ms(0.0, 600.0, 30000.0), 0.0, SHAPES,
+        "Cuts off the response after this time, in place of Length; 0 is off";
+    LengthSync: "length-sync", "Length Sync", Shape, Kind::Choice(&LENGTH_SYNC_NAMES), 0.0, SHAPES,
+        "Takes the length from the tempo; t is a triplet and d a dotted note";
+    Hold: "hold", "Hold", Shape, percent(0.0, 50.0, 100.0), 0.0, SHAPES,
+        "Lifts the decay towards a level line up to the cut, for a gated reverb";
+    DuckSource: "duck-source", "Duck Source", Output, Kind::Choice(&["input", "sidechain"]), 0.0,
+        LIVE, "The signal that Duck listens to";
+    Freeze: "freeze", "Freeze", Space, Kind::Switch, 0.0, LIVE,
+        "Holds what rings, while the dry signal plays on";
+    SeriesMix: "series-mix", "Series Mix", Pair, percent(0.0, 50.0, 100.0), 100.0, SHAPES,
+        "In series, moves from A alone to A into B";
+    Muffle: "muffle", "Muffle", Tone, percent(0.0, 50.0, 100.0), 0.0, LIVE,
+        "Puts a wall before the whole output, the dry signal too";
+    ToneOn: "tone-on", "Tone On", Tone, Kind::Choice(&["reverb", "all"]), 0.0, LIVE,
+        "Whether the cuts, shelves and bells also act on the dry signal";
 }

@@ -53,8 +53,11 @@ impl Setting {
         match self.spec().kind {
             Kind::Number { unit: Unit::Hertz, .. } => format!("{value:.0}"),
             Kind::Number { unit, .. } => {
-                let places =
-                    if self == Self::DelayB { 3 } else { 1 + usize::from(unit == Unit::Q) };
+                let places = if self == Self::DelayB {
+                    3
+                } else {
+                    1 + usize::from(matches!(unit, Unit::Q | Unit::Seconds))
+                };
                 let scale = 10f32.powi(places as i32);
                 format!("{:.places$}", (value * scale).round() / scale + 0.0)
             }
@@ -101,6 +104,7 @@ fn parse_number(typed: &str, unit: Unit) -> Option<f32> {
         Unit::Percent => &[("%", 1.0)],
         Unit::Decibels => &[("db", 1.0)],
         Unit::Milliseconds => &[("ms", 1.0), ("s", 1e3), ("k", 1e3)],
+        Unit::Seconds => &[("ms", 1e-3), ("s", 1.0)],
         Unit::Hertz => &[("khz", 1e3), ("hz", 1.0), ("k", 1e3)],
     };
     let (digits, scale) = suffixes

@@ -31,7 +31,7 @@ pub fn shape_unless(
     cancelled: &dyn Fn() -> bool,
 ) -> Result<Option<Shaped>, ShapeError> {
     let job = Job::new(slots, settings, format, cancelled)?;
-    Ok(job.run())
+    Ok(job.run().map(|shaped| Shaped { is_crossover: slots.is_crossover(), ..shaped }))
 }
 
 /// A and B as they are just before they are combined, on one clock and each with its weight. `None`
@@ -335,5 +335,5 @@ fn into_shaped(mut taps: Taps, format: Format, delay: usize, passes_lfe: bool) -
         Path { input: route.input, output: route.output, taps }
     };
     let paths = taps.routes.iter().enumerate().map(&mut path).collect();
-    Shaped { format, frames, paths, delay, passes_lfe }
+    Shaped { format, frames, paths, delay, passes_lfe, is_crossover: false }
 }

@@ -46,7 +46,7 @@ impl Format {
     }
 
     /// The inputs that make up a send.
-    pub(crate) fn inputs_in(self, send: usize) -> Gains {
+    pub fn inputs_in(self, send: usize) -> Gains {
         let Some(side) = send.checked_sub(self.inputs()) else { return vec![(send, 1.0)] };
         let share = |(input, gains): (usize, Gains)| {
             gains.into_iter().find(|&(to, _)| to == side).map(|(_, gain)| (input, gain))
@@ -95,6 +95,8 @@ pub struct Shaped {
     pub delay: usize,
     /// The response leaves the LFE out, so Mix must not turn that down.
     pub passes_lfe: bool,
+    /// No dry signal may pass, at any Mix or in bypass.
+    pub is_crossover: bool,
 }
 
 impl Shaped {

@@ -1,0 +1,79 @@
+//! Whether a response shares the sound out among its outputs, as a crossover or a decoder does.
+//! The dry signal would then reach a driver or a speaker that is not meant to get it.
+
+use overhall_transforms::Real;
+
+use super::{MAX_CHANNELS, Reading, Response, Role, Slots, USUAL_RATE};
+use crate::settings::Layout;
+
+/// A path blocks an octave if it is 20 dB weaker there than another path, against their loudest.
+const BLOCKED: f32 = 0.01;
+/// Of the lowest octave.
+const LOWEST_HZ: f64 = 40.0;
+const OCTAVES: usize = 9;
+/// The taps around the peak that are looked at.
+const WINDOW_S: f64 = 0.3;
+
+impl Slots {
+    pub fn is_crossover(&self) -> bool {
+        self.responses().any(|response| response.is_crossover())
+    }
+}
+
+impl Response {
+    pub fn is_crossover(&self) -> bool {
+        let (reading, channels) = self.read(Layout::Auto);
+        let is_filter = self.role == Role::Filter;
+        let outputs: Vec<usize> = match &reading {
+            Reading::Matrix { inputs, outputs, cells } => {
+                let mixes = cells.iter().any(|(input, output)| input != output);
+                if is_filter && mixes && *inputs.max(outputs) > 2 {
+                    return true;
+                }
+                cells.iter().map(|cell| cell.1).collect()
+            }
+            Reading::Parallel(_) | Reading::Speakers(_) | Reading::TrueStereo
+                if is_filter || self.role == Role::Cabinet =>
+            {
+                let ways = if reading == Reading::TrueStereo { 2 } else { channels.len() };
+                (0..channels.len()).map(|channel| channel % ways).collect()
+            }
+            _ => return false,
+        };
+        if !(2..=MAX_CHANNELS).contains(&channels.len()) {
+            return false;
+        }
+        let passed = passed_octaves(&channels, &outputs, self.rate.unwrap_or(USUAL_RATE));
+        // Two cabinets or rooms may differ that much at one end, but never at both.
+        let blocks = |one: &[f32; OCTAVES], other: &[f32; OCTAVES]| {
+            one.iter().zip(other).any(|(one, other)| *other > 0.1 && *one < BLOCKED * other)
+        };
+        let mut pairs = passed.iter().flat_map(|one| passed.iter().map(move |other| (one, other)));
+        pairs.any(|(one, other)| blocks(one, other) && (is_filter || blocks(other, one)))
+    }
+}
+
+/// For each output that has sound, its power gain in each octave against its loudest octave.
+fn passed_octaves(channels: &[&[f32]], outputs: &[usize], rate: f64) -> Vec<[f32; OCTAVES]> {
+    let size = ((WINDOW_S * rate) as usize).next_power_of_two();
+    let fft = f32::forward(size);
+    let mut bins = fft.make_output_vec();
+    let mut passed = vec![[0.0; OCTAVES]; MAX_CHANNELS];
+    for (taps, &output) in channels.iter().zip(outputs) {
+        let peak = (0..taps.len()).max_by(|&a, &b| taps[a].abs().total_cmp(&taps[b].abs()));
+        let first = peak.unwrap_or(0).saturating_sub(size / 2);
+        let mut window = taps[first..taps.len().min(first + size)].to_vec();
+        window.resize(size, 0.0);
+        fft.process(&mut window, &mut bins).expect("the buffers have the plan's sizes");
+        for (octave, power) in passed[output].iter_mut().enumerate() {
+            let low = (LOWEST_HZ * f64::from(1 << octave) / rate * size as f64) as usize;
+            let band = &bins[low.min(bins.len())..(2 * low).min(bins.len())];
+            *power += band.iter().map(|bin| bin.norm_sqr()).sum::<f32>() / low as f32;
+        }
+    }
+    let against_loudest = |powers: [f32; OCTAVES]| {
+        let loudest = powers.into_iter().fold(0.0, f32::max);
+        (loudest > 0.0).then(|| powers.map(|power| power / loudest))
+    };
+    passed.into_iter().filter_map(against_loudest).collect()
+}
