@@ -10,6 +10,7 @@
 pub mod analysis;
 pub mod bus;
 pub mod chain;
+pub mod dsp;
 pub mod memory;
 pub mod prepared;
 pub mod random;

@@ -1,14 +1,12 @@
 //! Sound devices through cpal: finding one, agreeing on a format, and streams that are always f32.
 
 mod pace;
-mod resampler;
 mod stream;
 mod watch;
 
 use anyhow::{Context, Result, anyhow, bail};
 use cpal::traits::{DeviceTrait, HostTrait};
 use cpal::{BufferSize, DeviceDirection, SupportedStreamConfig, SupportedStreamConfigRange};
-pub use resampler::Resampler;
 pub use stream::Tick;
 pub use watch::{Fault, Watch};
 

@@ -3,10 +3,11 @@
 use std::sync::{Arc, Mutex};
 
 use anyhow::Result;
+use overhall_reverb::dsp::rate::Resampler;
 use overhall_reverb::try_lock;
 
 use super::player::Player;
-use crate::device::{Config, Device, Resampler, Tick, Watch};
+use crate::device::{Config, Device, Tick, Watch};
 
 /// What the player gives the resampler at a time.
 const STOCK_FRAMES: usize = 64;

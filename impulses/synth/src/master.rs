@@ -4,6 +4,8 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
 
+use overhall_reverb::dsp::energy;
+
 use crate::curve::Curve;
 use crate::spectrum::{Transform, high_pass, third_octaves};
 use crate::{Channels, RATE, frames_in};
@@ -66,10 +68,6 @@ impl Voice {
         scale(&mut equalised, gain);
         equalised
     }
-}
-
-pub fn energy(signal: &[f64]) -> f64 {
-    signal.iter().map(|sample| sample * sample).sum()
 }
 
 pub fn scale(signal: &mut [f64], gain: f64) {

@@ -8,7 +8,9 @@
 
 use std::f64::consts::PI;
 
-use crate::master::{Voice, energy, finish, scale};
+use overhall_reverb::dsp::energy;
+
+use crate::master::{Voice, finish, scale};
 use crate::random::Random;
 use crate::{Channels, RATE, frames_in};
 

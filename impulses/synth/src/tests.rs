@@ -85,7 +85,7 @@ fn channels_are_decorrelated_and_balanced() {
 #[test]
 fn true_stereo_keeps_a_source_on_its_side() {
     for name in ["studio", "chamber"] {
-        let early = |channel: &Vec<f64>| master::energy(&channel[..frames_in(0.03)]);
+        let early = |channel: &Vec<f64>| overhall_reverb::dsp::energy(&channel[..frames_in(0.03)]);
         let [ll, lr, rl, rr] = embedded(name).iter().map(early).collect::<Vec<_>>()[..] else {
             panic!("{name} is not true stereo");
         };
@@ -111,7 +111,7 @@ fn echoes_start_sparse_and_become_noise() {
     for name in ROOMS {
         let left = &embedded(name)[0];
         let density = |window: &[f64]| {
-            let power = master::energy(window) / window.len() as f64;
+            let power = overhall_reverb::dsp::energy(window) / window.len() as f64;
             window.iter().filter(|x| *x * *x > power).count() as f64 / window.len() as f64 / 0.3173
         };
         let densities: Vec<f64> = left.chunks(frames_in(0.02)).map(density).collect();

@@ -20,6 +20,8 @@ pub use spectrum::{Axis, frequency_response_db, peak_response_db, spectrogram_db
 
 use std::ops::Range;
 
+use crate::dsp::energy;
+
 /// The level that is given to silence.
 pub const FLOOR_DB: f32 = -200.0;
 
@@ -85,8 +87,7 @@ fn peak_in(channels: &[impl AsRef<[f32]>], span: Range<usize>) -> f32 {
 }
 
 fn energy_in(channels: &[impl AsRef<[f32]>], span: Range<usize>) -> f64 {
-    let samples = channels.iter().flat_map(|channel| part(channel, span.clone()));
-    samples.map(|&sample| f64::from(sample).powi(2)).sum()
+    channels.iter().map(|channel| energy(part(channel, span.clone()))).sum()
 }
 
 fn mean(energy: &[f64]) -> f64 {

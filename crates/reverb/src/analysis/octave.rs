@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_3, PI, SQRT_2};
 
-use overhall_transforms::Complex64;
+use crate::dsp::Complex64;
 
 /// The bands that figures are given for.
 pub const OCTAVES_HZ: [f64; 9] =

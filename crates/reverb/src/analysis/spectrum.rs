@@ -1,10 +1,7 @@
 //! A response against frequency.
 
-use std::f64::consts::PI;
-
-use overhall_transforms::{Complex64, Forward, Real};
-
 use super::{frames, mean, plotted_db, sounding_frames, spans};
+use crate::dsp::{Complex64, Fourier, window};
 
 /// Bounds on the transform of a whole response. A longer response is folded, which gives the same
 /// spectrum at fewer points.
@@ -36,7 +33,7 @@ impl Axis {
 
 /// The mean power gain around each point, over all channels.
 pub fn frequency_response_db(channels: &[impl AsRef<[f32]>], rate: f64, axis: Axis) -> Vec<f32> {
-    let mut transform = Transform::for_whole(channels);
+    let mut transform = Folding::for_whole(channels);
     let mut power = vec![0.0; transform.bins.len()];
     channels.iter().for_each(|channel| transform.add_power(widen(channel), &mut power));
     let edges = axis.edges(rate / transform.samples.len() as f64);
@@ -45,7 +42,7 @@ pub fn frequency_response_db(channels: &[impl AsRef<[f32]>], rate: f64, axis: Ax
 
 /// The highest gain of any channel around each point.
 pub fn peak_response_db(channels: &[impl AsRef<[f32]>], rate: f64, axis: Axis) -> Vec<f32> {
-    let mut transform = Transform::for_whole(channels);
+    let mut transform = Folding::for_whole(channels);
     let mut power = vec![0.0; transform.bins.len()];
     for channel in channels {
         let bins = transform.run(widen(channel));
@@ -64,8 +61,8 @@ pub fn spectrogram_db(
 ) -> Vec<Vec<f32>> {
     let frames = frames(channels);
     let size = (frames / 16).min((LONGEST_WINDOW_S * rate) as usize).max(64).next_power_of_two();
-    let hann: Vec<f64> = (0..size).map(|at| (PI * at as f64 / size as f64).sin().powi(2)).collect();
-    let mut transform = Transform::new(size);
+    let hann: Vec<f64> = window::hann(size).collect();
+    let mut transform = Folding::new(size);
     let edges = axis.edges(rate / size as f64);
 
     let column = |span: std::ops::Range<usize>| -> Vec<f64> {
@@ -117,16 +114,17 @@ fn highest(power: &[f64]) -> f64 {
     power.iter().copied().fold(0.0, f64::max)
 }
 
-struct Transform {
-    plan: Forward<f64>,
+/// Spectra of signals that may be longer than the transform.
+struct Folding {
+    fourier: Fourier,
     samples: Vec<f64>,
     bins: Vec<Complex64>,
 }
 
-impl Transform {
+impl Folding {
     fn new(size: usize) -> Self {
-        let plan = f64::forward(size);
-        Self { samples: plan.make_input_vec(), bins: plan.make_output_vec(), plan }
+        let fourier = Fourier::new(size);
+        Self { samples: vec![0.0; size], bins: vec![Complex64::ZERO; fourier.bins()], fourier }
     }
 
     fn for_whole(channels: &[impl AsRef<[f32]>]) -> Self {
@@ -138,7 +136,7 @@ impl Transform {
         self.samples.fill(0.0);
         let mask = self.samples.len() - 1;
         samples.enumerate().for_each(|(frame, sample)| self.samples[frame & mask] += sample);
-        self.plan.process(&mut self.samples, &mut self.bins).expect("the buffers fit the plan");
+        self.fourier.forward_into(&mut self.samples, &mut self.bins);
         &self.bins
     }
 

@@ -1,9 +1,8 @@
 //! Whether a response shares the sound out among its outputs, as a crossover or a decoder does.
 //! The dry signal would then reach a driver or a speaker that is not meant to get it.
 
-use overhall_transforms::Real;
-
 use super::{MAX_CHANNELS, Reading, Response, Role, Slots, USUAL_RATE};
+use crate::dsp::Fourier;
 use crate::settings::Layout;
 
 /// A path blocks an octave if it is 20 dB weaker there than another path, against their loudest.
@@ -56,15 +55,12 @@ impl Response {
 /// For each output that has sound, its power gain in each octave against its loudest octave.
 fn passed_octaves(channels: &[&[f32]], outputs: &[usize], rate: f64) -> Vec<[f32; OCTAVES]> {
     let size = ((WINDOW_S * rate) as usize).next_power_of_two();
-    let fft = f32::forward(size);
-    let mut bins = fft.make_output_vec();
+    let fourier = Fourier::<f32>::new(size);
     let mut passed = vec![[0.0; OCTAVES]; MAX_CHANNELS];
     for (taps, &output) in channels.iter().zip(outputs) {
         let peak = (0..taps.len()).max_by(|&a, &b| taps[a].abs().total_cmp(&taps[b].abs()));
         let first = peak.unwrap_or(0).saturating_sub(size / 2);
-        let mut window = taps[first..taps.len().min(first + size)].to_vec();
-        window.resize(size, 0.0);
-        fft.process(&mut window, &mut bins).expect("the buffers have the plan's sizes");
+        let bins = fourier.forward(taps[first..].iter().copied());
         for (octave, power) in passed[output].iter_mut().enumerate() {
             let low = (LOWEST_HZ * f64::from(1 << octave) / rate * size as f64) as usize;
             let band = &bins[low.min(bins.len())..(2 * low).min(bins.len())];

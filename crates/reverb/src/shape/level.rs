@@ -3,11 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use overhall_transforms::Real;
-
-use super::stft::{Stft, power};
-use super::taps::{Route, Taps, energy};
+use super::taps::{Route, Taps};
 use crate::Cancelled;
+use crate::dsp::{Complex32, Fourier, Stft, energy, power};
 use crate::settings::{Normalize, Settings};
 
 const PINK_LOW_HZ: f64 = 20.0;
@@ -140,17 +138,16 @@ fn peak_gain(
     cancelled: Cancelled,
 ) -> Option<f64> {
     let size = padded_size(taps.frames());
-    let fft = f32::forward(size);
-    let (mut padded, mut spectrum) = (Vec::with_capacity(size), fft.make_output_vec());
-    let mut scratch = fft.make_scratch_vec();
+    let mut fourier = Fourier::new(size);
+    let (mut padded, mut spectrum) =
+        (Vec::with_capacity(size), vec![Complex32::ZERO; fourier.bins()]);
     let mut magnitudes = vec![0.0; (top.min(0.5) * size as f64) as usize + 1];
     sets.iter().try_fold(0.0, |highest: f64, set| {
         magnitudes.fill(0.0);
         for &channel in set.iter().take_while(|_| !cancelled()) {
             taps.channels[channel].clone_into(&mut padded);
             padded.resize(size, 0.0);
-            fft.process_with_scratch(&mut padded, &mut spectrum, &mut scratch)
-                .expect("the buffers have the plan's sizes");
+            fourier.forward_into(&mut padded, &mut spectrum);
             magnitudes.iter_mut().zip(&spectrum).for_each(|(sum, bin)| *sum += power(bin).sqrt());
         }
         (!cancelled()).then(|| highest.max(highest_of(&magnitudes)))

@@ -19,9 +19,7 @@ mod advice;
 mod decay;
 mod error;
 mod fill;
-mod fourier;
 mod level;
-mod minimum_phase;
 mod own_delay;
 mod pair;
 mod parts;
@@ -30,7 +28,6 @@ mod resample;
 mod route;
 mod shaped;
 mod slot;
-mod stft;
 mod taps;
 mod trim;
 

@@ -1,7 +1,7 @@
 //! The delay that a response itself puts on a signal, which Align gives to the dry signal too.
 
-use super::taps::energy;
 use crate::analysis::{climb, peak};
+use crate::dsp::energy;
 
 /// A filter is linear-phase if it differs from its mirror image by less than this share of energy.
 const ASYMMETRY: f64 = 1e-3;

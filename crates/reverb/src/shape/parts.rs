@@ -7,10 +7,9 @@
 //!         end     first + Split
 //! ```
 
-use std::f64::consts::PI;
-
 use super::taps::Taps;
 use crate::analysis::Arrivals;
+use crate::dsp::window;
 use crate::settings::{Setting, Settings};
 
 const PARTS: [Setting; 3] = [Setting::Direct, Setting::Early, Setting::Late];
@@ -46,11 +45,8 @@ pub fn apply(
     }
     let [direct_gain, early_gain, late_gain] = PARTS.map(|part| settings.gain_or_silence(part));
     let split = arrivals.first as f64 + f64::from(settings.get(Setting::Split)) / 1e3 * rate;
-    let rise = |frame: f64, from: f64, seconds: f64| match (frame - from) / (seconds * rate) {
-        ..=0.0 => 0.0,
-        1.0.. => 1.0,
-        share => 0.5 - 0.5 * (PI * share).cos(),
-    };
+    let rise =
+        |frame: f64, from: f64, seconds: f64| window::rise((frame - from) / (seconds * rate));
     for (channel, direct) in taps.channels.iter_mut().zip(&arrivals.direct) {
         for (frame, tap) in channel.iter_mut().enumerate() {
             let frame = (frame as f64 - lead as f64) * (rate / taps.rate) + *cut as f64;

@@ -1,15 +1,15 @@
 //! The steps in their order, for one slot or two.
 
 use super::error::{MAX_SHAPED_SAMPLES, ShapeError};
-use super::fourier::Fourier;
 use super::pair::alignment::{Alignment, Comparison};
 use super::pair::{morph, placement, series};
 use super::route::{self, Side};
 use super::shaped::{Format, Path, Shaped};
 use super::slot::{FULL_BAND_RATE, RoutedSlot, ShapedSlot};
 use super::taps::{Route, Taps};
-use super::{fill, level, minimum_phase, own_delay, parts, resample};
+use super::{fill, level, own_delay, parts, resample};
 use crate::Cancelled;
+use crate::dsp::{Fourier, minimum_phase};
 use crate::memory::{self, Reservation};
 use crate::response::Slots;
 use crate::settings::{Combine, Normalize, Phase, Setting, Settings};
@@ -233,7 +233,7 @@ impl<'a> Job<'a> {
             for (taps, room) in group.iter_mut().zip(&mut rooms) {
                 // Afterwards there are no parts left to tell apart.
                 room.take().inspect(|room| parts::apply(taps, 0, room, settings));
-                minimum_phase::apply(taps, self.cancelled)?;
+                taps.make_minimum_phase(self.cancelled)?;
             }
         }
         let together = if settings.legacy.resampled_apart || is_series { 1 } else { 2 };

@@ -1,7 +1,7 @@
 //! What shaping is for, and what it gives.
 
-use super::taps::energy;
 use crate::bus::{Bus, Gains};
+use crate::dsp::energy;
 use crate::settings::Setting;
 
 /// The audio that a response is shaped for.

@@ -2,14 +2,14 @@
 
 use super::decay::{self, Stretch, denoise};
 use super::error::ShapeError;
-use super::fourier::Fourier;
 use super::parts::Parts;
 use super::route::{Channels, Routing};
 use super::shaped::Format;
 use super::taps::Taps;
-use super::{level, minimum_phase, parts, trim};
+use super::{level, parts, trim};
 use crate::Cancelled;
 use crate::analysis::{self, Arrivals};
+use crate::dsp::{Fourier, minimum_phase};
 use crate::response::{MAX_RATE, MIN_RATE, Response};
 use crate::settings::{Combine, Phase, Setting, Settings};
 

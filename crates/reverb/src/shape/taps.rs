@@ -2,6 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use crate::Cancelled;
+use crate::dsp::{Fourier, minimum_phase};
+
 #[derive(Clone, Copy)]
 pub struct Route {
     pub input: usize,
@@ -42,6 +45,16 @@ impl Taps {
         if frames > 0 {
             self.channels.iter_mut().for_each(|it| *it = [&vec![0.0; frames], &it[..]].concat());
         }
+    }
+
+    pub fn make_minimum_phase(&mut self, cancelled: Cancelled) -> Option<()> {
+        let fourier = Fourier::new(minimum_phase::transform_size(self.frames()));
+        for channel in &mut self.channels {
+            *channel = minimum_phase::of(&fourier, channel);
+            (!cancelled()).then_some(())?;
+        }
+        self.even_out();
+        Some(())
     }
 
     /// The taps from an input to an output, if there are any.
@@ -86,14 +99,4 @@ impl Taps {
         }
         sum
     }
-}
-
-pub fn energy(taps: &[f32]) -> f64 {
-    let square = |tap: &f32| f64::from(*tap).powi(2);
-    let (tiles, rest) = taps.as_chunks::<8>();
-    let mut sums = [0.0; 8];
-    for tile in tiles {
-        sums.iter_mut().zip(tile).for_each(|(sum, tap)| *sum += square(tap));
-    }
-    sums.into_iter().chain(rest.iter().map(square)).sum()
 }

@@ -1,9 +1,8 @@
 //! Trim, Start, Length and Attack: which part of a response is heard, and how it comes and goes.
 
-use std::f32::consts::PI;
-
 use super::taps::Taps;
 use crate::analysis::{Arrivals, onset};
+use crate::dsp::window::rise;
 use crate::settings::{Setting, Settings};
 
 /// However far Start goes, it leaves this much of the sound, or a tenth if that is less.
@@ -67,7 +66,7 @@ fn cut_end(taps: &mut Taps, share: f64) {
     for channel in &mut taps.channels {
         channel.truncate(kept);
         for (index, tap) in channel[kept - fade..].iter_mut().enumerate() {
-            *tap *= 0.5 + 0.5 * (PI * (index + 1) as f32 / (fade + 1) as f32).cos();
+            *tap *= rise((fade - index) as f64 / (fade + 1) as f64) as f32;
         }
     }
 }

@@ -24,9 +24,9 @@ use std::thread::sleep;
 use std::time::Duration;
 
 use atomic_float::AtomicF64;
+use overhall_reverb::dsp::rate::Resampler;
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use crate::device::Resampler;
 use steering::{Steering, Survey};
 
 /// A survey lasts this long, and at least this many callbacks of either side.

@@ -8,7 +8,8 @@ use super::band::{Band, Step};
 use super::fit::Fit;
 use super::tail::Tail;
 use crate::Cancelled;
-use crate::shape::taps::{Taps, energy};
+use crate::dsp::energy;
+use crate::shape::taps::Taps;
 
 const HOP_S: f64 = 0.016;
 /// A short file gets shorter slices, down to a quarter of that.

@@ -2,14 +2,12 @@
 
 use std::ops::Range;
 
-use overhall_transforms::Complex32;
-
 use super::band::{Band, Step};
 use super::envelope::Envelope;
 use super::stretch::Stretch;
 use crate::Cancelled;
 use crate::analysis::Decay;
-use crate::shape::stft::{Stft, power};
+use crate::dsp::{Complex32, Stft, power};
 
 /// Bands are about a third of an octave wide, and at least two bins.
 const BAND_WIDTH: f64 = 0.26;

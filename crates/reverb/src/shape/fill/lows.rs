@@ -5,9 +5,8 @@
 //! low octave is moved down into a small transform of its own, where a slow gain brings it to the
 //! level that it should have. Only levels are corrected, so the phases stay unrelated.
 
-use std::f32::consts::FRAC_PI_2;
-
-use overhall_transforms::{Complex32, Forward, Inverse, Real};
+use crate::dsp::window::rise;
+use crate::dsp::{Complex32, Fourier};
 
 /// How much of a tail is corrected, at least. A decay that is still loud by then is slow.
 const HEAD_S: f64 = 0.5;
@@ -21,7 +20,7 @@ const STEP_S: f64 = 0.005;
 const ROUNDS: usize = 3;
 
 pub struct Lows {
-    head: Transform,
+    head: Fourier<f32>,
     window: Vec<f32>,
     octaves: Vec<Octave>,
 }
@@ -30,16 +29,16 @@ impl Lows {
     /// Of the powers of `signals` together. Their first `fade_in` frames count less.
     pub fn new(signals: &[Vec<f32>], fade_in: usize, rate: f64) -> Self {
         let size = ((rate * HEAD_S) as usize).next_power_of_two();
-        let rise = |frame: usize| frame as f32 / fade_in as f32;
+        let up = |frame: usize| frame as f32 / fade_in as f32;
         let fall = |frame: usize| 4.0 * (size - frame) as f32 / size as f32;
-        let window = (0..size).map(|frame| rise(frame).min(fall(frame)).min(1.0)).collect();
+        let window = (0..size).map(|frame| up(frame).min(fall(frame)).min(1.0)).collect();
         let octaves = OCTAVES_HZ.iter().filter(|&&hz| 8.0 * hz <= rate);
         let octaves = octaves.map(|&hz| Octave::new(hz, size as f64 / rate)).collect();
-        let mut lows = Self { head: Transform::new(size), window, octaves };
+        let mut lows = Self { head: Fourier::new(size), window, octaves };
         for signal in signals {
             let spectrum = lows.spectrum(signal, 1.0);
             for octave in &mut lows.octaves {
-                let powers = octave.powers(&spectrum);
+                let powers = octave.powers(&octave.samples(&spectrum));
                 octave.wanted.resize(powers.len(), 0.0);
                 octave.wanted.iter_mut().zip(powers).for_each(|(sum, power)| *sum += power);
             }
@@ -48,28 +47,22 @@ impl Lows {
     }
 
     /// `signal` should have `level` times the given ones' amplitude.
-    pub fn correct(&mut self, signal: &mut [f32], level: f32) {
+    pub fn correct(&self, signal: &mut [f32], level: f32) {
         let before = self.spectrum(signal, 1.0 / level.max(f32::MIN_POSITIVE));
         let mut after = before.clone();
         for _ in 0..ROUNDS {
-            self.octaves.iter_mut().for_each(|octave| octave.correct(&mut after));
+            self.octaves.iter().for_each(|octave| octave.correct(&mut after));
         }
         let changes = after.iter().zip(before).map(|(after, before)| after - before);
-        self.head.bins.iter_mut().zip(changes).for_each(|(bin, change)| *bin = change);
-        self.head.inverse();
-        let changes = self.head.samples.iter().zip(&self.window);
+        let changes = self.head.inverse(changes).into_iter().zip(&self.window);
         signal
             .iter_mut()
             .zip(changes)
             .for_each(|(tap, (change, fade))| *tap += change * fade * level);
     }
 
-    fn spectrum(&mut self, signal: &[f32], gain: f32) -> Vec<Complex32> {
-        self.head.samples.fill(0.0);
-        let faded = signal.iter().zip(&self.window).map(|(tap, fade)| tap * fade * gain);
-        self.head.samples.iter_mut().zip(faded).for_each(|(sample, tap)| *sample = tap);
-        self.head.forward();
-        self.head.bins.clone()
+    fn spectrum(&self, signal: &[f32], gain: f32) -> Vec<Complex32> {
+        self.head.forward(signal.iter().zip(&self.window).map(|(tap, fade)| tap * fade * gain))
     }
 }
 
@@ -78,7 +71,7 @@ struct Octave {
     weights: Vec<f32>,
     first: usize,
     /// The octave lies in the middle half of this, which leaves room for what a gain adds.
-    moved: Transform,
+    moved: Fourier<f32>,
     /// The samples from one gain to the next.
     step: usize,
     wanted: Vec<f32>,
@@ -90,13 +83,13 @@ impl Octave {
             [-1.0, 1.0].map(|side| (hz * head_s * (side * (0.5 + EDGE)).exp2()) as usize);
         let weight = |bin: usize| {
             let outside = (bin as f64 / (hz * head_s)).log2().abs() - 0.5;
-            (FRAC_PI_2 * (0.5 + 0.5 * outside / EDGE).clamp(0.0, 1.0) as f32).cos().powi(2)
+            rise(0.5 - 0.5 * outside / EDGE) as f32
         };
         let size = (4 * (end - first)).next_power_of_two();
         Self {
             weights: (first..end).map(weight).collect(),
             first,
-            moved: Transform::new(size),
+            moved: Fourier::new(size),
             step: ((STEP_CYCLES / hz).max(STEP_S) / head_s * size as f64).ceil() as usize,
             wanted: Vec::new(),
         }
@@ -104,19 +97,19 @@ impl Octave {
 
     /// Where the octave's first bin lies in `moved`.
     fn offset(&self) -> usize {
-        (self.moved.bins.len() - self.weights.len()) / 2
+        (self.moved.bins() - self.weights.len()) / 2
     }
 
-    /// The power around each step. Leaves the octave's samples in `moved`.
-    fn powers(&mut self, spectrum: &[Complex32]) -> Vec<f32> {
-        let offset = self.offset();
+    fn samples(&self, spectrum: &[Complex32]) -> Vec<f32> {
         let own =
             spectrum[self.first..].iter().zip(&self.weights).map(|(bin, weight)| bin * weight);
-        self.moved.bins.fill(Complex32::ZERO);
-        self.moved.bins[offset..].iter_mut().zip(own).for_each(|(moved, bin)| *moved = bin);
-        self.moved.inverse();
-        let mut powers = vec![0.0; self.moved.samples.len() / self.step + 2];
-        for (index, samples) in self.moved.samples.chunks(self.step).enumerate() {
+        self.moved.inverse(std::iter::repeat_n(Complex32::ZERO, self.offset()).chain(own))
+    }
+
+    /// The power around each step.
+    fn powers(&self, samples: &[f32]) -> Vec<f32> {
+        let mut powers = vec![0.0; samples.len() / self.step + 2];
+        for (index, samples) in samples.chunks(self.step).enumerate() {
             for (place, sample) in samples.iter().enumerate() {
                 powers[index] += sample * sample * (self.step - place) as f32;
                 powers[index + 1] += sample * sample * place as f32;
@@ -125,55 +118,19 @@ impl Octave {
         powers
     }
 
-    fn correct(&mut self, spectrum: &mut [Complex32]) {
+    fn correct(&self, spectrum: &mut [Complex32]) {
         let gain = |(got, wanted): (f32, &f32)| (wanted / got.max(f32::MIN_POSITIVE)).sqrt();
-        let gains = self.powers(spectrum).into_iter().zip(&self.wanted).map(gain);
+        let mut own = self.samples(spectrum);
+        let gains = self.powers(&own).into_iter().zip(&self.wanted).map(gain);
         let changes: Vec<_> = gains.map(|gain| gain.clamp(0.25, 4.0) - 1.0).collect();
-        for (samples, ends) in self.moved.samples.chunks_mut(self.step).zip(changes.windows(2)) {
+        for (samples, ends) in own.chunks_mut(self.step).zip(changes.windows(2)) {
             let slope = (ends[1] - ends[0]) / self.step as f32;
             for (place, sample) in samples.iter_mut().enumerate() {
                 *sample *= ends[0] + slope * place as f32;
             }
         }
-        self.moved.forward();
         let (offset, below) = (self.offset(), self.offset().min(self.first - 1));
-        let changes = &self.moved.bins[offset - below..];
+        let changes = &self.moved.forward(own)[offset - below..];
         spectrum[self.first - below..].iter_mut().zip(changes).for_each(|(bin, it)| *bin += it);
-    }
-}
-
-/// A pair of transforms that undo each other, with their buffers. Each uses up its input.
-struct Transform {
-    plans: (Forward<f32>, Inverse<f32>),
-    samples: Vec<f32>,
-    bins: Vec<Complex32>,
-    scratch: Vec<Complex32>,
-}
-
-impl Transform {
-    fn new(size: usize) -> Self {
-        let (forward, inverse) = (f32::forward(size), f32::inverse(size));
-        let scratch = forward.get_scratch_len().max(inverse.get_scratch_len());
-        Self {
-            samples: forward.make_input_vec(),
-            bins: forward.make_output_vec(),
-            scratch: vec![Complex32::ZERO; scratch],
-            plans: (forward, inverse),
-        }
-    }
-
-    fn forward(&mut self) {
-        (self.plans.0)
-            .process_with_scratch(&mut self.samples, &mut self.bins, &mut self.scratch)
-            .expect("the buffers have the plan's sizes");
-    }
-
-    fn inverse(&mut self) {
-        let (last, scale) = (self.bins.len() - 1, 1.0 / self.samples.len() as f32);
-        (self.bins[0].im, self.bins[last].im) = (0.0, 0.0);
-        (self.plans.1)
-            .process_with_scratch(&mut self.bins, &mut self.samples, &mut self.scratch)
-            .expect("the buffers have the plan's sizes, and the outer bins are real");
-        self.samples.iter_mut().for_each(|sample| *sample *= scale);
     }
 }

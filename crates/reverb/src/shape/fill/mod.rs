@@ -16,9 +16,10 @@ use std::collections::BTreeMap;
 use std::f32::consts::FRAC_PI_2;
 
 use super::shaped::Format;
-use super::taps::{Taps, energy};
+use super::taps::Taps;
 use crate::Cancelled;
 use crate::bus::{Bus, Speaker};
+use crate::dsp::energy;
 use crate::settings::{Setting, Settings};
 use tails::Template;
 

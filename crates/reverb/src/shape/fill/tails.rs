@@ -3,12 +3,9 @@
 
 use std::f32::consts::{SQRT_2, TAU};
 
-use overhall_transforms::Complex32;
-
 use super::lows::Lows;
+use crate::dsp::{Complex32, Stft, energy};
 use crate::random::random;
-use crate::shape::stft::Stft;
-use crate::shape::taps::energy;
 
 /// Short enough for the decay of a small room, and long enough to tell the lowest octaves apart.
 const HOP_S: f64 = 0.02;

@@ -7,10 +7,8 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use overhall_transforms::Complex64;
-
 use crate::analysis::onset;
-use crate::shape::fourier::Fourier;
+use crate::dsp::{Complex64, Fourier};
 use crate::shape::taps::Taps;
 
 /// The third octaves from 100 Hz to 5 kHz, counted from 1 kHz.
@@ -64,7 +62,7 @@ impl Comparison {
     }
 
     pub fn new(a: &Taps, b: &Taps) -> Self {
-        let (rate, fourier) = (a.rate, Fourier::new(Self::transform_size(a.rate)));
+        let (rate, fourier) = (a.rate, Fourier::<f64>::new(Self::transform_size(a.rate)));
         let starts =
             [a, b].map(|taps| onset(&taps.channels).saturating_sub((SEARCH_S * rate) as usize));
         let bin =

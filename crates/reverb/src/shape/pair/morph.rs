@@ -5,11 +5,8 @@
 
 use std::ops::Range;
 
-use overhall_transforms::Complex64;
-
 use crate::Cancelled;
-use crate::shape::fourier::Fourier;
-use crate::shape::minimum_phase;
+use crate::dsp::{Complex64, Fourier, minimum_phase};
 use crate::shape::taps::Taps;
 
 /// The filter follows the levels of bands this wide, as a ratio of frequencies: a semitone.
@@ -36,7 +33,7 @@ pub fn transform_size(frames: usize, rate: f64, has_room: bool) -> usize {
 /// Each already has its weight.
 pub fn of(a: &Taps, b: &Taps, has_room: bool, cancelled: Cancelled) -> Option<Taps> {
     let frames = a.frames().max(b.frames());
-    let fourier = Fourier::new(transform_size(frames, a.rate, has_room));
+    let fourier = Fourier::<f64>::new(transform_size(frames, a.rate, has_room));
     let paths = a.routes_with(b).into_iter().map(|(input, output)| {
         let spectrum = |taps: &Taps| {
             fourier.forward(taps.path(input, output).unwrap_or_default().iter().copied())

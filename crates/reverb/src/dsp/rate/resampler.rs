@@ -1,20 +1,19 @@
-//! Reads a stream at positions between its frames, by a windowed sinc (Smith and Gossett, "A
-//! flexible sampling-rate conversion method", 1984).
+//! Reads a stream at positions between its frames. Only its constructor allocates.
 //!
 //! Unlike rubato's, it takes a new step with every frame, tells its position exactly, and can go
 //! from copying to interpolating in mid-stream: on a whole position its kernel is a single one.
 
-use std::f64::consts::PI;
+use crate::dsp::sinc::{Table, dot};
 
 /// Of the kernel, at the lower of the two rates. It is flat to 0.43 of that rate.
 const TAPS: usize = 64;
 /// The kernels from one frame to the next. Between two of them it interpolates linearly.
 const PHASES: usize = 256;
-const LANES: usize = 8;
+const KAISER_BETA: f64 = 12.5;
 
 pub struct Resampler {
     taps: usize,
-    kernels: Vec<f32>,
+    table: Table,
     kernel: Vec<f32>,
     /// For each channel the latest `taps` frames, twice over, so that they lie in one piece.
     lines: Vec<Vec<f32>>,
@@ -29,18 +28,10 @@ impl Resampler {
     /// `step` is about how far the position will move for each frame that is read.
     pub fn new(channels: usize, step: f64) -> Self {
         let cutoff = step.recip().min(1.0);
-        let taps = ((TAPS as f64 / cutoff).ceil() as usize).next_multiple_of(LANES);
-        let half = (taps / 2) as f64;
-        let tap = |phase: usize, tap: usize| {
-            let x = tap as f64 - (half - 1.0) - phase as f64 / PHASES as f64;
-            let sinc = if x == 0.0 { cutoff } else { (PI * cutoff * x).sin() / (PI * x) };
-            let [a, b, c] = [1.0, 2.0, 3.0].map(|order| (order * PI * x / half).cos());
-            // Nuttall's window of four terms that ends in zero.
-            (sinc * (0.355_768 + 0.487_396 * a + 0.144_232 * b + 0.012_604 * c)) as f32
-        };
-        let kernels = (0..(PHASES + 1) * taps).map(|at| tap(at / taps, at % taps)).collect();
+        let table = Table::new((TAPS as f64 / cutoff).ceil() as usize, PHASES, cutoff, KAISER_BETA);
+        let taps = table.taps();
         let (kernel, lines) = (vec![0.0; taps], vec![vec![0.0; 2 * taps]; channels]);
-        Self { taps, kernels, kernel, lines, oldest: 0, taken: 0, offset: 1.0 }
+        Self { taps, table, kernel, lines, oldest: 0, taken: 0, offset: 1.0 }
     }
 
     /// The frames beyond the position that interpolating needs.
@@ -72,13 +63,7 @@ impl Resampler {
     pub fn interpolate(&mut self, take: &mut impl FnMut() -> f32) -> impl Iterator<Item = f32> {
         let lookahead = self.lookahead() as f64;
         self.take_up_to(lookahead, take);
-        let place = (self.offset + lookahead) * PHASES as f64;
-        let phase = (place as usize).min(PHASES - 1);
-        let share = (place - phase as f64) as f32;
-        let (before, after) = self.kernels[phase * self.taps..].split_at(self.taps);
-        for ((tap, before), after) in self.kernel.iter_mut().zip(before).zip(after) {
-            *tap = before + share * (after - before);
-        }
+        self.table.fill(self.offset + lookahead, &mut self.kernel);
         self.lines.iter().map(|line| dot(&self.kernel, &line[self.oldest..][..self.taps]))
     }
 
@@ -95,16 +80,10 @@ impl Resampler {
     }
 }
 
-fn dot(a: &[f32], b: &[f32]) -> f32 {
-    let mut sums = [0.0; LANES];
-    for (a, b) in a.as_chunks::<LANES>().0.iter().zip(b.as_chunks::<LANES>().0) {
-        sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
-    }
-    sums.iter().sum()
-}
-
 #[cfg(test)]
 mod tests {
+    use std::f64::consts::PI;
+
     use super::*;
 
     /// The worst difference from `gain` times the tone itself, in dB.

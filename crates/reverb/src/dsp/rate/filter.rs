@@ -10,20 +10,22 @@ use std::sync::LazyLock;
 
 use overhall_convolution::methods::{convolve, forget_plans};
 
-use super::kernel::{Kernel, SPAN, kaiser_sinc};
+use super::kernel::{KAISER_BETA, Kernel, SPAN};
+use crate::dsp::{sinc, window};
 
 /// The interpolator's taps, and its stored phases between two samples: each errs by under -125 dB.
 const WIDTH: usize = 20;
 const PHASES: usize = 1024;
+/// Input frames that are filtered at once.
+const PIECE_FRAMES: f64 = 32_000.0;
 
 // Tables are arrays, so that they are part of the plugin's library and go when it is unloaded.
 static INTERPOLATOR: LazyLock<[[f32; WIDTH]; PHASES + 1]> = LazyLock::new(|| {
-    let time = |phase, tap| phase as f64 / PHASES as f64 + (WIDTH / 2 - 1) as f64 - tap as f64;
-    let row = |phase| std::array::from_fn(|tap| kaiser_sinc(time(phase, tap), 1.0, WIDTH) as f32);
-    std::array::from_fn(row)
+    let window = window::kaiser(KAISER_BETA);
+    std::array::from_fn(|phase| sinc::row(phase as f64 / PHASES as f64, window).map(|it| it as f32))
 });
 
-pub(super) struct Filter {
+pub struct Filter {
     /// The kernel at whole input frames, and half a frame later.
     halves: [Vec<f32>; 2],
     /// How many of those weights come before the impulse.
@@ -47,14 +49,32 @@ impl Filter {
         Self { halves, lead, step, offset }
     }
 
+    /// Audio keeps its amplitude, where a response keeps its sum.
+    pub fn for_audio(mut self) -> Self {
+        self.halves.iter_mut().flatten().for_each(|weight| *weight /= self.step as f32);
+        self
+    }
+
+    /// How many input frames an output frame hears on either side, with a linear phase.
+    pub fn input_reach(&self) -> i64 {
+        self.lead + WIDTH as i64
+    }
+
+    /// Cuts output frames into as many as are best run at once.
+    pub fn pieces(&self, frames: Range<i64>) -> impl Iterator<Item = Range<i64>> {
+        let (piece, end) = ((PIECE_FRAMES / self.step).ceil() as i64, frames.end);
+        frames.step_by(piece as usize).map(move |first| first..end.min(first + piece))
+    }
+
     /// More output frames than the filter can ring for.
     pub fn reach(&self) -> i64 {
         (self.halves[0].len() as f64 / self.step) as i64 + 1
     }
 
-    /// Appends these output frames, which may lie before or after the input.
-    pub fn run(&self, taps: &[f32], frames: Range<i64>, out: &mut Vec<f32>) {
-        let time = |frame: i64| frame as f64 * self.step + self.offset;
+    /// Appends these output frames, which may lie before or after the input. That starts at
+    /// its frame `origin`.
+    pub fn run(&self, taps: &[f32], origin: i64, frames: Range<i64>, out: &mut Vec<f32>) {
+        let time = |frame: i64| frame as f64 * self.step + self.offset - origin as f64;
         let first = time(frames.start).floor() as i64 - WIDTH as i64;
         let doubled = self.doubled(taps, first..time(frames.end) as i64 + WIDTH as i64);
         let rows = INTERPOLATOR.as_slice();

@@ -2,10 +2,10 @@
 //!
 //! They have one magnitude: flat to 90 % of the Nyquist frequency, and 130 dB down from 100 %.
 
-use std::f64::consts::PI;
 use std::sync::OnceLock;
 
-use crate::shape::fourier::Fourier;
+use crate::dsp::window::kaiser;
+use crate::dsp::{Fourier, sinc};
 
 /// The length of either filter, in samples.
 pub(super) const SPAN: usize = 176;
@@ -13,10 +13,10 @@ pub(super) const SPAN: usize = 176;
 const DENSITY: usize = 64;
 /// The middle of the transition band, as a share of the Nyquist frequency.
 const CUTOFF: f64 = 0.95;
-const KAISER_BETA: f64 = 13.4;
+pub(super) const KAISER_BETA: f64 = 13.4;
 const STOPBAND_GAIN: f64 = 3e-7;
 
-pub(super) struct Kernel {
+pub struct Kernel {
     points: [f64; SPAN * DENSITY + 1],
     /// How many samples the filter rings before the sample that excites it.
     pub lead: usize,
@@ -26,9 +26,15 @@ impl Kernel {
     /// Delays nothing and bends no phase, but rings ahead.
     pub fn linear_phase() -> &'static Self {
         static KERNEL: OnceLock<Kernel> = OnceLock::new();
-        let time = |index: usize| index as f64 / DENSITY as f64 - (SPAN / 2) as f64;
-        let point = |index| kaiser_sinc(time(index), CUTOFF, SPAN);
-        KERNEL.get_or_init(|| Self { points: std::array::from_fn(point), lead: SPAN / 2 })
+        KERNEL.get_or_init(|| {
+            let (window, mut points) = (kaiser(KAISER_BETA), [0.0; SPAN * DENSITY + 1]);
+            let middle = SPAN / 2 * DENSITY;
+            for index in 0..=middle {
+                let point = sinc::windowed(index as f64 / DENSITY as f64, CUTOFF, SPAN, window);
+                (points[middle - index], points[middle + index]) = (point, point);
+            }
+            Self { points, lead: SPAN / 2 }
+        })
     }
 
     /// Does not ring ahead, and delays by about three samples.
@@ -53,20 +59,9 @@ impl Kernel {
     }
 }
 
-/// A low-pass of `span` samples centred on time 0. `cutoff` is a share of the Nyquist frequency.
-pub(super) fn kaiser_sinc(time: f64, cutoff: f64, span: usize) -> f64 {
-    let sinc = if time == 0.0 { cutoff } else { (PI * cutoff * time).sin() / (PI * time) };
-    let inside = (1.0 - (2.0 * time / span as f64).powi(2)).max(0.0).sqrt();
-    sinc * bessel_i0(KAISER_BETA * inside) / bessel_i0(KAISER_BETA)
-}
-
-fn bessel_i0(x: f64) -> f64 {
-    (1..32).rev().fold(1.0, |sum, k| 1.0 + sum * (0.5 * x / f64::from(k)).powi(2))
-}
-
 fn minimum_phase<const N: usize>(points: &[f64; N]) -> [f64; N] {
     const SIZE: usize = 1 << 16;
-    let fourier = Fourier::new(SIZE);
+    let fourier = Fourier::<f64>::new(SIZE);
     let magnitudes =
         fourier.forward(points.iter().copied()).into_iter().enumerate().map(|(index, bin)| {
             // The stopband's zeros have no logarithm, so a smooth slope stands in for it.

@@ -5,19 +5,14 @@
 //! response without enough silence in front goes through the minimum-phase filter of the same
 //! magnitude, which is why no resampling library serves here.
 
-mod filter;
-mod kernel;
-
 use super::own_delay;
-use super::taps::{Taps, energy};
+use super::taps::Taps;
 use crate::Cancelled;
-use filter::Filter;
-use kernel::Kernel;
+use crate::dsp::energy;
+use crate::dsp::rate::{Filter, Kernel};
 
 /// Ringing is left out only if it is this far under the response's mean gain at every frequency.
 const NEGLIGIBLE_POWER: f64 = 1e-13;
-/// Input frames that are filtered at once.
-const PIECE_FRAMES: f64 = 32_000.0;
 /// A response is not dulled for the sake of the other one beyond this rate, or this share of its own.
 const LEAST_SHARED_RATE: f64 = 40_000.0;
 const LEAST_SHARED_SHARE: f64 = 0.9;
@@ -85,14 +80,13 @@ fn filtered(
 ) -> Option<Vec<Vec<f32>>> {
     let end = (taps.frames() as f64 * to_hz / taps.rate).ceil() as i64;
     let end = end + ringing(filter, taps, Some(end));
-    let piece = (PIECE_FRAMES / (taps.rate / to_hz)).ceil() as i64;
     let resampled = |channel: &Vec<f32>| {
         let mut out = Vec::with_capacity((lead + end) as usize);
-        for first in (-lead..end).step_by(piece as usize) {
+        for piece in filter.pieces(-lead..end) {
             if cancelled() {
                 return None;
             }
-            filter.run(channel, first..end.min(first + piece), &mut out);
+            filter.run(channel, 0, piece, &mut out);
         }
         Some(out)
     };
@@ -103,7 +97,7 @@ fn filtered(
 fn ringing(filter: &Filter, taps: &Taps, end: Option<i64>) -> i64 {
     let kept = |channel: &Vec<f32>| {
         let (first, mut ring) = (end.unwrap_or(-filter.reach()), Vec::new());
-        filter.run(channel, first..first + filter.reach(), &mut ring);
+        filter.run(channel, 0, first..first + filter.reach(), &mut ring);
         if end.is_some() {
             ring.reverse();
         }

@@ -1,8 +1,6 @@
 //! The response of least delay that has a given magnitude.
 
-use super::fourier::Fourier;
-use super::taps::{Taps, energy};
-use crate::Cancelled;
+use super::{Fourier, energy};
 
 /// Zero has no logarithm, so no magnitude counts as less than this share of the highest.
 const FLOOR: f64 = 1e-7;
@@ -15,16 +13,9 @@ pub fn transform_size(frames: usize) -> usize {
     (4 * frames).max((16 * frames).clamp(1 << 16, 1 << 19)).next_power_of_two()
 }
 
-pub fn apply(taps: &mut Taps, cancelled: Cancelled) -> Option<()> {
-    let (frames, fourier) = (taps.frames(), Fourier::new(transform_size(taps.frames())));
-    for channel in &mut taps.channels {
-        let magnitudes =
-            fourier.forward(channel.iter().copied()).iter().map(|bin| bin.norm()).collect();
-        *channel = with_magnitudes(&fourier, magnitudes, frames);
-        (!cancelled()).then_some(())?;
-    }
-    taps.even_out();
-    Some(())
+pub fn of(fourier: &Fourier, taps: &[f32]) -> Vec<f32> {
+    let magnitudes = fourier.forward(taps.iter().copied()).iter().map(|bin| bin.norm()).collect();
+    with_magnitudes(fourier, magnitudes, taps.len())
 }
 
 /// `frames` is the length of what the magnitudes came from. The result may ring for longer.

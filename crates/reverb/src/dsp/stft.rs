@@ -6,15 +6,12 @@
 use std::f32::consts::{FRAC_PI_2, PI};
 use std::ops::Range;
 
-use overhall_transforms::{Complex32, Forward, Inverse, Real};
+use super::{Complex32, Fourier};
 
-pub(super) struct Stft {
+pub struct Stft {
     window: Vec<f32>,
-    forward: Forward<f32>,
-    /// Planned on first use, because measuring alone does not need it.
-    inverse: Option<Inverse<f32>>,
+    fourier: Fourier<f32>,
     samples: Vec<f32>,
-    scratch: Vec<Complex32>,
 }
 
 impl Stft {
@@ -22,9 +19,8 @@ impl Stft {
         // The Vorbis window: its sidelobes fall fast enough to keep a loud bass out of a faint top.
         let angle = |n: usize| (PI * n as f32 / (2 * hop) as f32).sin().powi(2) * FRAC_PI_2;
         let (rise, fall): (Vec<f32>, Vec<f32>) = (0..hop).map(|n| angle(n).sin_cos()).unzip();
-        let forward = f32::forward(2 * hop);
-        let (samples, scratch) = (forward.make_input_vec(), forward.make_scratch_vec());
-        Self { window: [rise, fall].concat(), forward, inverse: None, samples, scratch }
+        let (fourier, samples) = (Fourier::new(2 * hop), vec![0.0; 2 * hop]);
+        Self { window: [rise, fall].concat(), fourier, samples }
     }
 
     pub fn hop(&self) -> usize {
@@ -45,21 +41,14 @@ impl Stft {
         self.samples.fill(0.0);
         let windowed = signal[frames].iter().zip(&self.window[places.clone()]);
         self.samples[places].iter_mut().zip(windowed).for_each(|(out, (x, w))| *out = x * w);
-        self.forward
-            .process_with_scratch(&mut self.samples, spectrum, &mut self.scratch)
-            .expect("the buffers have the plan's sizes");
+        self.fourier.forward_into(&mut self.samples, spectrum);
     }
 
     /// Adds one slice to `signal`. The spectrum is used up.
     pub fn add(&mut self, spectrum: &mut [Complex32], slice: usize, signal: &mut [f32]) {
         let (frames, places) = self.overlap(slice, signal.len());
-        let size = self.window.len();
-        let inverse = self.inverse.get_or_insert_with(|| f32::inverse(size));
-        self.scratch.resize(self.scratch.len().max(inverse.get_scratch_len()), Complex32::ZERO);
-        inverse
-            .process_with_scratch(spectrum, &mut self.samples, &mut self.scratch)
-            .expect("the buffers have the plan's sizes, and the outer bins are real");
-        let scale = 1.0 / size as f32;
+        self.fourier.inverse_into(spectrum, &mut self.samples);
+        let scale = 1.0 / self.window.len() as f32;
         let windowed = self.samples[places.clone()].iter().zip(&self.window[places]);
         signal[frames].iter_mut().zip(windowed).for_each(|(out, (x, w))| *out += x * w * scale);
     }
@@ -71,9 +60,4 @@ impl Stft {
         let first = hop.saturating_sub(centre);
         (inside.clone(), first..first + inside.len())
     }
-}
-
-/// A bin's squared magnitude, which f32 cannot hold for the faintest responses.
-pub(super) fn power(bin: &Complex32) -> f64 {
-    f64::from(bin.re).powi(2) + f64::from(bin.im).powi(2)
 }
