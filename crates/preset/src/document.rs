@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 pub const MAX_STATE_BYTES: u64 = 256 << 20;
 
 /// The format that this release writes.
-pub const FORMAT: u32 = 2;
+pub const FORMAT: u32 = 3;
 
 /// A later format may hold anything else, so this much is read first.
 #[derive(Deserialize)]
@@ -48,7 +48,7 @@ pub struct Fields<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub editor_size: Option<String>,
     pub format: String,
-    /// The words for what a sound keeps from the first release.
+    /// The words for what a sound keeps from earlier releases.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub legacy: String,
     pub responses: Cow<'a, str>,

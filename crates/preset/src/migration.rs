@@ -6,27 +6,59 @@ use std::sync::Arc;
 
 use overhall_files::load;
 use overhall_reverb::Sound;
-use overhall_reverb::response::Response;
-use overhall_reverb::settings::Legacy;
+use overhall_reverb::response::{Response, Slots, USUAL_RATE};
+use overhall_reverb::settings::{Combine, Normalize, Setting, Settings};
+use overhall_reverb::shape::{Format, shape};
 
-use crate::document::FORMAT;
-
-/// The step at index 0 takes format 1 to format 2.
-const STEPS: [fn(&mut Sound); FORMAT as usize - 1] = [from_format_1];
-
-/// `format` is from 1 to [`FORMAT`].
-pub fn migrate(format: u32, sound: &mut Sound) {
-    STEPS[format as usize - 1..].iter().for_each(|step| step(sound));
+/// `format` is from 1 to the present one, and `words` are those of the state's `legacy` field. Of
+/// these, `resampled-apart` asks for nothing: it only moved A against B.
+pub fn migrate(format: u32, words: &[&str], sound: &mut Sound) {
+    let settings = sound.settings;
+    if format < 2 {
+        name_built_in_spaces(sound);
+        // Automation may move High Cut, so its present value says nothing.
+        sound.settings.legacy.warped_high_cut = true;
+    }
+    if format < 3 {
+        sound.settings.legacy.dry_before_swell =
+            settings.is_on(Setting::Reverse) && settings.is_on(Setting::Align);
+    }
+    if (format < 2 || words.contains(&"peak-of-each-path"))
+        && settings.normalize() == Normalize::Peak
+    {
+        keep_the_level_of_each_path(sound);
+    }
 }
 
-fn from_format_1(sound: &mut Sound) {
-    name_built_in_spaces(sound);
-    // Automation may move High Cut, Blend or Normalize, so their present values say nothing.
-    sound.settings.legacy = Legacy {
-        warped_high_cut: true,
-        resampled_apart: sound.slots.b.is_some(),
-        peak_of_each_path: true,
+/// Normalize `peak` once bounded each path, and now bounds their sum at an output. Blend and Wet
+/// make up the difference, as it is on a stereo track.
+fn keep_the_level_of_each_path(Sound { slots, settings }: &mut Sound) {
+    let lost = |slots: &Slots, settings: &Settings| {
+        // The level is measured before these act.
+        let later = [Setting::Direct, Setting::Early, Setting::Late];
+        let whole = later.iter().fold(*settings, |settings, &it| settings.with(it, 0.0));
+        let format = Format::plain(slots.a.rate.unwrap_or(USUAL_RATE), 2, 2);
+        let gain = shape(slots, &whole, format).map_or(1.0, |shaped| shaped.highest_path_gain());
+        // The filters of resampling ripple a little.
+        if gain > 0.0 && gain < 0.995 { gain.recip() as f32 } else { 1.0 }
     };
+    let blend = settings.get(Setting::Blend);
+    if let Some(b) = slots.b.as_ref().filter(|_| settings.combine() != Combine::Series) {
+        let unpanned = settings.with(Setting::PanA, 0.0);
+        let [a, b] = [&slots.a, b].map(|it| lost(&Arc::clone(it).into(), &unpanned));
+        if a != b {
+            settings.set(Setting::Blend, 100.0 * blend * b / (blend * b + (100.0 - blend) * a));
+        }
+    }
+    let heard_alone =
+        slots.b.is_none() || settings.combine() != Combine::Series && blend % 100.0 == 0.0;
+    // Only a pair is normalised again after it has been panned.
+    let measured = match heard_alone {
+        true => settings.with(Setting::PanA, 0.0).with(Setting::PanB, 0.0),
+        false => *settings,
+    };
+    let lost_db = 20.0 * lost(slots, &measured).log10();
+    settings.set(Setting::Wet, settings.get(Setting::Wet) + lost_db);
 }
 
 /// Format 1 embedded a built-in space like any file, but with no path.

@@ -14,7 +14,7 @@ use crate::{migration, responses};
 
 const BYPASS_ID: &str = Parameter::Bypass.id();
 const REVISION_ID: &str = Parameter::Revision.id();
-const LEGACY_WORDS: [&str; 3] = ["warped-high-cut", "resampled-apart", "peak-of-each-path"];
+const LEGACY_WORDS: [&str; 2] = ["warped-high-cut", "dry-before-swell"];
 
 #[derive(Clone, Debug)]
 pub struct State {
@@ -58,9 +58,9 @@ impl State {
             return Err(Damage::Checksum.into());
         }
         let mut settings = decode_settings(&params)?;
-        let [warped_high_cut, resampled_apart, peak_of_each_path] =
-            LEGACY_WORDS.map(|word| fields.legacy.split(' ').any(|it| it == word));
-        settings.legacy = Legacy { warped_high_cut, resampled_apart, peak_of_each_path };
+        let words: Vec<_> = fields.legacy.split(' ').collect();
+        let [warped_high_cut, dry_before_swell] = LEGACY_WORDS.map(|word| words.contains(&word));
+        settings.legacy = Legacy { warped_high_cut, dry_before_swell };
         let bypass = match params.get(BYPASS_ID) {
             Some(&Value::Bool(bypass)) => bypass,
             Some(_) => return Err(Damage::Value(BYPASS_ID).into()),
@@ -71,7 +71,7 @@ impl State {
         let editor_size = fields.editor_size.and_then(|size| serde_json::from_str(&size).ok());
         let mut sound =
             Sound { slots: responses::decode(&fields.responses, &fields.samples)?, settings };
-        migration::migrate(format, &mut sound);
+        migration::migrate(format, &words, &mut sound);
         Ok(Self { sound, bypass, revision, editor_size })
     }
 }
@@ -143,9 +143,8 @@ impl Encoder {
         });
         let others =
             [(BYPASS_ID, Value::Bool(state.bypass)), (REVISION_ID, Value::I32(state.revision))];
-        let Legacy { warped_high_cut, resampled_apart, peak_of_each_path } = settings.legacy;
-        let legacy =
-            LEGACY_WORDS.into_iter().zip([warped_high_cut, resampled_apart, peak_of_each_path]);
+        let Legacy { warped_high_cut, dry_before_swell } = settings.legacy;
+        let legacy = LEGACY_WORDS.into_iter().zip([warped_high_cut, dry_before_swell]);
         let legacy: Vec<_> = legacy.filter_map(|(word, is_kept)| is_kept.then_some(word)).collect();
         let document = Document {
             version: env!("CARGO_PKG_VERSION").into(),

@@ -128,7 +128,7 @@ fn format_1_keeps_the_reading_that_it_had() {
         for slots in [slots, again.slots] {
             assert_eq!(slots.a.read(Layout::Auto).0, truth);
         }
-        assert!(again.settings.legacy.peak_of_each_path);
+        assert!(again.settings.legacy.warped_high_cut);
     }
 }
 

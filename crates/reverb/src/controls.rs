@@ -8,8 +8,15 @@ pub struct Controls {
     pub settings: Settings,
     /// Stops feeding the reverb and passes the input; the tail rings out.
     pub bypass: bool,
-    /// Quarter notes a minute, for Sync. Without a tempo, Pre-delay applies.
+    /// Quarter notes a minute, for Sync and Length Sync. Without a tempo, both are off.
     pub tempo_bpm: Option<f64>,
+}
+
+impl Controls {
+    /// The settings to shape a response with, in which the tempo has given Length Sync its time.
+    pub fn shaping(&self) -> Settings {
+        self.settings.at_tempo(self.tempo_bpm)
+    }
 }
 
 impl From<Settings> for Controls {

@@ -10,6 +10,7 @@ pub fn note(advice: &Advice) -> Option<String> {
     match advice {
         Advice::NotAllWet => None,
         Advice::LeftOut { .. } => Some(format!("{advice} (--layout)")),
+        Advice::DecayTime { .. } => Some(advice.to_string()),
         Advice::TooLoud { .. } => Some(format!("warning: {}", with_remedy(advice))),
         _ => Some(with_remedy(advice)),
     }

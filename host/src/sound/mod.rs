@@ -85,9 +85,6 @@ impl SoundArgs {
         {
             return Err(Usage(format!("--{} needs --ir-b", setting.spec().id)).into());
         }
-        if self.ir.is_some() || self.ir_b.is_some() {
-            settings.legacy = settings.legacy.for_a_new_response();
-        }
 
         let slots = self.slots(saved_a, saved_b.flatten(), &settings)?;
         gain_warning(&slots, &settings).iter().for_each(terminal::warn);

@@ -298,16 +298,11 @@ fn a_room_into_headphones_is_the_room_on_speakers_heard_by_two_ears() {
 }
 
 #[test]
-fn peak_bounds_the_sum_of_an_outputs_paths_but_for_a_first_release_sound() {
+fn peak_bounds_the_sum_of_an_outputs_paths() {
     let response =
         Response::new("crosstalk", RATE, [1.0, 0.5, -0.5, 0.25].map(|it| vec![it]).into());
-    let first_tap = |is_old: bool| {
-        let mut settings = settings(&[(Normalize, 2.0)]);
-        settings.legacy.peak_of_each_path = is_old;
-        shape(&response.clone().into(), &settings, stereo(RATE)).unwrap().paths[0].taps[0].into()
-    };
-    assert_near(first_tap(false), 1.0 / 1.5, 1e-6, "now");
-    assert_near(first_tap(true), 1.0, 1e-6, "then");
+    let first_tap = shaped(&response, RATE, &[(Normalize, 2.0)]).paths[0].taps[0];
+    assert_near(first_tap.into(), 1.0 / 1.5, 1e-6, "the left output");
 }
 
 #[test]

@@ -95,14 +95,8 @@ impl Reverb {
     /// Loads a change to the sound as it stands now, so that it undoes no other change.
     pub fn edit<E>(&self, change: impl FnOnce(&mut Sound) -> Result<(), E>) -> Result<(), E> {
         self.store.replace(|settings, slots| {
-            let before = slots();
-            let mut sound = Sound { slots: before.clone(), settings };
+            let mut sound = Sound { slots: slots(), settings };
             change(&mut sound)?;
-            // One response has been replaced, rather than the whole sound.
-            if sound.settings.legacy == settings.legacy && sound.slots.differs_in_one_from(&before)
-            {
-                sound.settings.legacy = settings.legacy.for_a_new_response();
-            }
             Ok(sound)
         })?;
         self.start_work();

@@ -14,7 +14,7 @@ use atomic_float::AtomicF64;
 use super::meters::Meters;
 use overhall_reverb::lock;
 use overhall_reverb::response::{Response, Slots, USUAL_RATE};
-use overhall_reverb::settings::{Setting, Settings};
+use overhall_reverb::settings::{Legacy, Setting, Settings};
 use overhall_reverb::{Controls, Sound};
 
 /// Files up to this length count as cabinets and filters, rather than rooms.
@@ -37,9 +37,7 @@ pub struct SoundStore {
     /// The load's number in the high half, and the value's bits in the low half.
     values: [AtomicU64; Setting::ALL.len()],
     /// Packed in the same way, since it changes the sound.
-    warped_high_cut: AtomicU64,
-    resampled_apart: AtomicBool,
-    peak_of_each_path: AtomicBool,
+    legacy: AtomicU64,
     /// `None` stands for the default space, which most instances never need to decode.
     slots: Mutex<Option<Slots>>,
 }
@@ -64,9 +62,7 @@ impl SoundStore {
             replacements: AtomicU32::new(0),
             longest_file_s: slots.as_ref().map_or(f64::INFINITY, longest_file_s).into(),
             values: Setting::ALL.map(|setting| pack(settings.get(setting), 0).into()),
-            warped_high_cut: pack(settings.legacy.warped_high_cut.into(), 0).into(),
-            resampled_apart: settings.legacy.resampled_apart.into(),
-            peak_of_each_path: settings.legacy.peak_of_each_path.into(),
+            legacy: pack(settings.legacy.bits().into(), 0).into(),
             slots: Mutex::new(slots),
         }
     }
@@ -121,12 +117,10 @@ impl SoundStore {
                 controls.settings.set(setting, value);
             }
         }
-        let (warped, load) = unpack(self.warped_high_cut.load(Relaxed));
+        let (legacy, load) = unpack(self.legacy.load(Relaxed));
         if load <= heard_load {
-            controls.settings.legacy.warped_high_cut = warped != 0.0;
+            controls.settings.legacy = Legacy::from_bits(legacy as u8);
         }
-        controls.settings.legacy.resampled_apart = self.resampled_apart.load(Relaxed);
-        controls.settings.legacy.peak_of_each_path = self.peak_of_each_path.load(Relaxed);
         controls.bypass = self.bypass.load(Relaxed);
         controls.tempo_bpm = Some(self.tempo_bpm.load(Relaxed)).filter(|&bpm| bpm > 0.0);
     }
@@ -154,9 +148,7 @@ impl SoundStore {
         for setting in Setting::ALL.into_iter().filter(|&it| settings.get(it) != before.get(it)) {
             self.values[setting as usize].store(pack(settings.get(setting), load), Release);
         }
-        self.warped_high_cut.store(pack(settings.legacy.warped_high_cut.into(), load), Release);
-        self.resampled_apart.store(settings.legacy.resampled_apart, Relaxed);
-        self.peak_of_each_path.store(settings.legacy.peak_of_each_path, Relaxed);
+        self.legacy.store(pack(settings.legacy.bits().into(), load), Release);
         self.longest_file_s.store(longest_file_s(&slots), Relaxed);
         *held = Some(slots);
         self.replacements.fetch_add(1, Release);

@@ -60,10 +60,16 @@ pub struct Decay {
 impl Decay {
     /// The broadband decay. Where drift or ultrasonic noise hides it, that of the audible band.
     pub fn new(channels: &[impl AsRef<[f32]>], rate: f64) -> Self {
-        let whole = Self::of(channels, rate, f64::INFINITY, 1, None);
+        Self::coarsely(channels, rate, 1)
+    }
+
+    /// The same, from sums of at least `step_frames`, which is quicker.
+    pub(crate) fn coarsely(channels: &[impl AsRef<[f32]>], rate: f64, step_frames: usize) -> Self {
+        let whole = Self::of(channels, rate, f64::INFINITY, step_frames, None);
         let is_hidden = whole.noise_power().is_some() && whole.range_db() < HEADROOM_DB + 35.0;
         let filter = octave::Filter::new(AUDIBLE_HZ, rate).filter(|_| is_hidden);
-        let audible = filter.map(|filter| Self::through(&filter, channels, rate, 1, None));
+        let audible =
+            filter.map(|filter| Self::through(&filter, channels, rate, step_frames, None));
         audible.filter(|audible| audible.range_db() > whole.range_db() + 6.0).unwrap_or(whole)
     }
 

@@ -108,11 +108,6 @@ impl Slots {
         self.responses().map(Arc::as_ptr).eq(other.responses().map(Arc::as_ptr))
     }
 
-    pub fn differs_in_one_from(&self, other: &Self) -> bool {
-        let same_b = self.b.as_ref().map(Arc::as_ptr) == other.b.as_ref().map(Arc::as_ptr);
-        Arc::ptr_eq(&self.a, &other.a) != same_b
-    }
-
     /// For a message about both.
     pub fn names(&self) -> String {
         self.responses().map(|response| response.name.as_str()).collect::<Vec<_>>().join(" and ")

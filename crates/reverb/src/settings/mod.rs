@@ -162,22 +162,23 @@ pub enum Combine {
     Series,
 }
 
-/// What the first release did otherwise. A sound that was saved by it keeps these ways.
+/// What earlier releases did otherwise. A sound that was saved by one of them keeps these ways.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Legacy {
     /// At 12 dB per octave, High Cut falls to silence at half the rate.
     pub warped_high_cut: bool,
-    /// A and B are resampled each on its own, which may move one against the other.
-    pub resampled_apart: bool,
-    /// Normalize `peak` bounds each path, rather than their sum at an output.
-    pub peak_of_each_path: bool,
+    /// With Reverse and Align, the dry signal comes where the swell first reaches half its peak.
+    pub dry_before_swell: bool,
 }
 
 impl Legacy {
-    /// What is left once a response has been replaced: nothing that shapes one.
-    #[must_use]
-    pub fn for_a_new_response(self) -> Self {
-        Self { warped_high_cut: self.warped_high_cut, ..Self::default() }
+    /// For an atomic.
+    pub fn bits(self) -> u8 {
+        u8::from(self.warped_high_cut) | u8::from(self.dry_before_swell) << 1
+    }
+
+    pub fn from_bits(bits: u8) -> Self {
+        Self { warped_high_cut: bits & 1 != 0, dry_before_swell: bits & 2 != 0 }
     }
 
     fn shape_only(self) -> Self {
@@ -267,12 +268,35 @@ impl Settings {
         Self { values, legacy: self.legacy.shape_only() }
     }
 
+    /// Whether Align delays the dry signal to the end of a reversed response.
+    pub(crate) fn ends_on_the_dry_signal(&self) -> bool {
+        self.is_on(Setting::Reverse) && self.is_on(Setting::Align) && !self.legacy.dry_before_swell
+    }
+
+    /// How long the note of Sync or Length Sync lasts, if it is on and there is a tempo.
+    pub fn note_s(&self, sync: Setting, tempo_bpm: Option<f64>) -> Option<f64> {
+        let notes: &[f64] = match sync {
+            Setting::LengthSync => &table::LENGTH_WHOLE_NOTES,
+            _ => &table::SYNC_WHOLE_NOTES,
+        };
+        let note = notes[self.get(sync) as usize];
+        tempo_bpm.filter(|&bpm| note > 0.0 && bpm > 0.0).map(|bpm| note * 240.0 / bpm)
+    }
+
     /// The pre-delay in force: Sync's note value if there is a tempo, and Pre-delay otherwise.
     pub fn predelay_s(&self, tempo_bpm: Option<f64>) -> f64 {
-        let note = table::SYNC_WHOLE_NOTES[self.get(Setting::Sync) as usize];
-        match tempo_bpm {
-            Some(bpm) if note > 0.0 && bpm > 0.0 => note * 240.0 / bpm,
-            _ => f64::from(self.get(Setting::Predelay)) / 1000.0,
+        let unsynced = f64::from(self.get(Setting::Predelay)) / 1000.0;
+        self.note_s(Setting::Sync, tempo_bpm).unwrap_or(unsynced)
+    }
+
+    /// The same with Length Sync turned into Length Time, in whole milliseconds, so that a tempo
+    /// that only wavers gives the same shape.
+    #[must_use]
+    pub fn at_tempo(&self, tempo_bpm: Option<f64>) -> Self {
+        let unsynced = self.with(Setting::LengthSync, 0.0);
+        match self.note_s(Setting::LengthSync, tempo_bpm) {
+            Some(note_s) => unsynced.with(Setting::LengthTime, (note_s * 1e3).round() as f32),
+            None => unsynced,
         }
     }
 }

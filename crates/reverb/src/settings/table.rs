@@ -33,6 +33,12 @@ const LENGTH_SYNC_NAMES: [&str; 16] = [
     "1/2", "1/2d", "1/1", "2/1",
 ];
 
+/// The first of them are Sync's.
+pub(super) const LENGTH_WHOLE_NOTES: [f64; LENGTH_SYNC_NAMES.len()] = {
+    let [off, _, _, a, b, c, d, e, f, g, h, i, j, k, l] = SYNC_WHOLE_NOTES;
+    [off, a, b, c, d, e, f, g, h, i, j, k, l, 3.0 / 4.0, 1.0, 2.0]
+};
+
 const fn percent(min: f32, centre: f32, max: f32) -> Kind {
     Kind::Number { min, centre, max, unit: Unit::Percent }
 }
@@ -98,7 +104,7 @@ settings! {
     Duck: "duck", "Duck", Output, db(0.0, 9.0, 24.0), 0.0, LIVE,
         "How far the input pushes the reverb down while it plays";
     Align: "align", "Align", Output, Kind::Switch, 0.0, SHAPES,
-        "Delays the dry signal by the response's own delay, and reports that as latency";
+        "Delays the dry signal to meet the response, or the end of a reversed one, and reports that as latency";
     Normalize: "normalize", "Normalize", Response, Kind::Choice(&["off", "loudness", "peak"]), 1.0,
         SHAPES, "Keeps the file's own gain, the power of pink noise, or a peak gain of 0 dB";
     Layout: "layout", "Layout", Response,

@@ -72,7 +72,12 @@ impl Setting {
         let spec = self.spec();
         let typed = typed.to_lowercase().replace(char::is_whitespace, "").replace('−', "-");
         match spec.kind {
-            _ if typed == "off" && matches!(self, Self::LowCut | Self::HighCut) => {
+            _ if typed == "off"
+                && matches!(
+                    self,
+                    Self::LowCut | Self::HighCut | Self::DecayTime | Self::LengthTime
+                ) =>
+            {
                 Some(spec.default)
             }
             Kind::Number { min, max, unit, .. } => {

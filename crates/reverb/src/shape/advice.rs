@@ -3,18 +3,22 @@
 use std::fmt;
 
 use super::error::ShapeError;
-use super::level;
 use super::pair::alignment::{Alignment, Comparison, Hole};
 use super::pipeline::Job;
 use super::shaped::{Format, Shaped};
+use super::{decay, level, slot};
 use crate::Cancelled;
 use crate::analysis::{self, Arrivals, Axis};
 use crate::bus::Bus;
-use crate::response::{Reading, Response, Slots, USUAL_RATE};
+use crate::response::{Reading, Response, Role, Slots, USUAL_RATE};
 use crate::settings::{Combine, Normalize, Phase, Setting, Settings};
 
 /// A direct sound this near to the dry signal's level is heard as a comb filter or a slap.
 const DOUBLES_WITHIN_DB: f64 = 15.0;
+/// From here on a gap puts speech out of step with the picture, or a beat with the band.
+const LATE_S: f64 = 0.015;
+/// How near to Decay Time a response must come.
+const TIME_WITHIN: f64 = 0.1;
 const DEEP_HOLE_DB: f64 = 6.0;
 /// Where a direct sound's level is measured.
 const HEARD: Axis = Axis { low_hz: 100.0, high_hz: 8000.0, points: 20 };
@@ -24,6 +28,10 @@ const HEARD: Axis = Axis { low_hz: 100.0, high_hz: 8000.0, points: 20 };
 pub enum Advice {
     /// A room's direct sound doubles the dry signal.
     DoubledDirect { level_db: f64, delay_ms: f64 },
+    /// The file has a gap before its first sound.
+    LateArrival { delay_ms: f64 },
+    /// Decay Time is not met. `got_s` is `None` for a response with no reverberation to scale.
+    DecayTime { got_s: Option<f64> },
     /// A and B cancel in a third octave.
     Hole { hz: f64, depth_db: f64, aligning_mends_it: bool },
     /// A cabinet or a filter is mixed with the dry signal.
@@ -45,7 +53,8 @@ impl Advice {
             }
             Self::Hole { .. } => &[(Setting::Combine, Combine::Morph as u8 as f32)],
             Self::NotAllWet => &[(Setting::Mix, 100.0)],
-            Self::LeftOut { .. } => &[],
+            Self::LateArrival { .. } => &[(Setting::Trim, 1.0)],
+            Self::LeftOut { .. } | Self::DecayTime { .. } => &[],
             Self::TooLoud { .. } => &[(Setting::Normalize, Normalize::Peak as u8 as f32)],
         }
     }
@@ -59,6 +68,18 @@ impl fmt::Display for Advice {
                 "this room's direct sound doubles the dry signal, {delay_ms:.0} ms later and at {:+} dB",
                 level_db.round() + 0.0
             ),
+            Self::LateArrival { delay_ms } => {
+                write!(
+                    f,
+                    "this response starts with a gap, so its sound comes {delay_ms:.0} ms late"
+                )
+            }
+            Self::DecayTime { got_s: Some(got_s) } => {
+                write!(f, "this sound cannot have that Decay Time; it has {got_s:.2} s")
+            }
+            Self::DecayTime { got_s: None } => {
+                f.write_str("this response has no reverberation that could take a Decay Time")
+            }
             Self::Hole { hz, depth_db, .. } => {
                 write!(f, "A and B cancel, which leaves a hole of {depth_db:.0} dB at {hz:.0} Hz")
             }
@@ -111,6 +132,8 @@ pub struct Findings {
     pub is_room: bool,
     /// Its gain in dB, and its delay in ms against the dry signal.
     direct: Option<(f64, f64)>,
+    late: Option<Advice>,
+    time: Option<Advice>,
     hole: Option<Advice>,
     too_loud: Option<Advice>,
     left_out: Option<Advice>,
@@ -138,7 +161,15 @@ impl Findings {
             && ![Setting::Start, Setting::Attack, Setting::Reverse]
                 .iter()
                 .any(|&it| settings.is_on(it));
+        let has_room = job.slots.iter().zip(&files).any(|(slot, file)| slot.is_room(file));
+        let time = match slot::decay_time_s(settings) {
+            Some(_) if !has_room => Some(Advice::DecayTime { got_s: None }),
+            Some(time_s) => missed_time(time_s, shaped, slots, settings, cancelled)?,
+            None => None,
+        };
         let findings = Self {
+            late: late_arrival(&job, &files, settings),
+            time,
             is_room: files.iter().any(|file| file.is_room),
             direct: has_direct.then(|| direct_sound(shaped, settings)).flatten(),
             hole: (settings.combine() == Combine::Blend).then(|| hole(&job, settings)).flatten(),
@@ -169,11 +200,43 @@ impl Findings {
                 .then_some(Advice::DoubledDirect { level_db, delay_ms })
         });
         let not_all_wet = (!self.is_room && mix < 1.0).then_some(Advice::NotAllWet);
-        [self.too_loud, self.left_out, doubled, self.hole, not_all_wet]
+        // What mends a doubled direct sound closes the gap too.
+        [self.too_loud, self.left_out, self.time, doubled.or(self.late), self.hole, not_all_wet]
             .into_iter()
             .flatten()
             .collect()
     }
+}
+
+/// A filter's delay is part of its design, and Align makes up for any.
+fn late_arrival(job: &Job, files: &[Arrivals], settings: &Settings) -> Option<Advice> {
+    let each = job.slots.iter().zip(files);
+    let each =
+        each.filter(|(slot, file)| slot.is_room(file) || slot.response.role == Role::Cabinet);
+    let gap_s =
+        each.map(|(slot, file)| slot.seconds_to(file.first, file, settings)).reduce(f64::max)?
+            - f64::from(settings.get(Setting::Start)) / 1e3;
+    (gap_s >= LATE_S && !settings.is_on(Setting::Align) && !settings.is_on(Setting::Reverse))
+        .then_some(Advice::LateArrival { delay_ms: gap_s * 1e3 })
+}
+
+fn missed_time(
+    time_s: f64,
+    shaped: &Shaped,
+    slots: &Slots,
+    settings: &Settings,
+    cancelled: Cancelled,
+) -> Result<Option<Advice>, ShapeError> {
+    let later = [Setting::Length, Setting::LengthTime, Setting::Hold, Setting::Reverse];
+    let uncut = later.iter().fold(*settings, |all, &it| all.with(it, it.spec().default));
+    let other = match uncut == *settings {
+        true => None,
+        false => super::shape_unless(slots, &uncut, shaped.format, cancelled)?,
+    };
+    let paths: Vec<_> = other.as_ref().unwrap_or(shaped).paths.iter().map(|it| &it.taps).collect();
+    let got_s = decay::t20_s(&paths, shaped.format.rate, time_s);
+    let is_met = got_s.is_some_and(|got_s| (got_s / time_s - 1.0).abs() <= TIME_WITHIN);
+    Ok((!is_met).then_some(Advice::DecayTime { got_s }))
 }
 
 fn direct_sound(shaped: &Shaped, settings: &Settings) -> Option<(f64, f64)> {

@@ -54,34 +54,52 @@ pub(super) fn measure(
         Normalize::Peak => {
             // Inputs may be in any phase, so the magnitudes of an output's paths add.
             let mut sums = BTreeMap::<usize, Vec<usize>>::new();
-            for (index, route) in taps.routes.iter().enumerate() {
-                let sum = if settings.legacy.peak_of_each_path { index } else { route.output };
-                sums.entry(sum).or_default().push(route.channel);
+            for route in &taps.routes {
+                sums.entry(route.output).or_default().push(route.channel);
             }
             peak_gain(taps, sums.into_values().collect(), top_hz / taps.rate, cancelled)
         }
     }
 }
 
+/// The highest gain of any one path, at any frequency under `top_hz`.
+pub(super) fn highest_path_gain(taps: &Taps, top_hz: f64) -> f64 {
+    let each = taps.routes.iter().map(|route| vec![route.channel]).collect();
+    peak_gain(taps, each, top_hz / taps.rate, &|| false).unwrap_or(0.0)
+}
+
 /// The highest power gain of these paths together, in any octave, in dB. `None` if it is sure to be
 /// under `above_db`, which is quick to tell.
 pub(super) fn loudest_octave_db(paths: &[&[f32]], rate: f64, above_db: f64) -> Option<f64> {
-    let mut stft = Stft::new(pink_hop(rate));
     let whole: f64 = paths.iter().map(|taps| energy(taps)).sum();
     // The lowest octave is taken from 0 Hz, and is the narrowest.
-    let lowest = ((2.0 * PINK_LOW_HZ / rate * (2 * stft.hop()) as f64) as usize).max(1);
-    if 10.0 * (whole * (2 * stft.hop() / lowest) as f64).log10() < above_db {
+    if 10.0 * (whole * (2 * pink_hop(rate) / lowest_end(rate)) as f64).log10() < above_db {
         return None;
     }
+    Some(10.0 * loudest_octave(paths, rate, 0).log10()).filter(|&db| db > above_db)
+}
+
+/// The highest power gain of all channels together, in any octave from 20 Hz up.
+pub(super) fn loudest_audible_octave(taps: &Taps) -> f64 {
+    loudest_octave(&taps.channels, taps.rate, lowest_end(taps.rate).div_ceil(2))
+}
+
+/// The bin where the lowest octave ends.
+fn lowest_end(rate: f64) -> usize {
+    ((2.0 * PINK_LOW_HZ / rate * (2 * pink_hop(rate)) as f64) as usize).max(2)
+}
+
+fn loudest_octave(paths: &[impl AsRef<[f32]>], rate: f64, first_bin: usize) -> f64 {
+    let (mut stft, lowest) = (Stft::new(pink_hop(rate)), lowest_end(rate));
     let mut powers = vec![0.0; stft.bins()];
-    paths.iter().try_for_each(|taps| add_powers(&mut stft, taps, &mut powers, &|| false))?;
+    for taps in paths {
+        add_powers(&mut stft, taps.as_ref(), &mut powers, &|| false);
+    }
     let ends =
         std::iter::successors(Some(lowest), |end| Some(2 * end).filter(|_| *end < powers.len()));
-    let octaves =
-        ends.map(|end| &powers[if end == lowest { 0 } else { end / 2 }..end.min(powers.len())]);
-    let highest =
-        octaves.map(|bins| bins.iter().sum::<f64>() / bins.len() as f64).fold(0.0, f64::max);
-    Some(10.0 * highest.log10()).filter(|&db| db > above_db)
+    let octaves = ends
+        .map(|end| &powers[if end == lowest { first_bin } else { end / 2 }..end.min(powers.len())]);
+    octaves.map(|bins| bins.iter().sum::<f64>() / bins.len() as f64).fold(0.0, f64::max)
 }
 
 /// The most memory that [`measure`] takes: for `peak`, a padded transform and its tables.

@@ -1,7 +1,7 @@
 //! From a response and the settings to the taps that the engine convolves with.
 //!
 //! ```text
-//! A ─► route ─► Denoise ─► Decay ─► trim ─► normalise ─► minimum phase ──────────┐
+//! A ─► route ─► Denoise ─► Decay ─► trim ─► offset ─► normalise ─► minimum phase ┐
 //! B ─► the same ─────────────────────────────────────────────────────────────────┤
 //!            ┌───────────────────────────────────────────────────────────────────┘
 //!            └─► resample together ─► parts ─► Reverse ─► align, delay, pan ─► combine ─► normalise
@@ -12,13 +12,15 @@
 //! Size only changes the rate that the file is taken to have. A step at its default is skipped, so
 //! it changes no bit.
 //!
-//! Trimming is Trim, then Start, then Length as a share of what is left, then Attack. Their milliseconds are
-//! those of the response after Size.
+//! Trimming is Trim, then Start, then Hold up to the cut, then Length, then Attack. Their milliseconds
+//! are those of the response after Size. Length Sync must have become Length Time by now: see
+//! [`Controls::shaping`](crate::Controls::shaping).
 
 mod advice;
 mod decay;
 mod error;
 mod fill;
+mod infrasound;
 mod level;
 mod own_delay;
 mod pair;

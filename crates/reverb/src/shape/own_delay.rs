@@ -1,6 +1,7 @@
 //! The delay that a response itself puts on a signal, which Align gives to the dry signal too.
 
-use crate::analysis::{climb, peak};
+use super::taps::Taps;
+use crate::analysis::{Arrivals, climb, peak};
 use crate::dsp::energy;
 
 /// A filter is linear-phase if it differs from its mirror image by less than this share of energy.
@@ -20,6 +21,16 @@ pub(super) fn of(channels: &[impl AsRef<[f32]>], rate: f64) -> f64 {
     let Some((first, taps)) = arrivals.min_by_key(|&(first, _)| first) else { return 0.0 };
     centre_of_symmetry(taps)
         .unwrap_or_else(|| climb(taps, first, (ARRIVAL_S * rate) as usize) as f64)
+}
+
+/// That of a reversed response: the frame on which its swell ends, which was its first arrival.
+pub(super) fn of_swell(taps: &Taps) -> f64 {
+    let loudest = taps.channels.iter().max_by(|a, b| peak(&[a]).total_cmp(&peak(&[b])));
+    loudest.and_then(|it| centre_of_symmetry(it)).unwrap_or_else(|| {
+        let forwards = |channel: &Vec<f32>| Vec::from_iter(channel.iter().rev().copied());
+        let channels: Vec<_> = taps.channels.iter().map(forwards).collect();
+        (taps.frames() - 1 - Arrivals::find(&channels, taps.rate).first) as f64
+    })
 }
 
 fn centre_of_symmetry(taps: &[f32]) -> Option<f64> {

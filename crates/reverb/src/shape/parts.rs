@@ -24,6 +24,10 @@ pub fn neutral(settings: &Settings) -> Settings {
     PARTS.iter().fold(*settings, |settings, &part| settings.with(part, 0.0))
 }
 
+pub fn highest_gain(settings: &Settings) -> f64 {
+    PARTS.iter().map(|&part| settings.gain_or_silence(part)).fold(0.0, f64::max)
+}
+
 /// Where the parts of one slot lie.
 #[derive(Clone)]
 pub struct Parts {
@@ -47,14 +51,20 @@ pub fn apply(
     let split = arrivals.first as f64 + f64::from(settings.get(Setting::Split)) / 1e3 * rate;
     let rise =
         |frame: f64, from: f64, seconds: f64| window::rise((frame - from) / (seconds * rate));
+    let place = |frame: usize| (frame as f64 - lead as f64) * (rate / taps.rate) + *cut as f64;
     for (channel, direct) in taps.channels.iter_mut().zip(&arrivals.direct) {
-        for (frame, tap) in channel.iter_mut().enumerate() {
-            let frame = (frame as f64 - lead as f64) * (rate / taps.rate) + *cut as f64;
+        let mut rest = channel.iter_mut().enumerate();
+        for (frame, tap) in &mut rest {
+            let frame = place(frame);
             let reflected = direct.map_or(1.0, |it| rise(frame, it.end as f64, DIRECT_FADE_S));
             let late = rise(frame, split - SPLIT_FADE_S / 2.0 * rate, SPLIT_FADE_S);
             let room_gain = (1.0 - late) * early_gain + late * late_gain;
             *tap = (f64::from(*tap) * ((1.0 - reflected) * direct_gain + reflected * room_gain))
                 as f32;
+            if reflected == 1.0 && late == 1.0 {
+                break;
+            }
         }
+        rest.for_each(|(_, tap)| *tap = (f64::from(*tap) * late_gain) as f32);
     }
 }

@@ -7,7 +7,7 @@ use super::route::{self, Side};
 use super::shaped::{Format, Path, Shaped};
 use super::slot::{FULL_BAND_RATE, RoutedSlot, ShapedSlot};
 use super::taps::{Route, Taps};
-use super::{fill, level, own_delay, parts, resample};
+use super::{fill, infrasound, level, own_delay, parts, resample, trim};
 use crate::Cancelled;
 use crate::dsp::{Fourier, minimum_phase};
 use crate::memory::{self, Reservation};
@@ -16,6 +16,8 @@ use crate::settings::{Combine, Normalize, Phase, Setting, Settings};
 
 /// Two responses that cancel each other are not brought back up from further down than this.
 const LEAST_BLEND_LEVEL: f64 = 0.1;
+/// Two rooms in series have this many times the T20 that each has: their energy goes as t / e^t.
+const SERIES_TIME: f64 = 1.21;
 
 /// Applies every setting that shapes the response. The same arguments give the same bits.
 pub fn shape(slots: &Slots, settings: &Settings, format: Format) -> Result<Shaped, ShapeError> {
@@ -31,7 +33,18 @@ pub fn shape_unless(
     cancelled: &dyn Fn() -> bool,
 ) -> Result<Option<Shaped>, ShapeError> {
     let job = Job::new(slots, settings, format, cancelled)?;
-    Ok(job.run().map(|shaped| Shaped { is_crossover: slots.is_crossover(), ..shaped }))
+    let Some(mut taps) = job.run() else { return Ok(None) };
+    let is_crossover = slots.is_crossover();
+    // What a crossover or a matrix keeps from an output must not get round it.
+    if let Some(settings) = job.settings_of_a_alone().filter(|_| !is_crossover) {
+        let a = Slots::from(slots.a.clone());
+        let Some(alone) = Job::new(&a, &settings, format, cancelled)?.run() else {
+            return Ok(None);
+        };
+        taps = series::mixed(alone, taps, &settings);
+    }
+    let passes_lfe = !job.slots.iter().any(|slot| slot.routing.takes_lfe);
+    Ok(Some(Shaped { is_crossover, ..into_shaped(taps, format, passes_lfe) }))
 }
 
 /// A and B as they are just before they are combined, on one clock and each with its weight. `None`
@@ -45,9 +58,15 @@ pub fn shape_apart(
     let job = Job::new(slots, settings, format, cancelled)?;
     let shaped = |taps: Taps| {
         let delay = own_delay::of(&taps.channels, taps.rate) as usize;
-        into_shaped(taps, job.slots[0].routing.format, delay, false)
+        into_shaped(Timed { taps, delay }, job.slots[0].routing.format, false)
     };
     Ok(job.apart().map(|both| both.map(shaped)))
+}
+
+/// Taps, and the delay that Align gives to the dry signal for them.
+pub(super) struct Timed {
+    pub taps: Taps,
+    pub delay: usize,
 }
 
 /// The slots that are heard, checked, and with the memory for shaping them reserved.
@@ -80,6 +99,13 @@ impl<'a> Job<'a> {
             slots.push(RoutedSlot::new(response, weight, settings, own)?);
             sides.push(side);
         }
+        if is_series
+            && settings.is_on(Setting::DecayTime)
+            && slots.iter().all(|slot| slot.is_room(&slot.arrivals()))
+        {
+            let share = f64::from(settings.get(Setting::SeriesMix)) / 100.0;
+            slots.iter_mut().for_each(|slot| slot.time_share = SERIES_TIME.powf(-share));
+        }
         let name =
             || slots.iter().map(|slot| &*slot.response.name).collect::<Vec<_>>().join(" and ");
         let frames: u64 = slots.iter().map(|slot| slot.frames(settings, format)).sum();
@@ -99,15 +125,30 @@ impl<'a> Job<'a> {
         Ok(Self { slots, sides, has_b: all.b.is_some(), settings, format, cancelled, _memory })
     }
 
-    fn run(&self) -> Option<Shaped> {
+    fn run(&self) -> Option<Timed> {
         let is_separate = are_unlike(&self.slots, self.settings);
-        let taps = if is_separate { self.separately()? } else { self.together()? };
-        let delay = own_delay::of(&taps.channels, taps.rate) as usize;
+        let mut taps = if is_separate { self.separately()? } else { self.together()? };
+        trim::end_again(&mut taps, self.settings);
+        let delay = match self.settings.ends_on_the_dry_signal() {
+            true => own_delay::of_swell(&taps),
+            false => own_delay::of(&taps.channels, taps.rate),
+        };
         let is_whole =
             is_separate || self.slots.iter().all(|slot| slot.routing.format == slot.target);
         let taps = if is_whole { taps } else { self.fill(taps, &self.slots, self.format)? };
-        let passes_lfe = !self.slots.iter().any(|slot| slot.routing.takes_lfe);
-        Some(into_shaped(taps, self.format, delay, passes_lfe))
+        Some(Timed { taps, delay: delay as usize })
+    }
+
+    /// `None` unless Series Mix lets some of A past B.
+    fn settings_of_a_alone(&self) -> Option<Settings> {
+        let ([a, b], settings) = (&self.slots[..], self.settings) else { return None };
+        let is_mixed = settings.combine() == Combine::Series
+            && !settings.is_default(Setting::SeriesMix)
+            && !b.is_matrix();
+        is_mixed.then(|| match a.arrivals().is_room && !b.arrivals().is_room {
+            true => *settings,
+            false => parts::neutral(settings),
+        })
     }
 
     /// Each finds its own way onto the buses, and only then do they meet.
@@ -121,13 +162,16 @@ impl<'a> Job<'a> {
                 false => self.fill(taps, std::slice::from_ref(slot), slot.target),
             }
         };
-        let (a, b) = (each(0)?, each(1)?);
+        let (mut a, mut b) = (each(0)?, each(1)?);
         if self.settings.combine() == Combine::Series {
             let both = series::of(&a, &fill::unfolded(&b, self.slots[1].target), self.cancelled)?;
             // The fold-down that A was made for may not be that of the whole.
             let first = self.slots[0].target;
             let is_same = first.fold() == self.format.fold();
             return Some(if is_same { both } else { fill::unfolded(&both, first) });
+        }
+        if self.settings.ends_on_the_dry_signal() {
+            a.end_with(&mut b);
         }
         let mut both = a.plus(&b);
         if self.settings.normalize() == Normalize::Loudness {
@@ -178,6 +222,11 @@ impl<'a> Job<'a> {
             false => None,
         };
         let mut both = self.combine(shaped, settings)?;
+        // Two that cancel each other may leave little but an offset.
+        if settings.normalize() == Normalize::Loudness && infrasound::offset_power(&both).is_some()
+        {
+            infrasound::remove(&mut both);
+        }
         let level = whole_level.or_else(|| level_of(&both))?;
         both.scale(1.0 / level.max(LEAST_BLEND_LEVEL));
         Some(both)
@@ -200,7 +249,7 @@ impl<'a> Job<'a> {
             shaped.iter().flat_map(|slot| &slot.parts).any(|parts| parts.arrivals.is_room);
         let [a, mut b]: [Taps; 2] = self.place(shaped, 0, settings)?.try_into().ok()?;
         let has_room = has_room || a.frames().max(b.frames()) > morph::most_frames(a.rate);
-        match settings.combine() {
+        let mut both = match settings.combine() {
             Combine::Blend => Some(a.plus(&b)),
             Combine::Series => series::of(&a, &b, self.cancelled),
             Combine::Morph => {
@@ -210,7 +259,9 @@ impl<'a> Job<'a> {
                 }
                 morph::of(&a, &b, has_room, self.cancelled)
             }
-        }
+        }?;
+        trim::end_again(&mut both, settings);
+        Some(both)
     }
 
     /// Brings each to the running rate, and to its place against the other. They are the slots
@@ -236,7 +287,7 @@ impl<'a> Job<'a> {
                 taps.make_minimum_phase(self.cancelled)?;
             }
         }
-        let together = if settings.legacy.resampled_apart || is_series { 1 } else { 2 };
+        let together = if is_series { 1 } else { 2 };
         let (rate, aligned, mut leads) =
             (self.format.rate, settings.is_on(Setting::Align), Vec::new());
         for group in group.chunks_mut(together) {
@@ -245,17 +296,21 @@ impl<'a> Job<'a> {
                 group.len()
             ]);
         }
+        if settings.ends_on_the_dry_signal() && !is_series {
+            let frames = group.iter().map(Taps::frames).max().unwrap_or(0);
+            group.iter_mut().flat_map(|it| &mut it.channels).for_each(|it| it.resize(frames, 0.0));
+        }
         // The parts come only now, since neither the filter nor the alignment may depend on them.
         let mut alignment = Alignment::default();
         if let ([a, b], Phase::Aligned, false) = (&group[..], settings.phase(), is_series) {
-            let [a, b] = [a, b].map(|taps| reversed_if_asked(taps.clone(), settings));
+            let (mut a, mut b) = (a.clone(), b.clone());
+            [&mut a, &mut b].into_iter().for_each(|taps| taps.reverse_if_asked(settings));
             alignment = Comparison::new(&a, &b).best(self.slots[0].weight / self.slots[1].weight);
         }
         for ((taps, room), lead) in group.iter_mut().zip(&rooms).zip(leads) {
             room.iter().for_each(|room| parts::apply(taps, lead, room, settings));
         }
-        let mut group: Vec<_> =
-            group.into_iter().map(|it| reversed_if_asked(it, settings)).collect();
+        group.iter_mut().for_each(|taps| taps.reverse_if_asked(settings));
         if self.has_b {
             alignment.delay_frames +=
                 f64::from(settings.get(Setting::DelayB)) / 1e3 * self.format.rate;
@@ -289,13 +344,6 @@ fn are_unlike(slots: &[RoutedSlot], settings: &Settings) -> bool {
     }
 }
 
-fn reversed_if_asked(mut taps: Taps, settings: &Settings) -> Taps {
-    if settings.is_on(Setting::Reverse) {
-        taps.channels.iter_mut().for_each(|channel| channel.reverse());
-    }
-    taps
-}
-
 fn most_bytes(slots: &[RoutedSlot], settings: &Settings, format: Format) -> u64 {
     let each: u64 = slots.iter().map(|slot| slot.bytes(settings, format)).sum();
     let samples: u64 = slots.iter().map(|slot| slot.samples(settings, format)).sum();
@@ -326,7 +374,7 @@ fn most_bytes(slots: &[RoutedSlot], settings: &Settings, format: Format) -> u64 
         + Fourier::BYTES_PER_POINT * points as u64
 }
 
-fn into_shaped(mut taps: Taps, format: Format, delay: usize, passes_lfe: bool) -> Shaped {
+fn into_shaped(Timed { mut taps, delay }: Timed, format: Format, passes_lfe: bool) -> Shaped {
     let frames = taps.frames();
     let mut path = |(index, route): (usize, &Route)| {
         let is_shared = taps.routes[index + 1..].iter().any(|r| r.channel == route.channel);

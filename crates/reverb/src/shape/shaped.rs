@@ -1,5 +1,8 @@
 //! What shaping is for, and what it gives.
 
+use super::level;
+use super::slot::FULL_BAND_RATE;
+use super::taps::Taps;
 use crate::bus::{Bus, Gains};
 use crate::dsp::energy;
 use crate::settings::Setting;
@@ -100,6 +103,16 @@ pub struct Shaped {
 }
 
 impl Shaped {
+    /// The highest gain of any one path, at any audible frequency.
+    pub fn highest_path_gain(self) -> f64 {
+        let paths = self.paths.into_iter().map(|path| (path.input, path.output, path.taps));
+        let rate = self.format.rate;
+        level::highest_path_gain(
+            &Taps::from_paths(rate, paths.collect()),
+            rate.min(FULL_BAND_RATE) / 2.0,
+        )
+    }
+
     /// The RMS gain from each input to each output, indexed `[input][output]`.
     pub fn reach(&self) -> Vec<Vec<f32>> {
         let mut grid = vec![vec![0.0_f32; self.format.outputs()]; self.format.inputs()];

@@ -1,20 +1,22 @@
 //! One slot's way through the steps.
 
-use super::decay::{self, Stretch, denoise};
+use super::decay::{self, Stretch, denoise, hold};
 use super::error::ShapeError;
 use super::parts::Parts;
 use super::route::{Channels, Routing};
 use super::shaped::Format;
 use super::taps::Taps;
-use super::{level, parts, trim};
+use super::{infrasound, level, parts, trim};
 use crate::Cancelled;
 use crate::analysis::{self, Arrivals};
 use crate::dsp::{Fourier, minimum_phase};
-use crate::response::{MAX_RATE, MIN_RATE, Response};
-use crate::settings::{Combine, Phase, Setting, Settings};
+use crate::response::{MAX_RATE, MIN_RATE, Response, Role};
+use crate::settings::{Combine, Normalize, Phase, Setting, Settings};
 
 /// Sums of larger samples could overflow an f32. Lists of 32-bit integers stay well below it.
 const MAX_SAMPLE: f32 = 1e15;
+/// Decay Time is no shorter than this.
+const LEAST_DECAY_S: f64 = 0.1;
 /// From this running rate up, everything audible is there and the level no longer depends on it.
 pub const FULL_BAND_RATE: f64 = 44_100.0;
 
@@ -29,6 +31,8 @@ pub struct RoutedSlot<'a> {
     pub rate: f64,
     file_rate: f64,
     pub weight: f64,
+    /// Of Decay Time, the share that this slot is to have.
+    pub time_share: f64,
 }
 
 /// One slot at its level.
@@ -58,10 +62,19 @@ impl<'a> RoutedSlot<'a> {
         }
         let routing = channels.route(format, settings.get(Setting::Crossfeed) / 100.0)?;
         let rate = file_rate * 100.0 / f64::from(settings.get(Setting::Size));
-        Ok(Self { response, channels, routing, target: format, rate, file_rate, weight })
+        Ok(Self {
+            response,
+            channels,
+            routing,
+            target: format,
+            rate,
+            file_rate,
+            weight,
+            time_share: 1.0,
+        })
     }
 
-    /// How many times as long Denoise and Decay can make it.
+    /// How many times as long the steps can make it.
     fn growth(&self, settings: &Settings) -> f64 {
         let frames = self.channels.frames();
         let denoised = if settings.is_on(Setting::Denoise) {
@@ -69,7 +82,24 @@ impl<'a> RoutedSlot<'a> {
         } else {
             frames
         };
-        Stretch::new(settings).growth() * denoised as f64 / frames as f64
+        let stretch = Stretch::new(settings);
+        let mut most = stretch.growth() * denoised as f64;
+        if let Some(time_s) = decay_time_s(settings).filter(|_| self.may_be_room()) {
+            most = most.max(frames as f64 + decay::longest_s(time_s, stretch) * self.rate);
+        }
+        if settings.is_on(Setting::Hold) && self.may_be_room() || settings.is_on(Setting::Reverse) {
+            most = most.max(trim::frames_of(Setting::LengthTime, settings, self.rate) as f64);
+        }
+        most / frames as f64
+    }
+
+    fn may_be_room(&self) -> bool {
+        !matches!(self.response.role, Role::Filter | Role::Headphones)
+    }
+
+    /// Whether Decay Time and Hold act on it.
+    pub fn is_room(&self, arrivals: &Arrivals) -> bool {
+        arrivals.is_room && self.may_be_room()
     }
 
     /// The most frames that shaping can come to.
@@ -112,7 +142,10 @@ impl<'a> RoutedSlot<'a> {
         let (frames, channels) = (self.channels.frames() as f64, self.routing.routes.len() as f64);
         let grown = frames * self.growth(settings);
         // Decay holds the original, its best attempt and the next, and the decay curve in f64.
-        let is_rebuilt = !Stretch::new(settings).is_none() || settings.is_on(Setting::Denoise);
+        let is_rebuilt = !Stretch::new(settings).is_none()
+            || [Setting::Denoise, Setting::DecayTime, Setting::Hold]
+                .iter()
+                .any(|&it| settings.is_on(it));
         let rebuilding = if is_rebuilt { (3.0 * channels + 4.0) * grown } else { 0.0 };
         let samples = channels * (frames + self.frames(settings, format) as f64) + rebuilding;
         let points = if settings.phase() == Phase::Minimum {
@@ -154,7 +187,9 @@ impl<'a> RoutedSlot<'a> {
     ) -> Option<ShapedSlot> {
         let mut taps = self.taps();
         let looks = !parts::are_neutral(settings)
-            || [Setting::Trim, Setting::Denoise].iter().any(|&it| settings.is_on(it))
+            || [Setting::Trim, Setting::Denoise, Setting::DecayTime, Setting::Hold]
+                .iter()
+                .any(|&it| settings.is_on(it))
             || settings.combine() == Combine::Morph;
         let arrivals = looks.then(|| self.arrivals_in(&taps));
         let arrivals_if = |setting| arrivals.as_ref().filter(|_| settings.is_on(setting));
@@ -163,9 +198,34 @@ impl<'a> RoutedSlot<'a> {
         {
             denoise::apply(&mut taps, self.file_rate, arrivals.onset, cancelled)?;
         }
-        decay::apply(&mut taps, Stretch::new(settings), cancelled)?;
         let trimmed = arrivals_if(Setting::Trim).map_or(0, |it| trim::frames_before(it, self.rate));
-        let cut = trim::apply(&mut taps, trimmed, settings);
+        let room = arrivals.as_ref().filter(|it| self.is_room(it));
+        if let Some((time_s, arrivals)) = decay_time_s(settings).zip(room) {
+            let heard = |taps: &mut Taps| {
+                let cut = trim::begin(taps, trimmed, settings);
+                trim::attack(taps, settings);
+                let parts = Parts { arrivals: arrivals.clone(), rate: self.rate, cut };
+                parts::apply(taps, 0, &parts, settings);
+            };
+            let is_changed = !parts::are_neutral(settings)
+                || [Setting::Start, Setting::Attack].iter().any(|&it| settings.is_on(it));
+            let heard = is_changed.then_some(&heard as &dyn Fn(&mut Taps));
+            let (time_s, bands) = (time_s * self.time_share, Stretch::new(settings));
+            decay::to_time(&mut taps, time_s, bands, heard, cancelled)?;
+        } else {
+            decay::apply(&mut taps, Stretch::new(settings), cancelled)?;
+        }
+        let cut = trim::begin(&mut taps, trimmed, settings);
+        let end = trim::cut_frame(&taps, settings);
+        let hold = room.map_or(0.0, |_| f64::from(settings.get(Setting::Hold)) / 100.0);
+        if hold > 0.0 {
+            hold::apply(&mut taps, hold, end, cancelled)?;
+        }
+        trim::end(&mut taps, end, hold, settings);
+        trim::attack(&mut taps, settings);
+        if self.would_raise_an_offset(&taps, settings) {
+            infrasound::remove(&mut taps);
+        }
 
         let top_hz = self.measured_rate(format).min(self.rate) / 2.0;
         let level = level::measure(&taps, settings, self.routing.reference, top_hz, cancelled)?;
@@ -176,6 +236,19 @@ impl<'a> RoutedSlot<'a> {
         })
     }
 
+    fn would_raise_an_offset(&self, shaped: &Taps, settings: &Settings) -> bool {
+        let is_designed = self.response.role == Role::Filter || self.response.rate.is_none();
+        let Some(power) = infrasound::offset_power(shaped) else { return false };
+        match settings.normalize() {
+            Normalize::Off => {
+                power * parts::highest_gain(settings).powi(2) > infrasound::power(&self.taps())
+            }
+            // What a smoothing filter passes is meant, and this keeps it to 0 dB.
+            Normalize::Peak => !is_designed,
+            Normalize::Loudness => true,
+        }
+    }
+
     /// Twice the highest frequency that counts towards the level.
     fn measured_rate(&self, format: Format) -> f64 {
         match self.response.rate {
@@ -183,4 +256,9 @@ impl<'a> RoutedSlot<'a> {
             _ => format.rate,
         }
     }
+}
+
+pub fn decay_time_s(settings: &Settings) -> Option<f64> {
+    let time_s = f64::from(settings.get(Setting::DecayTime));
+    (time_s > 0.0).then_some(time_s.max(LEAST_DECAY_S))
 }

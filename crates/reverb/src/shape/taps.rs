@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use crate::Cancelled;
-use crate::dsp::{Fourier, minimum_phase};
+use crate::dsp::{Fourier, energy, minimum_phase};
+use crate::settings::{Setting, Settings};
 
 #[derive(Clone, Copy)]
 pub struct Route {
@@ -45,6 +46,30 @@ impl Taps {
         if frames > 0 {
             self.channels.iter_mut().for_each(|it| *it = [&vec![0.0; frames], &it[..]].concat());
         }
+    }
+
+    /// Delays the shorter of the two, so that both end together.
+    pub fn end_with(&mut self, other: &mut Self) {
+        self.delay(other.frames().saturating_sub(self.frames()));
+        other.delay(self.frames() - other.frames());
+    }
+
+    pub fn reverse_if_asked(&mut self, settings: &Settings) {
+        if settings.is_on(Setting::Reverse) {
+            self.channels.iter_mut().for_each(|channel| channel.reverse());
+        }
+    }
+
+    /// Keeps what comes before `frame`.
+    pub fn replace_from(&mut self, frame: usize, rest: Vec<Vec<f32>>) {
+        for (channel, rest) in self.channels.iter_mut().zip(rest) {
+            channel.truncate(frame);
+            channel.extend(rest);
+        }
+    }
+
+    pub fn energy(&self) -> f64 {
+        self.routes.iter().map(|route| energy(&self.channels[route.channel])).sum()
     }
 
     pub fn make_minimum_phase(&mut self, cancelled: Cancelled) -> Option<()> {

@@ -30,7 +30,8 @@ pub fn show(ui: &Ui, mut rect: Rect, advice: Advice, model: &mut Model) {
         Advice::Hole { .. } => "Morph them",
         Advice::NotAllWet => "Set Mix to 100 %",
         Advice::TooLoud { .. } => "Normalize it",
-        Advice::LeftOut { .. } => "",
+        Advice::LateArrival { .. } => "Trim it",
+        Advice::LeftOut { .. } | Advice::DecayTime { .. } => "",
     };
     if !advice.remedy().is_empty() {
         remedy(ui, &mut rect, action, advice, model);

@@ -38,9 +38,15 @@ pub(super) struct Step {
     pub source: usize,
     pub gain: f32,
     pub backwards: bool,
+    /// It gets new phases, so that a loop that goes round many times does not repeat.
+    pub scattered: bool,
 }
 
 impl Step {
+    pub fn unchanged(source: usize) -> Self {
+        Self { source, gain: 1.0, backwards: false, scattered: false }
+    }
+
     /// The source of a slice, and whether it plays backwards, when the `span` slices before `turn`
     /// go back and forth from there on.
     pub fn mirrored(slice: usize, turn: usize, span: usize) -> (usize, bool) {
@@ -54,18 +60,38 @@ impl Step {
 
 impl Band {
     /// The first `slices` of the band when it takes `stretch` times as long to decay.
-    pub fn plan(&self, stretch: f64, slices: usize) -> Vec<Step> {
-        let unchanged = |source| Step { source, gain: 1.0, backwards: false };
+    pub fn plan(&self, stretch: f64, scatters: bool, slices: usize) -> Vec<Step> {
+        let due_db = |envelope: &Envelope, slice: f64| envelope.level_db(slice / stretch);
+        self.brought_to(due_db, stretch > 1.0, scatters, slices)
+    }
+
+    /// The same, when `share` of its fall from `held_slice` on is taken back.
+    pub fn held(&self, held_slice: f64, share: f64, slices: usize) -> Vec<Step> {
+        let due_db = |envelope: &Envelope, slice: f64| {
+            let own_db = envelope.level_db(slice);
+            own_db + share * (envelope.level_db(held_slice) - own_db).max(0.0)
+        };
+        self.brought_to(due_db, true, true, slices)
+    }
+
+    fn brought_to(
+        &self,
+        due_db: impl Fn(&Envelope, f64) -> f64,
+        lifts: bool,
+        scatters: bool,
+        slices: usize,
+    ) -> Vec<Step> {
+        let unchanged = Step::unchanged;
         let Some(envelope) = &self.envelope else { return (0..slices).map(unchanged).collect() };
         let gain_db = |slice: usize, source: usize| {
-            envelope.level_db(slice as f64 / stretch) - envelope.level_db(source as f64)
+            due_db(envelope, slice as f64) - envelope.level_db(source as f64)
         };
         let step = |slice, source, backwards| {
             let db = gain_db(slice, source);
             let gain = if db < LEAST_GAIN_DB { 0.0 } else { 10_f32.powf(db as f32 / 20.0) };
-            Step { source, gain, backwards }
+            Step { source, gain, backwards, scattered: scatters && source != slice }
         };
-        if stretch <= 1.0 {
+        if !lifts {
             return (0..slices).map(|slice| step(slice, slice, false)).collect();
         }
 

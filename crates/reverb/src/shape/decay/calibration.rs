@@ -15,6 +15,8 @@ const ROUNDS: usize = 8;
 const CLOSE_ENOUGH: f64 = 0.02;
 /// Calibrating changes a factor by no more than this ratio.
 const MOST_CORRECTION: f64 = 2.0;
+/// Decay Time may need much more, since only the result counts. It is the logarithm of 20.
+pub(super) const WIDE_LEEWAY: f64 = 3.0;
 
 /// Decay is found first. Low and High Decay then scale what it has made of their octaves.
 pub(super) fn stretch_exactly(tail: &mut Tail, asked: Stretch) -> Option<Vec<Vec<f32>>> {
@@ -31,7 +33,9 @@ pub(super) fn stretch_exactly(tail: &mut Tail, asked: Stretch) -> Option<Vec<Vec
             Some(made) => tail.t20_s(&made, octave_hz),
             None => tail.t20_s(&tail.channels, octave_hz),
         };
-        made = Some(search(target, |value| {
+        // The correction shrinks with the change, so that the controls pass smoothly through 100 %.
+        let leeway = (0.75 * target.ln().abs()).min(MOST_CORRECTION.ln());
+        made = Some(search(target, leeway, |value| {
             *factor(&mut stretch) = value;
             let channels = tail.stretched(stretch)?;
             let ratio =
@@ -44,9 +48,11 @@ pub(super) fn stretch_exactly(tail: &mut Tail, asked: Stretch) -> Option<Vec<Vec
 
 /// What `attempt` makes at the value that brings its ratio nearest to `target`. That attempt is
 /// always the last. Without a ratio to go by, the value is `target` itself.
-fn search<T>(target: f64, mut attempt: impl FnMut(f64) -> Option<(T, Option<f64>)>) -> Option<T> {
-    // The correction shrinks with the change, so that the controls pass smoothly through 100 %.
-    let leeway = (0.75 * target.ln().abs()).min(MOST_CORRECTION.ln());
+pub(super) fn search<T>(
+    target: f64,
+    leeway: f64,
+    mut attempt: impl FnMut(f64) -> Option<(T, Option<f64>)>,
+) -> Option<T> {
     // Logarithms of the correction, and of how far its ratio was off.
     let mut tried: Vec<(f64, f64)> = Vec::new();
     let mut correction = 0.0_f64;

@@ -36,8 +36,7 @@ pub fn apply(taps: &mut Taps, rate: f64, onset: usize, cancelled: Cancelled) -> 
     let (frames, usual_hop) =
         (taps.frames() - onset, ((HOP_S * rate) as usize).next_power_of_two());
     let hop = (frames / LEAST_SLICES).next_power_of_two().clamp(usual_hop / 4, usual_hop);
-    let channels = taps.channels.iter().map(|channel| &channel[onset..]).collect();
-    let mut tail = Tail::measure(channels, rate, hop, 1.0, cancelled)?;
+    let mut tail = Tail::measure_at(taps, rate, onset, hop, cancelled)?;
     let fits = pooled_fits(&tail.bands);
 
     let slice_energy =
@@ -53,10 +52,7 @@ pub fn apply(taps: &mut Taps, rate: f64, onset: usize, cancelled: Cancelled) -> 
     let plans: Vec<_> =
         tail.bands.iter().zip(&fits).map(|(band, fit)| plan(band, fit.as_ref(), slices)).collect();
     let rebuilt = tail.rebuilt(&plans, new_frames)?;
-    for (channel, rebuilt) in taps.channels.iter_mut().zip(rebuilt) {
-        channel.truncate(onset);
-        channel.extend(rebuilt);
-    }
+    taps.replace_from(onset, rebuilt);
     Some(())
 }
 
@@ -102,7 +98,7 @@ fn pooled_fits(bands: &[Band]) -> Vec<Option<Fit>> {
 }
 
 fn plan(band: &Band, fit: Option<&Fit>, slices: usize) -> Vec<Step> {
-    let unchanged = |source| Step { source, gain: 1.0, backwards: false };
+    let unchanged = Step::unchanged;
     let Some(fit) = fit else { return (0..slices).map(unchanged).collect() };
     // Lower gains are zero, which keeps denormal numbers out of the taps.
     let gain = |due: f64, there: f64| {
@@ -125,7 +121,8 @@ fn plan(band: &Band, fit: Option<&Fit>, slices: usize) -> Vec<Step> {
     let share = shares.sum::<f64>() / (span + 1) as f64;
     let carried = |slice: usize| {
         let (source, backwards) = Step::mirrored(slice, turn, span);
-        Step { source, gain: gain(fit.at(slice), share * fit.at(source)).min(1.0), backwards }
+        let gain = gain(fit.at(slice), share * fit.at(source)).min(1.0);
+        Step { gain, backwards, ..unchanged(source) }
     };
     (0..slices).map(|slice| if slice <= turn { unchanged(slice) } else { carried(slice) }).collect()
 }

@@ -19,7 +19,8 @@ impl Stretch {
     pub fn new(settings: &Settings) -> Self {
         let [all, low, high] = [Setting::Decay, Setting::DecayLow, Setting::DecayHigh]
             .map(|setting| f64::from(settings.get(setting)) / 100.0);
-        Self { all, low, high }
+        // Decay Time takes the place of Decay, and finds its own factor.
+        Self { all: if settings.is_on(Setting::DecayTime) { 1.0 } else { all }, low, high }
     }
 
     pub fn is_none(self) -> bool {

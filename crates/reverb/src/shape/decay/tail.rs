@@ -1,5 +1,6 @@
 //! A response from its onset on, measured in bands, and put together again with other decays.
 
+use std::f32::consts::{SQRT_2, TAU};
 use std::ops::Range;
 
 use super::band::{Band, Step};
@@ -8,6 +9,8 @@ use super::stretch::Stretch;
 use crate::Cancelled;
 use crate::analysis::Decay;
 use crate::dsp::{Complex32, Stft, power};
+use crate::random::random;
+use crate::shape::taps::Taps;
 
 /// Bands are about a third of an octave wide, and at least two bins.
 const BAND_WIDTH: f64 = 0.26;
@@ -21,23 +24,35 @@ pub(super) struct Tail<'a> {
     rate: f64,
     stft: Stft,
     pub bands: Vec<Band>,
-    most_frames: usize,
+    /// No stretch makes it longer than this. It is its own length at first.
+    pub most_frames: usize,
+    /// See [`Step::scattered`].
+    pub scatters: bool,
     cancelled: Cancelled<'a>,
 }
 
 impl<'a> Tail<'a> {
-    /// No stretch will make it more than `growth` times as long.
     pub fn measure(
-        channels: Vec<&'a [f32]>,
-        rate: f64,
+        taps: &'a Taps,
+        onset: usize,
         hop: usize,
-        growth: f64,
         cancelled: Cancelled<'a>,
     ) -> Option<Self> {
-        let mut stft = Stft::new(hop);
+        Self::measure_at(taps, taps.rate, onset, hop, cancelled)
+    }
+
+    /// As if it had another rate.
+    pub fn measure_at(
+        taps: &'a Taps,
+        rate: f64,
+        onset: usize,
+        hop: usize,
+        cancelled: Cancelled<'a>,
+    ) -> Option<Self> {
+        let channels: Vec<_> = taps.channels.iter().map(|channel| &channel[onset..]).collect();
+        let (mut stft, most_frames) = (Stft::new(hop), channels[0].len());
         let bands = bands(&channels, rate, &mut stft, cancelled)?;
-        let most_frames = (channels[0].len() as f64 * growth) as usize;
-        Some(Self { channels, rate, stft, bands, most_frames, cancelled })
+        Some(Self { channels, rate, stft, bands, most_frames, scatters: false, cancelled })
     }
 
     /// The T20 of this tail, or of what was made from it, in an octave or else in all.
@@ -47,11 +62,12 @@ impl<'a> Tail<'a> {
     }
 
     pub fn stretched(&mut self, stretch: Stretch) -> Option<Vec<Vec<f32>>> {
-        let Self { channels, stft, bands, most_frames, .. } = self;
+        let Self { channels, stft, bands, most_frames, scatters, .. } = self;
         let frames = channels[0].len();
         let new_frames = audible_frames(bands, stretch, stft.hop(), frames).min(*most_frames);
         let slices = stft.slices(new_frames);
-        let plans: Vec<_> = bands.iter().map(|b| b.plan(stretch.at(b.centre_hz), slices)).collect();
+        let plans: Vec<_> =
+            bands.iter().map(|b| b.plan(stretch.at(b.centre_hz), *scatters, slices)).collect();
         self.rebuilt(&plans, new_frames)
     }
 
@@ -62,6 +78,9 @@ impl<'a> Tail<'a> {
         let bins = stft.bins();
         let mut spectra = vec![Complex32::ZERO; stft.slices(frames).min(slices) * bins];
         let mut spectrum = vec![Complex32::ZERO; bins];
+        // The second window takes half the power of a slice that has lost the first's shape.
+        let turns: [_; 256] =
+            std::array::from_fn(|at| Complex32::from_polar(SQRT_2, TAU * at as f32 / 256.0));
         let stretch_channel = |channel: &&[f32]| {
             for (slice, spectrum) in spectra.chunks_exact_mut(bins).enumerate() {
                 stft.analyse(channel, slice, spectrum);
@@ -72,7 +91,7 @@ impl<'a> Tail<'a> {
                     return None;
                 }
                 for (band, plan) in bands.iter().zip(plans) {
-                    let Step { source, gain, backwards } = plan[slice];
+                    let Step { source, gain, backwards, scattered } = plan[slice];
                     let target = &mut spectrum[band.bins.clone()];
                     let source = spectra.get(source * bins + band.bins.start..).unwrap_or_default();
                     // Conjugating a slice's spectrum reverses it in time.
@@ -80,6 +99,12 @@ impl<'a> Tail<'a> {
                     target.fill(Complex32::ZERO);
                     for (bin, from) in target.iter_mut().zip(source) {
                         *bin = Complex32::new(from.re * gain, from.im * imaginary);
+                    }
+                    // All channels turn alike, so what they have in common stays.
+                    for (group, bins) in target.chunks_mut(8).enumerate().filter(|_| scattered) {
+                        let seed = (slice as u64) << 32 | (band.bins.start + 8 * group) as u64;
+                        let turned = bins.iter_mut().zip(random(seed).to_le_bytes());
+                        turned.for_each(|(bin, turn)| *bin *= turns[usize::from(turn)]);
                     }
                 }
                 stft.add(&mut spectrum, slice, &mut stretched);

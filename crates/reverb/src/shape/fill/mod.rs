@@ -41,12 +41,7 @@ pub(super) fn of(
         stereo.routes.iter_mut().for_each(|route| route.input = format.send_for(route.input));
         return Some(stereo);
     }
-    let reverse = |taps: &mut Taps| {
-        if settings.is_on(Setting::Reverse) {
-            taps.channels.iter_mut().for_each(|channel| channel.reverse());
-        }
-    };
-    reverse(&mut stereo);
+    stereo.reverse_if_asked(settings);
     let (frames, rate) = (stereo.frames(), stereo.rate);
     let after_ms = f64::from(settings.get(Setting::Split) - settings.get(Setting::Start));
     let split = first_s.map_or(usize::MAX, |first_s| ((first_s + after_ms / 1e3) * rate) as usize);
@@ -78,7 +73,7 @@ pub(super) fn of(
         add(&mut paths, (input, output), taps, gain, frames);
     }
     let mut filled = into_taps(paths, rate);
-    reverse(&mut filled);
+    filled.reverse_if_asked(settings);
     Some(filled)
 }
 
