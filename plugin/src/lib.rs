@@ -1,13 +1,19 @@
-//! Overhall as a CLAP and VST3 plugin.
+//! Overhall as a plugin. Each format is a thin translation of a host's calls into those of an
+//! [`Instance`](overhall_instance::Instance).
 //!
 //! ```text
-//! host ─► layer ─┬─► nice-plug ─► adaptor ─┐     identity, parameters' text, activation
-//!                └─────────────────────────┴─► Instance ─► Reverb, editor, saved state
+//! host ─► clap, vst3 ─┬─► Instance     values, state, ports, audio
+//!                     ├─► editor       the window
+//!                     └─► nice         identity, and the parameters' descriptions and text
 //! ```
 //!
-//! The layer is all that a host sees. `docs/compatibility.md` lists what it takes over from
-//! nice-plug, and why.
+//! Every function that a host calls goes through [`guard::guarded`].
 
-mod adaptor;
-mod layer;
+mod clap;
+mod guard;
+mod nice;
 mod unloading;
+mod vst3;
+
+/// How often the main thread is asked for a turn.
+const IDLE_MS: u32 = 30;

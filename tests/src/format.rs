@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use clack_host::entry::PluginEntry;
-
 use crate::host::Instance;
 use crate::{clap, paths, vst3};
 
@@ -28,7 +26,7 @@ impl Format {
 /// It stays loaded until this and all of its instances are dropped.
 #[derive(Clone)]
 pub enum Library {
-    Clap(PluginEntry),
+    Clap(clap::Library),
     Vst3(Arc<vst3::Module>),
 }
 

@@ -3,6 +3,8 @@
 use std::env::{self, consts};
 use std::path::{Path, PathBuf};
 
+pub use overhall_testing::real_audio;
+
 fn built(relative: &str) -> PathBuf {
     let test = env::current_exe().expect("a running program has a path");
     let path = test.ancestors().nth(3).expect("tests run from target/*/deps").join(relative);
@@ -38,13 +40,4 @@ pub fn python() -> PathBuf {
 /// A file of this package.
 pub fn source(relative: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(relative)
-}
-
-/// A recording under `OVERHALL_TEST_AUDIO`; without that, says that the test is skipped.
-pub fn real_audio(relative: &str) -> Option<PathBuf> {
-    let folder = env::var_os("OVERHALL_TEST_AUDIO");
-    if folder.is_none() {
-        eprintln!("skipped: OVERHALL_TEST_AUDIO is not set");
-    }
-    Some(Path::new(&folder?).join(relative))
 }

@@ -2,7 +2,7 @@ use std::fs;
 use std::time::Duration;
 
 use overhall_impulses::recorded::{CATALOGUE, Licence, Recording};
-use overhall_test_server::{Reply, Server, begun};
+use overhall_testing::server::{Reply, Server, begun};
 use tempfile::TempDir;
 
 use crate::mirror::Address;

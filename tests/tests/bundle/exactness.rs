@@ -91,8 +91,9 @@ fn each_layout_is_the_convolution() {
 }
 
 #[test]
-fn a_real_hall_is_the_convolution_at_its_own_rate() {
-    let Some(path) = paths::real_audio("irs/hall-pantheon-rome.wav") else { return };
+#[ignore = "needs OVERHALL_TEST_AUDIO"]
+fn real_hall_is_the_convolution_at_its_own_rate() {
+    let path = paths::real_audio("irs/hall-pantheon-rome.wav");
     let (rate, response) = wav::read(&path);
     let input = resized(&noise(10, 2, 20000), response[0].len());
     let studio = Studio::new();

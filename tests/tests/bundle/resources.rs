@@ -5,7 +5,6 @@ use std::sync::Barrier;
 use std::thread;
 use std::time::Duration;
 
-use clack_host::entry::PluginEntry;
 use overhall_tests::clap::{self, Change, Plugin};
 use overhall_tests::format::Format;
 use overhall_tests::paths;
@@ -18,7 +17,7 @@ use crate::support::*;
 const SLACK_BYTES: usize = 16 << 10;
 
 /// The library after one instance's life, when what it makes only once has been made.
-fn used_once(library: PluginEntry) -> PluginEntry {
+fn used_once(library: clap::Library) -> clap::Library {
     let mut plugin = Plugin::new(&library);
     // At this rate the hall has to be resampled.
     let mut audio = plugin.activate(44_100.0);

@@ -85,8 +85,9 @@ fn the_sweep_doubles_its_frequency_in_equal_times() {
 }
 
 #[test]
+#[ignore = "needs OVERHALL_TEST_AUDIO"]
 fn real_responses_come_back() {
-    let Some(folder) = paths::real_audio("irs") else { return };
+    let folder = paths::real_audio("irs");
     let desk = Desk::new();
     for name in ["hall-pantheon-rome.wav", "true-stereo-kitchen.wav", "cab-celestion-48k.wav"] {
         let (rate, response) = wav::read(&folder.join(name));
@@ -209,8 +210,9 @@ fn a_recording_without_the_sweep_is_refused() {
 }
 
 #[test]
-fn music_is_not_taken_for_a_sweep() {
-    let Some(folder) = paths::real_audio("dry") else { return };
+#[ignore = "needs OVERHALL_TEST_AUDIO"]
+fn real_music_is_not_taken_for_a_sweep() {
+    let folder = paths::real_audio("dry");
     let desk = Desk::new();
     sweep(&desk, "");
     for entry in std::fs::read_dir(folder).unwrap() {

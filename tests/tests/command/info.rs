@@ -78,8 +78,9 @@ fn too_small_a_range_gives_null() {
 /// The times are those of `pyroomacoustics.experimental.measure_rt60`, version 0.11, for the root of
 /// the channels' summed squares.
 #[test]
+#[ignore = "needs OVERHALL_TEST_AUDIO"]
 fn real_halls_agree_with_pyroomacoustics() {
-    let Some(folder) = paths::real_audio("irs") else { return };
+    let folder = paths::real_audio("irs");
     let desk = Desk::new();
     for (name, t20_s, t30_s) in [
         ("church-york-minster.wav", 7.212, 7.466),

@@ -6,7 +6,7 @@ use std::fs;
 use std::path::PathBuf;
 use std::process::Command;
 
-use overhall_test_server::{Reply, Server};
+use overhall_testing::server::{Reply, Server};
 use overhall_tests::paths;
 use serde_json::Value;
 
@@ -57,8 +57,9 @@ fn only_install_uses_the_network() {
 }
 
 #[test]
-fn all_install_as_published_and_play_by_name_with_their_layout() {
-    let Some(folder) = paths::real_audio("library") else { return };
+#[ignore = "needs OVERHALL_TEST_AUDIO"]
+fn real_spaces_install_as_published_and_play_by_name_with_their_layout() {
+    let folder = paths::real_audio("library");
     let (desk, server) = (Desk::new(), mirror(folder.clone()));
     desk.succeed(user(&desk, &server, "overhall library install --all"));
     let published = fs::read_to_string(folder.join("CATALOGUE.tsv")).unwrap();
@@ -114,8 +115,9 @@ fn being_offline_stops_at_the_first_file() {
 
 #[test]
 #[cfg(unix)]
-fn running_out_of_room_leaves_nothing() {
-    let Some(folder) = paths::real_audio("library") else { return };
+#[ignore = "needs OVERHALL_TEST_AUDIO"]
+fn real_spaces_that_run_out_of_room_leave_nothing() {
+    let folder = paths::real_audio("library");
     let (desk, server) = (Desk::new(), mirror(folder));
     let full = desk.bash("ulimit -f 16; overhall library install --all");
     desk.fail(as_user(full, &desk, &server.address), 1, "jack-lyons-hall.wav: File too large");

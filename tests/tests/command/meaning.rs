@@ -49,8 +49,9 @@ fn b_format_in_a_plain_file_is_decoded_and_measured_on_w() {
 }
 
 #[test]
-fn openair_s_halls_are_b_format() {
-    let Some(folder) = paths::real_audio("irs") else { return };
+#[ignore = "needs OVERHALL_TEST_AUDIO"]
+fn real_halls_of_openair_are_b_format() {
+    let folder = paths::real_audio("irs");
     let church = folder.join("bformat-st-margarets-church.wav");
     let desk = Desk::new();
     fs::write(desk.path("church.wav"), fs::read(church).unwrap()).unwrap();

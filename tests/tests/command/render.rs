@@ -8,8 +8,9 @@ use overhall_tests::{Channels, paths, wav};
 use crate::support::*;
 
 #[test]
+#[ignore = "needs OVERHALL_TEST_AUDIO"]
 fn real_responses_are_convolved_to_within_120_db() {
-    let Some(folder) = paths::real_audio("irs") else { return };
+    let folder = paths::real_audio("irs");
     let (desk, mut checked) = (Desk::new(), 0);
     for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
         if path.extension().is_none_or(|extension| extension != "wav") {

@@ -58,8 +58,9 @@ fn files_that_are_no_pair_are_taken_alone() {
 }
 
 #[test]
-fn a_real_pair_is_the_four_channel_file_that_it_was_cut_from() {
-    let Some(folder) = paths::real_audio("irs") else { return };
+#[ignore = "needs OVERHALL_TEST_AUDIO"]
+fn real_pair_is_the_four_channel_file_that_it_was_cut_from() {
+    let folder = paths::real_audio("irs");
     let desk = Desk::new();
     let render = |name: &str| desk.render(&format!("--ir '{}'", folder.join(name).display()));
     assert!(render("derived/kitchen, 44K R.wav") == render("true-stereo-kitchen.wav"));

@@ -126,8 +126,9 @@ fn any_excitation_gives_the_room_in_every_third_octave() {
 }
 
 #[test]
-fn music_and_speech_serve_as_excitations() {
-    let Some(folder) = paths::real_audio("dry") else { return };
+#[ignore = "needs OVERHALL_TEST_AUDIO"]
+fn real_music_and_speech_serve_as_excitations() {
+    let folder = paths::real_audio("dry");
     let desk = Desk::new();
     for (name, top_hz) in [("guitar-di-jazz-hop.wav", 6000.0), ("speech-voice.wav", 12_000.0)] {
         let (rate, played) = wav::read(&folder.join(name));
@@ -252,8 +253,9 @@ fn drift_is_measured_corrected_and_reported() {
 }
 
 #[test]
-fn a_real_speakers_own_delay_is_not_taken_for_drift() {
-    let Some(folder) = paths::real_audio("irs") else { return };
+#[ignore = "needs OVERHALL_TEST_AUDIO"]
+fn real_speakers_own_delay_is_not_taken_for_drift() {
+    let folder = paths::real_audio("irs");
     let desk = Desk::new();
     let played = glide(4.0, 0.05, |time| 100.0 * 80f64.powf(time / 4.0));
     for name in ["true-stereo-warehouse.wav", "true-stereo-kitchen.wav"] {

@@ -1,6 +1,6 @@
 //! The audio of one callback.
 
-use overhall_test_signals::Channels;
+use overhall_testing::Channels;
 
 /// `frames` of each channel: of the input from `start` on, and of the output from its beginning.
 pub struct Block<'a> {

@@ -51,7 +51,6 @@ impl Build {
         let mut command = Command::new(&self.command);
         command.arg("preset").arg("--ir").arg(response).arg("-o").arg(&preset);
         output_of(command.args(flags.split_whitespace()))?;
-        let json = std::fs::read(preset)?;
-        Ok([&(json.len() as u64).to_le_bytes(), &json[..]].concat())
+        Ok(std::fs::read(preset)?)
     }
 }

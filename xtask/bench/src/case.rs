@@ -5,7 +5,7 @@
 //! and that plain f64 sums give quickly for a response of any length.
 
 use anyhow::{Result, ensure};
-use overhall_test_signals::{Channels, decaying_noise, mono_noise, residue_db};
+use overhall_testing::{Channels, decaying_noise, mono_noise, residue_db};
 
 /// Odd, so that a partition out of place shows; short, so that the input stays in the cache, as a
 /// host's does.

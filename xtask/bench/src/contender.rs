@@ -1,7 +1,7 @@
 //! What the benchmark needs of any convolver.
 
 use anyhow::Result;
-use overhall_test_signals::Channels;
+use overhall_testing::Channels;
 
 pub trait Contender {
     /// Runs until the whole response is at work, and returns one period of the output.

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use cpu_time::ProcessTime;
-use overhall_test_signals::Channels;
+use overhall_testing::Channels;
 
 use crate::block::Block;
 use crate::case::{Case, NOISE_PERIOD};

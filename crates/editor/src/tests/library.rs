@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use egui::Key;
 use overhall_impulses::recorded::{self, Recording};
-use overhall_test_server::{Reply, Server, begun};
+use overhall_testing::server::{Reply, Server, begun};
 
 use super::rig::Rig;
 use crate::model::installer::Stock;

@@ -7,7 +7,7 @@ use overhall_preset::factory::PRESETS;
 use overhall_reverb::Sound;
 use overhall_reverb::response::{Response, Slots};
 use overhall_reverb::settings::Setting;
-use overhall_test_signals::{Channels, first_difference, noise};
+use overhall_testing::{Channels, first_difference, noise};
 
 use super::host::Call;
 use super::rig::{Rig, STEREO};

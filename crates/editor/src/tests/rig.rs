@@ -15,7 +15,7 @@ use overhall_reverb::Sound;
 use overhall_reverb::response::{Response, Slots};
 use overhall_reverb::settings::{Setting, Settings};
 use overhall_reverb::shape::Format;
-use overhall_test_signals::mono_noise;
+use overhall_testing::mono_noise;
 use tempfile::TempDir;
 
 use super::host::{Call, Host};

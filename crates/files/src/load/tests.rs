@@ -2,7 +2,7 @@ use std::f32::consts::SQRT_2;
 use std::path::PathBuf;
 
 use overhall_audio_file::Bits;
-use overhall_test_signals::{Channels, decaying_noise};
+use overhall_testing::{Channels, decaying_noise};
 use tempfile::TempDir;
 
 use super::*;
@@ -198,7 +198,7 @@ fn a_set_may_have_files_that_are_short_or_silent_and_numbered_b_format_is_known(
     let folder = Folder::new();
     let channels = [vec![1.0], vec![0.0, 0.5], vec![0.0], vec![0.0, 0.0, 0.25]];
     let loaded = load(&folder.write_set("a *.wav", "LL|LR|RL|RR", &channels)[0]).unwrap();
-    assert_eq!(loaded.response.channels, overhall_test_signals::resized(&channels, 3));
+    assert_eq!(loaded.response.channels, overhall_testing::resized(&channels, 3));
 
     let fuma = field(1, &Reading::Fuma, 1.0 / SQRT_2, (20.0, 0.0));
     let loaded = load(&folder.write_set("b_*.wav", "1|2|3|4", &fuma)[2]).unwrap();
@@ -210,7 +210,7 @@ fn numbered_responses_of_their_own_stay_apart() {
     let noise = decaying_noise(1, 6, 100);
     let decays = |frames: [usize; 4]| {
         let each = frames.map(|frames| decaying_noise(frames as u64, 1, frames).remove(0));
-        overhall_test_signals::resized(&each, 40_000)
+        overhall_testing::resized(&each, 40_000)
     };
     let cabinet = |taps: &Vec<f32>| taps.windows(12).map(|it| it.iter().sum()).collect();
     let cabinets: Channels = decaying_noise(2, 4, 1000).iter().map(cabinet).collect();

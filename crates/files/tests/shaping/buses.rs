@@ -294,7 +294,7 @@ fn a_room_into_headphones_is_the_room_on_speakers_heard_by_two_ears() {
         let (delay, _) = ways(&ears, speaker)[0][0];
         expected[delay..].iter_mut().zip(taps).for_each(|(sum, &tap)| *sum += f64::from(tap));
     }
-    assert!(overhall_test_signals::residue_db(&heard(&both, 4)[0], &expected) < -120.0);
+    assert!(overhall_testing::residue_db(&heard(&both, 4)[0], &expected) < -120.0);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Denoise, against the decay that the noise hides.
 
-use overhall_test_signals::{mono_noise, residue_db};
+use overhall_testing::{mono_noise, residue_db};
 
 use super::*;
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use overhall_test_signals::{convolve, residue_db};
+use overhall_testing::{convolve, residue_db};
 
 use super::*;
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use overhall_test_signals::{mono_noise, residue_db};
+use overhall_testing::{mono_noise, residue_db};
 
 use super::*;
 

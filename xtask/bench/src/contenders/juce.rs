@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader, Lines, Write};
 use std::process::{Child, ChildStdout, Stdio};
 
 use anyhow::{Context, Result};
-use overhall_test_signals::Channels;
+use overhall_testing::Channels;
 use tempfile::TempDir;
 
 use super::entry::{Entry, trial};

@@ -1,15 +1,13 @@
 //! Overhall as it ships: the CLAP bundle.
 
 use anyhow::Result;
-use clack_host::events::Event;
-use clack_host::events::event_types::ParamValueEvent;
 use overhall_convolution::{Kernel, Partitioning, Path, Spectra};
 
 use super::entry::Entry;
 use crate::block::Block;
 use crate::build::Build;
 use crate::case::{Case, Layout, Standard};
-use crate::host::{self, Instance};
+use crate::host::{self, Change, Instance};
 use crate::stream::{Convolver, Stream};
 
 #[derive(Clone, Copy)]
@@ -28,7 +26,7 @@ impl Setup {
 pub struct Overhall {
     pub instance: Instance,
     /// Events of which each call brings the next, a third of the way in.
-    pub automation: Vec<ParamValueEvent>,
+    pub automation: Vec<Change>,
     period: usize,
 }
 
@@ -43,17 +41,17 @@ pub fn spectra(case: Case, partitioning: Partitioning) -> Result<Spectra> {
 }
 
 pub fn stream(build: &Build, case: Case, setup: Setup) -> Result<Stream<Overhall>> {
-    let (library, declared) = (host::load(&build.bundle)?, setup.declared.unwrap_or(case.block));
+    let (library, declared) = (host::load(&build.bundle), setup.declared.unwrap_or(case.block));
     let largest_block = |each| anyhow::Ok(spectra(case, each)?.plan().largest_block());
     let period =
         largest_block(Partitioning::Adaptive(declared))?.max(largest_block(Partitioning::Graded)?);
     Stream::new(case, |number| {
-        let mut instance = Instance::new(&library)?;
+        let mut instance = Instance::new(&library);
         if let Layout::Matrix { name, .. } = case.layout {
             instance.select_layout(name)?;
         }
         instance.restore(&build.state(case, number, setup.flags)?)?;
-        instance.activate(case.rate, declared)?;
+        instance.activate(case.rate, declared);
         Ok(Overhall { instance, automation: Vec::new(), period })
     })
 }
@@ -67,7 +65,7 @@ pub fn entry(build: &Build, case: Case) -> Result<Entry> {
 impl Convolver for Overhall {
     fn process(&mut self, block: Block) {
         if let Some(&event) = self.automation.first() {
-            self.instance.events.push(event.with_time(block.frames as u32 / 3));
+            self.instance.events.push(Change { frame: block.frames / 3, ..event });
             self.automation.rotate_left(1);
         }
         self.instance.process(block);

@@ -6,7 +6,6 @@
 //! same figure is also taken with nothing changing.
 
 use anyhow::{Result, ensure};
-use clack_host::events::Event;
 
 use crate::case::{Case, Standard, Truth};
 use crate::contenders::overhall::{self, Overhall, Setup};
@@ -61,7 +60,7 @@ fn cut_blocks(bench: &Bench) -> Result<()> {
             stream.run(48 * case.block);
             let mut times = stream.time_callbacks(16 * case.block);
             let instance = &mut stream.convolvers[0].instance;
-            let event = instance.event("Mix", "100")?.with_time(case.block as u32 / 3);
+            let event = instance.plugin.change(case.block / 3, "Mix", "100");
             instance.events.push(event);
             times.extend(stream.time_callbacks(case.block));
             passes.push((times.pop().unwrap_or_default(), median(times)));
@@ -84,7 +83,7 @@ fn steady_pass(stream: &mut Stream<Overhall>) -> Vec<f64> {
 /// The output shows whether the change was over in time, since only 100 % is the plain response.
 fn change(stream: &mut Stream<Overhall>, truth: &Truth, decay: &str) -> Result<Vec<f64>> {
     let instance = &mut stream.convolvers[0].instance;
-    let event = instance.event("Decay", decay)?;
+    let event = instance.plugin.change(0, "Decay", decay);
     instance.events.push(event);
     let times = stream.time_callbacks(CHANGE_FRAMES);
     let is_plain = truth.check("", &stream.next_output(), Standard::Peer).is_ok();

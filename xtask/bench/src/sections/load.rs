@@ -91,7 +91,7 @@ fn with(build: &Build, flags: &'static str) -> Result<Stream<Overhall>> {
 fn automated(build: &Build) -> Result<Stream<Overhall>> {
     let mut stream = checked(build, USUAL, 512, vec![512])?;
     let Overhall { instance, automation, .. } = &mut stream.convolvers[0];
-    *automation = vec![instance.event("Mix", "40")?, instance.event("Mix", "50")?];
+    *automation = ["40", "50"].map(|mix| instance.plugin.change(0, "Mix", mix)).into();
     Ok(stream)
 }
 

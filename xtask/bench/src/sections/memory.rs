@@ -78,7 +78,7 @@ fn weigh(build: &Build, case: Option<Case>) -> Result<Weight> {
         std::fs::write(&path, state).map(|()| path).context("cannot write a state")
     };
     let states = match case {
-        None => vec![write(0, Instance::new(&host::load(&build.bundle)?)?.save()?)?; 100],
+        None => vec![write(0, Instance::new(&host::load(&build.bundle)).plugin.save())?; 100],
         Some(case) => (0..case.instances)
             .map(|number| write(number, build.state(case, number, Setup::PLAIN.flags)?))
             .collect::<Result<_>>()?,
@@ -92,14 +92,14 @@ fn weigh(build: &Build, case: Option<Case>) -> Result<Weight> {
 
 /// Opens an instance for each state, plays them, and prints the fields of a [`Weight`].
 pub fn print_weight(bundle: &Path, states: &[PathBuf]) -> Result<()> {
-    let (library, rate) = (host::load(bundle)?, Case::USUAL.rate);
+    let (library, rate) = (host::load(bundle), Case::USUAL.rate);
     let (kib_before, threads_before) = (status("RssAnon:")?, status("Threads:")?);
     let (mut instances, mut opening) = (Vec::new(), Duration::ZERO);
     for path in states {
         let (state, start) = (std::fs::read(path)?, Instant::now());
-        let mut instance = Instance::new(&library)?;
+        let mut instance = Instance::new(&library);
         instance.restore(&state)?;
-        instance.activate(rate, BLOCK)?;
+        instance.activate(rate, BLOCK);
         opening += start.elapsed();
         instances.push(instance);
     }
@@ -111,8 +111,8 @@ pub fn print_weight(bundle: &Path, states: &[PathBuf]) -> Result<()> {
     }
     let mb_each = (status("RssAnon:")? - kib_before) * 1024e-6 / states.len() as f64;
     let threads = status("Threads:")? - threads_before;
-    let sizes = instances.iter_mut().map(|instance| Ok(instance.save()?.len() as f64 / 1e3));
-    let state_kb = median(sizes.collect::<Result<_>>()?);
+    let sizes = instances.iter_mut().map(|instance| instance.plugin.save().len() as f64 / 1e3);
+    let state_kb = median(sizes.collect());
     println!("{mb_each} {} {threads} {state_kb}", opening.as_secs_f64());
     Ok(())
 }

@@ -14,7 +14,7 @@ use crate::report::{Bound, Report, print_table, row};
 
 pub fn run(bench: &Bench, report: &mut Report) -> Result<()> {
     let (case, build) = (Case::USUAL, bench.build()?);
-    let (library, channel) = (host::load(&build.bundle)?, case.response(0).remove(0));
+    let (library, channel) = (host::load(&build.bundle), case.response(0).remove(0));
     let transform = RealFftPlanner::new().plan_fft_forward(case.taps());
     let (mut spectrum, mut scratch) = (transform.make_output_vec(), transform.make_scratch_vec());
 
@@ -24,10 +24,9 @@ pub fn run(bench: &Bench, report: &mut Report) -> Result<()> {
     let times = interleaved(2 * bench.rounds(), &mut jobs, |job| {
         if let Some(flags) = *job {
             responses += 1;
-            let (mut instance, mut result) = (Instance::new(&library)?, Ok(()));
+            let mut instance = Instance::new(&library);
             instance.restore(&build.state(case, responses, flags)?)?;
-            let time = seconds(|| result = instance.activate(case.rate, case.block));
-            return result.map(|()| time);
+            return Ok(seconds(|| instance.activate(case.rate, case.block)));
         }
         // The second of two, so that the yardstick has its tables in the cache.
         let mut time_one = || {
@@ -47,15 +46,14 @@ pub fn run(bench: &Bench, report: &mut Report) -> Result<()> {
 
 fn fill(bench: &Bench, report: &mut Report) -> Result<()> {
     let (Case { rate, block, .. }, build) = (Case::USUAL, bench.build()?);
-    let (library, state) = (host::load(&build.bundle)?, build.state_of("hall".as_ref(), "")?);
+    let (library, state) = (host::load(&build.bundle), build.state_of("hall".as_ref(), "")?);
     let mut layouts = ["Stereo", STEREO_TO_714, "7.1.4"];
     // What was prepared goes with the last instance that uses it.
     let times = interleaved(2 * bench.rounds(), &mut layouts, |layout| {
-        let (mut instance, mut result) = (Instance::new(&library)?, Ok(()));
+        let mut instance = Instance::new(&library);
         instance.select_layout(layout)?;
         instance.restore(&state)?;
-        let time = seconds(|| result = instance.activate(rate, block));
-        result.map(|()| time)
+        Ok(seconds(|| instance.activate(rate, block)))
     })?;
     let rows: Vec<_> = layouts.iter().zip(&times).map(|(name, s)| row(name, [s * 1e3])).collect();
     print_table("Preparing the hall", &["layout", "ms"], &rows);

@@ -8,7 +8,7 @@ use super::spectra::Prepare;
 use super::*;
 use crate::simd::{Kernel, Portable, Task};
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
-use overhall_test_signals::{Channels, convolve, mono_noise as noise, residue_db};
+use overhall_testing::{Channels, convolve, mono_noise as noise, residue_db};
 
 #[global_allocator]
 static ALLOCATOR: AllocDisabler = AllocDisabler;

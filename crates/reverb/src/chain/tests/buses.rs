@@ -1,6 +1,6 @@
 use std::f32::consts::FRAC_1_SQRT_2;
 
-use overhall_test_signals::mono_noise;
+use overhall_testing::mono_noise;
 
 use super::*;
 use crate::bus::Bus::{self, Ambi1, Ambi2, Mono, Quad, Stereo, Surround51, Surround714};

@@ -8,13 +8,13 @@ mod tone;
 
 use std::f64::consts::TAU;
 
-use overhall_test_signals::noise;
+use overhall_testing::noise;
 
 use super::{Chain, DelayCapacity, DryPath, align_frames, tail_frames};
 use crate::Controls;
 use crate::settings::{Setting, Settings};
 use crate::shape::Format;
-use overhall_test_signals::outside_band_db;
+use overhall_testing::outside_band_db;
 
 const RATE: usize = 48_000;
 const STEREO: Format = Format::plain(RATE as f64, 2, 2);

@@ -1,6 +1,6 @@
 //! The filters against their analogue models, and in motion.
 
-use overhall_test_signals::spectrum;
+use overhall_testing::spectrum;
 use overhall_transforms::Complex64;
 
 use super::*;
