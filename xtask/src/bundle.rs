@@ -1,4 +1,7 @@
 //! Builds what ships: the two bundles and the command.
+//!
+//! nice-plug's bundler is not used. It gives both macOS bundles one identifier and the version
+//! 1.0.0, names Windows' ARM folder wrongly, and puts every system's bundles in one place.
 
 use std::env::consts::ARCH;
 use std::path::{Path, PathBuf};
@@ -70,4 +73,16 @@ pub fn clap() -> PathBuf {
 
 pub fn vst3() -> PathBuf {
     folder().join(VST3)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn other_bundlers_are_told_the_same_name() {
+        let name = CLAP.trim_end_matches(".clap");
+        let entry = format!("[{PACKAGE}]\nname = \"{name}\"\n");
+        assert!(include_str!("../../bundler.toml").replace('\r', "").contains(&entry));
+    }
 }

@@ -9,11 +9,22 @@ use crate::{setup, workspace};
 
 const OTHER_SYSTEMS: [&str; 2] = ["x86_64-pc-windows-msvc", "aarch64-apple-darwin"];
 
+/// The command without its default features.
+const SERVER: &[&str] = &["--package=overhall", "--no-default-features"];
+
+/// What a selection of packages must do without: how the names of those crates begin.
+const FORBIDDEN: [(&[&str], &[&str]); 3] = [
+    (SERVER, &["alsa", "baseview", "cpal", "egui", "jack", "nice-plug"]),
+    (&["--package=overhall-instance"], &["baseview", "egui", "overhall-editor", "ureq", "x11"]),
+    (&["--package=overhall-reverb"], &["hdf5", "overhall-audio-file", "symphonia"]),
+];
+
 pub fn run() -> Result<()> {
     setup::build_packages()?;
     let python = setup::python(&["ruff==0.17.8", "mypy==2.5.0", setup::PEDALBOARD])?;
     let module = |args: &[&str]| workspace::run(Command::new(&python).arg("-m").args(args));
 
+    check_dependencies()?;
     workspace::run(Command::new("cargo").args(["fmt", "--all", "--check"]))?;
     module(&["ruff", "check"])?;
     module(&["ruff", "format", "--check"])?;
@@ -24,22 +35,20 @@ pub fn run() -> Result<()> {
     }
     let everything = ["--workspace", "--all-targets"];
     workspace::run(workspace::cargo("clippy").args(everything).args(["--", "-D", "warnings"]))?;
-    check_the_server_build()?;
+    workspace::run(workspace::cargo("clippy").args(SERVER).args(["--", "-D", "warnings"]))?;
     clippy_for_other_systems()
 }
 
-/// Without its default features the command must compile, and need no sound or graphics library.
-fn check_the_server_build() -> Result<()> {
-    let server = ["--package", "overhall", "--no-default-features"];
-    let list = ["tree", "--edges", "normal", "--prefix", "none"];
-    let tree = workspace::output(Command::new("cargo").args(list).args(server))?;
-    for unwanted in ["alsa ", "baseview ", "cpal ", "egui ", "jack ", "nice-plug "] {
-        ensure!(
-            !tree.lines().any(|line| line.starts_with(unwanted)),
-            "the server build has {unwanted}"
-        );
+fn check_dependencies() -> Result<()> {
+    for (selection, forbidden) in FORBIDDEN {
+        let list = ["tree", "--edges", "normal", "--prefix", "none"];
+        let tree = workspace::output(Command::new("cargo").args(list).args(selection))?;
+        for name in tree.lines() {
+            let is_forbidden = forbidden.iter().any(|start| name.starts_with(start));
+            ensure!(!is_forbidden, "{} depends on {name}", selection.join(" "));
+        }
     }
-    workspace::run(workspace::cargo("clippy").args(server).args(["--", "-D", "warnings"]))
+    Ok(())
 }
 
 /// Keeps the code for Windows and macOS compiling. Nothing is linked, so it needs no SDK.

@@ -1,5 +1,6 @@
 //! Builds everything that the tests load from outside, then runs them.
 
+use std::env;
 use std::process::Command;
 
 use anyhow::Result;
@@ -36,7 +37,13 @@ pub fn run(args: &Args) -> Result<()> {
     if cfg!(target_os = "linux") {
         steinberg::build()?;
     }
-    workspace::run(cargo("test").args(["--no-fail-fast", "--"]).args(&args.harness))?;
+    let usual = workspace::run(cargo("test").args(["--no-fail-fast", "--"]).args(&args.harness));
+    // With a filter of the user's, `--include-ignored` adds these.
+    if env::var_os("OVERHALL_TEST_AUDIO").is_some() && args.harness.is_empty() {
+        let real = ["--no-fail-fast", "--tests", "--", "--ignored", "real_"];
+        workspace::run(cargo("test").args(real))?;
+    }
+    usual?;
     let own_tests = ["test", "--profile", "task", "--package", "xtask", "--"];
     workspace::run(Command::new("cargo").args(own_tests).args(&args.harness))
 }
