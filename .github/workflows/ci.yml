@@ -32,9 +32,21 @@ jobs:
           python-version: "3.12"
       - uses: Swatinem/rust-cache@v2
 
+      # Homebrew's ffmpeg cannot write Vorbis.
+      - id: conda
+        if: runner.os == 'macOS'
+        uses: mamba-org/setup-micromamba@v2
+        with:
+          environment-name: tools
+          create-args: --channel conda-forge ffmpeg
+          init-shell: none
       - name: Install ffmpeg and sox (macOS)
         if: runner.os == 'macOS'
-        run: brew install ffmpeg sox
+        env:
+          TOOLS: ${{ steps.conda.outputs.environment-path }}
+        run: |
+          brew install sox
+          ln -sf "$TOOLS/bin/ffmpeg" "$(brew --prefix)/bin/ffmpeg"
       - name: Install ffmpeg and sox (Windows)
         if: runner.os == 'Windows'
         run: choco install --no-progress ffmpeg sox.portable
@@ -104,6 +116,34 @@ jobs:
             target/dist/*.zip
             target/dist/*-setup.exe
 
+      - if: runner.os == 'macOS'
+        uses: actions/setup-python@v6
+        with:
+          python-version: "3.12"
+      - name: Start the app, and open the plugin's editor
+        if: runner.os == 'macOS'
+        run: |
+          mkdir screenshots
+          ditto -x -k target/dist/*.zip unpacked
+          open unpacked/*/Overhall.app
+          sleep 20
+          screencapture -x screenshots/app.png
+          app=$(pgrep -x Overhall)
+          kill "$app"
+
+          python -m pip install --quiet pedalboard==0.9.26
+          python -c 'import sys, pedalboard; pedalboard.load_plugin(sys.argv[1]).show_editor()' \
+            "$PWD"/unpacked/*/Overhall.vst3 &
+          host=$!
+          sleep 20
+          screencapture -x screenshots/editor.png
+          kill "$host"
+      - if: ${{ !cancelled() && runner.os == 'macOS' }}
+        uses: actions/upload-artifact@v5
+        with:
+          name: screenshots-macOS
+          path: screenshots
+
   release:
     if: github.ref_type == 'tag'
     needs: [test, package-linux, package]
@@ -117,6 +157,7 @@ jobs:
     steps:
       - uses: actions/download-artifact@v6
         with:
+          pattern: overhall-*
           merge-multiple: true
       - name: Check that the tag is the packages' version
         run: test -f "overhall-${GITHUB_REF_NAME#v}-linux-x86_64.tar.gz"

@@ -9,6 +9,7 @@ mod component;
 mod host;
 mod module;
 mod stream;
+mod system_loop;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
@@ -204,6 +205,7 @@ impl Instance for Plugin {
 
     fn idle(&mut self) {
         self.instance.shared.turn();
+        system_loop::turn();
         if !self.instance.active.load(SeqCst) {
             let edits = mem::take(&mut *self.instance.shared.edits.lock().unwrap());
             self.set(&edits);

@@ -32,6 +32,9 @@ const TARGET: &str = "x86_64-pc-windows-gnu";
 const PACKAGES: &[&str] =
     &["gcc-mingw-w64-x86-64-win32|gcc-mingw-w64-x86-64", "nsis", "unzip", "wine", "wine64", "zip"];
 
+/// The test programs that run under Wine.
+const TESTS: [&str; 3] = ["command", "bundle", "windows"];
+
 /// Screens besides the usual one, and the tests in `tests/tests/windows` for each.
 const SCREENS: [(Screen, &str); 4] = [
     (Screen { dpi: 144, ..Screen::USUAL }, "screens::"),
@@ -56,7 +59,7 @@ pub fn run(args: &Args) -> Result<()> {
     setup::packages(&[setup::DISPLAY_PACKAGES, PACKAGES].concat())?;
 
     let for_windows = cross::cargo_arguments(TARGET, Purpose::Link)?;
-    let tests = compile(&for_windows, &["command", "windows"])?;
+    let tests = compile(&for_windows, &TESTS)?;
     let linux_tests = compile(&[], &["windows"])?;
     bundle::wrap()?;
     let build = Build {
@@ -124,8 +127,8 @@ impl Trial {
         {
             tree::copy(&unpacked.join(name), &folder.join(to).join(name))?;
         }
-        for (test, name) in tests.iter().zip(["command.exe", "windows.exe"]) {
-            tree::copy(test, &folder.join("release/deps").join(name))?;
+        for (test, name) in tests.iter().zip(TESTS) {
+            tree::copy(test, &folder.join(format!("release/deps/{name}.exe")))?;
         }
         wine::python(&folder.join("venv/Scripts"))?;
         Ok(Self { wine: Wine::start(home().join("wine"))?, folder, unpacked, misses: Vec::new() })
@@ -144,6 +147,7 @@ impl Trial {
         let opening = "exchange::the_other_system";
 
         self.test("the command", self.program("command", &[]));
+        self.test("the bundles", self.program("bundle", &[]));
         self.test("saving on Linux", on_linux(saving));
         let usual = self.program("windows", &[&all[..], &["--skip=no_graphics::"]].concat());
         self.test("the plugins", usual);

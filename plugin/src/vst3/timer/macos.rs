@@ -1,4 +1,5 @@
-//! macOS: a timer on the main run loop.
+//! macOS: a timer on the main run loop. A host that drives its plugins from another thread may turn
+//! only that thread's loop, so there is then a timer on that one too.
 
 use std::ffi::c_void;
 use std::ptr::{null_mut, without_provenance_mut};
@@ -13,7 +14,7 @@ use super::tick::{Tick, fire};
 use crate::IDLE_MS;
 
 pub struct MainThreadTimer {
-    timer: CFRunLoopTimerRef,
+    timers: Vec<CFRunLoopTimerRef>,
     _tick: Tick,
 }
 
@@ -34,25 +35,32 @@ impl MainThreadTimer {
             release: None,
             copyDescription: None,
         };
-        // SAFETY: the context is copied, and the timer is used only if it was made.
-        unsafe {
+        // SAFETY: neither call takes anything, and the loops are the system's.
+        let mut loops = unsafe { vec![CFRunLoopGetMain(), CFRunLoopGetCurrent()] };
+        loops.dedup();
+        // SAFETY: the context is copied, and a timer is used only if it was made.
+        let add = |run_loop| unsafe {
             let first = CFAbsoluteTimeGetCurrent() + period_s;
             let timer =
                 CFRunLoopTimerCreate(null_mut(), first, period_s, 0, 0, on_timer, &mut context);
             (!timer.is_null()).then(|| {
-                CFRunLoopAddTimer(CFRunLoopGetMain(), timer, kCFRunLoopCommonModes);
-                Self { timer, _tick: tick }
+                CFRunLoopAddTimer(run_loop, timer, kCFRunLoopCommonModes);
+                timer
             })
-        }
+        };
+        let timers: Vec<_> = loops.into_iter().filter_map(add).collect();
+        (!timers.is_empty()).then_some(Self { timers, _tick: tick })
     }
 }
 
 impl Drop for MainThreadTimer {
     fn drop(&mut self) {
-        // SAFETY: the timer is ours, and this is its last use.
-        unsafe {
-            CFRunLoopTimerInvalidate(self.timer);
-            CFRelease(self.timer.cast());
+        for &timer in &self.timers {
+            // SAFETY: the timer is ours, and this is its last use.
+            unsafe {
+                CFRunLoopTimerInvalidate(timer);
+                CFRelease(timer.cast());
+            }
         }
     }
 }
