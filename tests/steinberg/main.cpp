@@ -90,7 +90,8 @@ struct Suite {
         };
         for (auto input : arrangements)
             for (auto output : arrangements) run<SpeakerArrangementTest>(kSample32, input, output);
-        for (auto bus : {k71_4, kAmbi1stOrderACN, kAmbi2cdOrderACN, kAmbi3rdOrderACN}) {
+        for (auto bus : {k61Cine, k70Music, k51_2, k51_2_TS, k51_4, k70_2, k71_2, k71_2_TF, k70_4, k71_4,
+                         k91_6, k91_6_W, kAmbi1stOrderACN, kAmbi2cdOrderACN, kAmbi3rdOrderACN}) {
             for (auto input : {bus, kStereo, kMono}) run<SpeakerArrangementTest>(kSample32, input, bus);
             run<SpeakerArrangementTest>(kSample32, bus, kStereo);
         }

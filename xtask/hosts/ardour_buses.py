@@ -1,4 +1,4 @@
-"""A click in each channel of Ardour's tracks, from mono to third-order ambisonics."""
+"""A click in each channel of Ardour's tracks, from mono to 16 channels."""
 
 import numpy as np
 import trial
@@ -16,6 +16,16 @@ TRACKS = [
     (4, "Overhall Ambisonic 1", "06", "ambi1"),
     (9, "Overhall Ambisonic 2", "07", "ambi2"),
     (16, "Overhall Ambisonic 3", "08", "ambi3"),
+    (3, "Overhall LCR", "09", "lcr"),
+    (4, "Overhall 3.1", "0A", "3.1"),
+    (7, "Overhall 7.0", "0B", "7.0"),
+    (7, "Overhall 6.1", "0C", "6.1"),
+    (10, "Overhall 7.1.2", "0D", "7.1.2"),
+    (9, "Overhall 7.0.2", "0E", "7.0.2"),
+    (8, "Overhall 5.1.2", "0F", "5.1.2"),
+    (10, "Overhall 5.1.4", "10", "5.1.4"),
+    (11, "Overhall 7.0.4", "11", "7.0.4"),
+    (16, "Overhall 9.1.6", "12", "9.1.6"),
     (1, "Overhall", "65", "stereo"),
 ]
 

@@ -20,10 +20,11 @@ pub struct Labels {
     pub broadcast: Broadcast,
 }
 
-/// The mask, if it names a speaker for each channel.
+/// The mask, if it names a speaker for each channel, or all of 9.1.6 that have a bit.
 pub(crate) fn fitting_mask(mask: u32, channels: usize) -> Option<u32> {
     const SPEAKERS: u32 = 18;
-    (mask >> SPEAKERS == 0 && mask.count_ones() as usize == channels).then_some(mask)
+    let is_whole = mask >> SPEAKERS == 0 && mask.count_ones() as usize == channels;
+    (is_whole || (mask, channels) == (0x2_d6ff, 16)).then_some(mask)
 }
 
 /// A broadcast WAV's timecode and description: its `bext` chunk (EBU Tech 3285), and its iXML.

@@ -1,27 +1,42 @@
 //! The buses as a host has arranged them.
 //!
-//! WAV, CLAP and VST3 give a speaker the same number: its bit in a channel mask. A host lists those
-//! numbers in the order of its channels, and the reverb wants them in the order of its [`Bus`].
+//! A speaker's number is its bit in a VST3 arrangement, which up to 17 is also CLAP's number and its
+//! bit in a WAV file's mask. A host lists those numbers in the order of its channels, and the reverb
+//! wants them in the order of its [`Bus`].
 
-use overhall_reverb::bus::{self, Bus, MAX_BUS_CHANNELS};
+use overhall_reverb::bus::{self, Bus, MAX_BUS_CHANNELS, Speaker};
 
-/// The speakers that may stand for each bus, in the bus's order. The usual ones come first.
-const SPEAKERS: [(Bus, &[u8]); 12] = [
-    (Bus::Mono, &[2]),
-    (Bus::Stereo, &[0, 1]),
-    (Bus::Quad, &[0, 1, 4, 5]),
-    (Bus::Surround50, &[0, 1, 2, 4, 5]),
-    (Bus::Surround51, &[0, 1, 2, 3, 4, 5]),
-    (Bus::Surround71, &[0, 1, 2, 3, 4, 5, 9, 10]),
-    (Bus::Surround714, &[0, 1, 2, 3, 4, 5, 9, 10, 12, 14, 15, 17]),
+/// What a host may have in the place of some of a bus's speakers.
+const STAND_INS: [&[(u8, u8)]; 4] = [
     // The only pair of surrounds is at the sides.
-    (Bus::Quad, &[0, 1, 9, 10]),
-    (Bus::Surround50, &[0, 1, 2, 9, 10]),
-    (Bus::Surround51, &[0, 1, 2, 3, 9, 10]),
+    &[(4, 9), (5, 10)],
     // VST3's "full rear" has a pair behind the surrounds, which makes those the sides.
-    (Bus::Surround71, &[0, 1, 2, 3, 26, 27, 4, 5]),
-    (Bus::Surround714, &[0, 1, 2, 3, 26, 27, 4, 5, 12, 14, 15, 17]),
+    &[(4, 26), (5, 27), (9, 4), (10, 5)],
+    // The only pair of tops is in front.
+    &[(24, 12), (25, 14)],
+    // VST3 has later got wides of their own.
+    &[(6, 59), (7, 60)],
 ];
+
+fn number(speaker: Speaker) -> u8 {
+    match speaker {
+        Speaker::TopSideLeft => 24,
+        Speaker::TopSideRight => 25,
+        _ => speaker.mask().trailing_zeros() as u8,
+    }
+}
+
+/// Each way to number a bus's speakers, with the usual one first.
+fn numberings(bus: Bus) -> Vec<Vec<u8>> {
+    let mut all = vec![bus.speakers().iter().copied().map(number).collect::<Vec<_>>()];
+    for pairs in STAND_INS {
+        let swap = |&old: &u8| pairs.iter().find(|it| it.0 == old).map_or(old, |it| it.1);
+        let swapped: Vec<Vec<u8>> = all.iter().map(|it| it.iter().map(swap).collect()).collect();
+        let is_distinct = |it: &Vec<u8>| (1..it.len()).all(|at| !it[..at].contains(&it[at]));
+        all.extend(swapped.into_iter().filter(is_distinct));
+    }
+    all
+}
 
 /// A bus, and where a host keeps its channels.
 #[derive(Clone, Debug, PartialEq)]
@@ -34,8 +49,8 @@ pub struct Port {
 impl From<Bus> for Port {
     /// In the bus's own order. Mono and stereo go without speakers' numbers.
     fn from(bus: Bus) -> Self {
-        let usual = SPEAKERS.iter().find(|(each, _)| *each == bus && bus.is_spatial());
-        let speakers = usual.map_or(Vec::new(), |(_, speakers)| speakers.to_vec());
+        let speakers = bus.speakers().iter().filter(|_| bus.is_spatial());
+        let speakers = speakers.copied().map(number).collect();
         Self { bus, speakers, places: (0..bus.channels()).collect() }
     }
 }
@@ -43,8 +58,11 @@ impl From<Bus> for Port {
 impl Port {
     /// The bus that has exactly these speakers, in any order.
     pub fn with_speakers(speakers: &[u8]) -> Option<Self> {
-        let mut candidates = SPEAKERS.iter().filter(|(_, wanted)| wanted.len() == speakers.len());
-        candidates.find_map(|&(bus, wanted)| {
+        let buses = Bus::NAMED.into_iter().filter(|bus| bus.ambisonic_order().is_none());
+        let buses = buses.filter(|bus| bus.channels() == speakers.len());
+        let mut candidates =
+            buses.flat_map(|bus| numberings(bus).into_iter().map(move |it| (bus, it)));
+        candidates.find_map(|(bus, wanted)| {
             let place = |wanted| speakers.iter().position(|speaker| speaker == wanted);
             let places = wanted.iter().map(place).collect::<Option<_>>()?;
             Some(Self { bus, speakers: speakers.to_vec(), places })

@@ -33,7 +33,9 @@ pub fn wrap(state: [&[u8]; 3]) -> Vec<u8> {
 }
 
 pub fn unwrap(file: &[u8]) -> Result<&[u8], Cause> {
-    if !file.get(8..40).ok_or(Cause::Unreadable)?.eq_ignore_ascii_case(class_id().as_bytes()) {
+    // The classes for Ardour's wide tracks differ in their last byte.
+    let class = file.get(8..40).ok_or(Cause::Unreadable)?;
+    if !class[..30].eq_ignore_ascii_case(&class_id().as_bytes()[..30]) {
         return Err(Cause::OtherPlugin);
     }
     component_state(file).ok_or(Cause::Unreadable)

@@ -15,19 +15,21 @@ const ROOM_SECONDS: f64 = 0.5;
 /// `--in-bus`, or else what the file says, or else what so many channels usually are.
 pub fn input_bus(reader: &Reader, buses: BusArgs) -> Result<Bus> {
     let (name, channels, labels) = (reader.name(), reader.channels(), reader.labels());
+    let labelled = labels.mask.and_then(|mask| Bus::from_mask(mask, channels));
     if let Some(bus) = buses.input_bus {
         let wanted = bus.channels();
         ensure!(
             channels == wanted,
             "{name}: has {channels} channels, but --in-bus {bus} has {wanted}"
         );
-        return Ok(bus);
+        // The mask says which of the two orders of 6.1 it is.
+        return Ok(labelled.filter(|own| own.name() == bus.name()).unwrap_or(bus));
     }
     if labels.fuma || labels.ambix {
         let is_it = |bus: &Bus| bus.ambisonic_order().is_some() && bus.channels() == channels;
         return Ok(Bus::NAMED.into_iter().find(is_it).unwrap_or(Bus::plain(channels)));
     }
-    Ok(labels.mask.and_then(Bus::from_mask).unwrap_or(Bus::by_count(channels)))
+    Ok(labelled.unwrap_or(Bus::by_count(channels)))
 }
 
 /// One file's way from its bus to the output's.
@@ -80,7 +82,7 @@ impl<'a> Passage<'a> {
         let Labels { mask, fuma, ambix, .. } = *self.labels;
         let labels = if self.buses.are_given() || !self.goes_by_number() && output.is_spatial() {
             // Surrounds that came in at the sides go out there.
-            let own = mask.filter(|&mask| Bus::from_mask(mask) == Some(output));
+            let own = mask.filter(|&mask| Bus::from_mask(mask, output.channels()) == Some(output));
             Labels { mask: own.or(of_bus(output).mask), ..of_bus(output) }
         } else if !is_as_wide {
             Labels { mask: self.response_mask(), ..Labels::default() }
@@ -106,8 +108,8 @@ impl<'a> Passage<'a> {
     /// What was decided for the user, where that changes the sound.
     pub fn note(&self) -> Option<String> {
         let Self { name, input, labels, .. } = *self;
-        let is_labelled =
-            labels.fuma || labels.ambix || labels.mask.and_then(Bus::from_mask).is_some();
+        let by_mask = labels.mask.and_then(|mask| Bus::from_mask(mask, input.channels()));
+        let is_labelled = labels.fuma || labels.ambix || by_mask.is_some();
         if self.converts_fuma() && self.format.output.ambisonic_order().is_some() {
             Some(format!("{name}: is B-format in the FuMa convention; the output is AmbiX"))
         } else if !input.is_spatial() || self.buses.input_bus.is_some() {

@@ -33,15 +33,9 @@ fn listed(id: clap_id) -> Option<Ports> {
     layouts().nth(id as usize).map(Ports::from)
 }
 
-fn title(bus: Bus) -> String {
-    let name = bus.to_string();
-    let capitalised = name[..1].to_uppercase() + &name[1..];
-    bus.ambisonic_order().map_or(capitalised, |order| format!("Ambisonic {order}"))
-}
-
 fn describe(id: clap_id) -> Option<clap_audio_ports_config> {
     let Ports { input, output } = listed(id)?;
-    let (from, to) = (title(input.bus()), title(output.bus()));
+    let (from, to) = (input.bus().title(), output.bus().title());
     Some(clap_audio_ports_config {
         id,
         name: ports::name(&if from == to { from } else { format!("{from} to {to}") }),
@@ -70,7 +64,7 @@ unsafe fn requested(request: &Request) -> Option<Port> {
         if kind == CLAP_PORT_SURROUND && details.is_null() {
             usual().find(|port| port.bus().ambisonic_order().is_none())
         } else if kind == CLAP_PORT_SURROUND {
-            Port::with_speakers(slice::from_raw_parts(details.cast(), channels))
+            ports::with_map(slice::from_raw_parts(details.cast(), channels).iter().copied())
         } else if kind == CLAP_PORT_AMBISONIC {
             let is_ambix =
                 details.cast::<clap_ambisonic_config>().as_ref().is_none_or(ports::is_ambix);
@@ -93,7 +87,7 @@ unsafe fn proposed(this: &Plugin, requests: *const Request, count: u32) -> Optio
         let request = (!requests.is_null()).then(|| unsafe { &*requests.add(index) })?;
         let side = if request.is_input { &mut wanted.input } else { &mut wanted.output };
         // SAFETY: as above.
-        *side = unsafe { requested(request) }.filter(ports::is_clap)?;
+        *side = unsafe { requested(request) }?;
     }
     (wanted.are_offered() && !this.active.load(Relaxed)).then_some(wanted)
 }

@@ -33,9 +33,22 @@ pub fn is_ambix(config: &clap_ambisonic_config) -> bool {
     (config.ordering, config.normalization) == (AMBIX.ordering, AMBIX.normalization)
 }
 
-/// Whether its speakers are CLAP's, since some numbers have a meaning only in VST3.
-pub fn is_clap(port: &Port) -> bool {
-    port.speakers().iter().all(|&speaker| u32::from(speaker) <= CLAP_SURROUND_TBR)
+/// CLAP 1.2.4's top sides, and their numbers in a [`Port`]. All its other speakers keep theirs.
+const TOP_SIDES: [(u8, u8); 2] = [(18, 24), (19, 25)];
+
+/// The port with these speakers of CLAP's.
+pub fn with_map(map: impl Iterator<Item = u8>) -> Option<Port> {
+    let number = |speaker: u8| match TOP_SIDES.iter().find(|it| it.0 == speaker) {
+        Some(&(_, number)) => Some(number),
+        None => (u32::from(speaker) <= CLAP_SURROUND_TBR).then_some(speaker),
+    };
+    Port::with_speakers(&map.map(number).collect::<Option<Vec<_>>>()?)
+}
+
+fn map_of(port: &Port) -> Vec<u8> {
+    let speaker =
+        |&number: &u8| TOP_SIDES.iter().find(|it| it.1 == number).map_or(number, |it| it.0);
+    port.speakers().iter().map(speaker).collect()
 }
 
 /// Null for plain channels.
@@ -93,13 +106,13 @@ entry_points! {
     }
 
     fn is_mask_supported(_, mask: u64) -> bool = false => {
-        Port::with_mask(mask).as_ref().is_some_and(is_clap)
+        with_map((0..64).filter(|bit| mask >> bit & 1 == 1)).is_some()
     }
 
     fn get_map(this, is_input: bool, index: u32, map: *mut u8, capacity: u32) -> u32 = 0 => {
         let Some(port) = current(this, is_input, index).filter(|_| !map.is_null()) else { return 0 };
         let count = port.speakers().len().min(capacity as usize);
-        map.copy_from(port.speakers().as_ptr(), count);
+        map.copy_from(map_of(&port).as_ptr(), count);
         count as u32
     }
 

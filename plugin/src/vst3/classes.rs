@@ -4,44 +4,39 @@
 //! instances on a 5.1 track. So it is also told of a class for each wide bus. Other hosts are not,
 //! since some cannot open a bundle of several classes without being told which.
 
+use std::sync::LazyLock;
+
 use nice_plug::prelude::Vst3Plugin;
 use nice_plug::wrapper::vst3::PluginInfo;
 use overhall_reverb::bus::Bus;
 
 use crate::nice::Overhall;
 
-/// Overhall's own id, with another last byte. Projects depend on these.
-const fn id(last: u8) -> [u8; 16] {
-    let mut id = Overhall::PLATFORM_VST3_CLASS_ID;
-    id[15] = last;
-    id
+type ClassId = [u8; 16];
+
+/// Each has Overhall's own id, with its place among the wide buses as the last byte.
+fn wide_classes() -> impl Iterator<Item = (ClassId, Bus)> {
+    (1..).zip(Bus::NAMED.into_iter().filter(|bus| bus.is_spatial())).map(|(last, bus)| {
+        let mut id = Overhall::PLATFORM_VST3_CLASS_ID;
+        id[15] = last;
+        (id, bus)
+    })
 }
 
-static CLASSES: [([u8; 16], &str, Bus); 9] = [
-    (Overhall::PLATFORM_VST3_CLASS_ID, "Overhall", Bus::Stereo),
-    (id(1), "Overhall Quad", Bus::Quad),
-    (id(2), "Overhall 5.0", Bus::Surround50),
-    (id(3), "Overhall 5.1", Bus::Surround51),
-    (id(4), "Overhall 7.1", Bus::Surround71),
-    (id(5), "Overhall 7.1.4", Bus::Surround714),
-    (id(6), "Overhall Ambisonic 1", Bus::Ambi1),
-    (id(7), "Overhall Ambisonic 2", Bus::Ambi2),
-    (id(8), "Overhall Ambisonic 3", Bus::Ambi3),
-];
-
 /// The bus that a class begins on. Any host may make any class, listed or not.
-pub fn bus_of(class: &[u8; 16]) -> Option<Bus> {
-    CLASSES.iter().find(|(id, ..)| id == class).map(|&(.., bus)| bus)
+pub fn bus_of(class: &ClassId) -> Option<Bus> {
+    let mut all = wide_classes().chain([(Overhall::PLATFORM_VST3_CLASS_ID, Bus::Stereo)]);
+    all.find(|(id, _)| id == class).map(|(_, bus)| bus)
 }
 
 pub fn listed() -> Vec<PluginInfo> {
-    let classes = if is_in_ardour() { &CLASSES[..] } else { &CLASSES[..1] };
-    let describe = |(cid, name, _): &'static (_, &str, _)| PluginInfo {
-        cid,
-        name,
-        ..PluginInfo::for_plugin::<Overhall>()
-    };
-    classes.iter().map(describe).collect()
+    static NAMED: LazyLock<Vec<(ClassId, String)>> = LazyLock::new(|| {
+        wide_classes().map(|(id, bus)| (id, format!("Overhall {}", bus.title()))).collect()
+    });
+    let own = PluginInfo::for_plugin::<Overhall>;
+    let wide = if is_in_ardour() { &NAMED[..] } else { &[] };
+    let wide = wide.iter().map(|(cid, name)| PluginInfo { cid, name, ..own() });
+    [own()].into_iter().chain(wide).collect()
 }
 
 /// Ardour's scanner gives the factory no context, so the program's name is all that there is.

@@ -6,6 +6,17 @@ use vst3::Steinberg::kResultOk;
 
 use super::Plugin;
 use crate::host::Port;
+use crate::host::speaker::{TSL, TSR};
+
+fn bit(speaker: u8) -> SpeakerArrangement {
+    match speaker {
+        TSL => kSpeakerTsl,
+        TSR => kSpeakerTsr,
+        // These bits are the two above.
+        24 | 25 => 0,
+        _ => 1 << speaker,
+    }
+}
 
 pub(super) fn arrangement(port: &Port) -> SpeakerArrangement {
     match port {
@@ -17,7 +28,7 @@ pub(super) fn arrangement(port: &Port) -> SpeakerArrangement {
         Port::Stereo | Port::Plain(_) => (1 << port.channels()) - 1,
         Port::Surround(speakers) => {
             assert!(speakers.is_sorted(), "VST3 has one order");
-            speakers.iter().map(|speaker| 1 << speaker).sum()
+            speakers.iter().map(|&speaker| bit(speaker)).sum()
         }
     }
 }
@@ -25,7 +36,7 @@ pub(super) fn arrangement(port: &Port) -> SpeakerArrangement {
 /// Plain channels come back as speakers, since VST3 cannot tell them apart.
 pub(super) fn port(arrangement: SpeakerArrangement) -> Port {
     let others = [Port::Mono, Port::Stereo].into_iter().chain([4, 9, 16].map(Port::Ambisonic));
-    let speakers = (0..64).filter(|bit| arrangement >> bit & 1 == 1).collect();
+    let speakers = (0..64).filter(|&speaker| arrangement & bit(speaker) != 0).collect();
     let other = others.into_iter().find(|port| self::arrangement(port) == arrangement);
     other.unwrap_or(Port::Surround(speakers))
 }

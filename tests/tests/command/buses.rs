@@ -6,12 +6,22 @@ use overhall_tests::signal::decaying_noise;
 use crate::support::*;
 
 /// The name and the speakers, in the order of WAV.
-const SURROUND: [(&str, &str); 5] = [
+const SURROUND: [(&str, &str); 15] = [
     ("quad", "L R Ls Rs"),
     ("5.0", "L R C Ls Rs"),
     ("5.1", "L R C LFE Ls Rs"),
     ("7.1", "L R C LFE Lb Rb Ls Rs"),
     ("7.1.4", "L R C LFE Lb Rb Ls Rs Ltf Rtf Ltb Rtb"),
+    ("lcr", "L R C"),
+    ("3.1", "L R C LFE"),
+    ("6.1", "L R C LFE Ls Rs Cs"),
+    ("7.0", "L R C Lb Rb Ls Rs"),
+    ("5.1.2", "L R C LFE Ls Rs Ltm Rtm"),
+    ("5.1.4", "L R C LFE Ls Rs Ltf Rtf Ltb Rtb"),
+    ("7.0.2", "L R C Lb Rb Ls Rs Ltm Rtm"),
+    ("7.1.2", "L R C LFE Lb Rb Ls Rs Ltm Rtm"),
+    ("7.0.4", "L R C Lb Rb Ls Rs Ltf Rtf Ltb Rtb"),
+    ("9.1.6", "L R C LFE Lb Rb Lw Rw Ls Rs Ltf Rtf Ltb Rtb Ltm Rtm"),
 ];
 /// The frames from each channel's click to the next channel's.
 const TURN: usize = 12_000;
@@ -89,7 +99,7 @@ fn each_speaker_folds_down_to_its_own_side() {
                 let [left, right] = energies(&output, input, 100)[..] else { panic!("{bus}") };
                 let is_right = match (speaker, &speaker[..1]) {
                     ("LFE", _) => mix == 0 || left + right < 1e-10,
-                    ("C", _) => left > 0.1 && (left - right).abs() < 1e-4,
+                    (_, "C") => left > 0.1 && (left - right).abs() < 1e-4,
                     (_, "L") => left > 0.1 && right < 1e-10,
                     _ => right > 0.1 && left < 1e-10,
                 };

@@ -65,6 +65,10 @@ fn the_output_has_its_bus_s_mask_in_a_pipe_too() {
         ("5.1", 6, 0x3f),
         ("7.1", 8, 0x63f),
         ("7.1.4", 12, 0x2_d63f),
+        ("lcr", 3, 0x7),
+        ("6.1", 7, 0x13f),
+        ("7.1.2", 10, 0x563f),
+        ("9.1.6", 16, 0x2_d6ff),
         ("ambi2", 9, 0),
     ] {
         let piped = desk.succeed(&format!("overhall render in.wav -o - {BARE} --bus {bus}")).stdout;
@@ -73,6 +77,20 @@ fn the_output_has_its_bus_s_mask_in_a_pipe_too() {
             (channels, expected),
             "{bus}"
         );
+    }
+}
+
+#[test]
+fn a_bed_is_known_by_its_mask_and_keeps_it() {
+    let desk = Desk::new();
+    desk.write("ir.wav", &overhall_tests::signal::decaying_noise(1, 2, 2000));
+    let beds = [(0x563f, 10, "7.1.2"), (0x2_d03f, 10, "5.1.4"), (0x2_d6ff, 16, "9.1.6")];
+    for (given, channels, bus) in beds.into_iter().chain([(0x13f, 7, "6.1"), (0x70f, 7, "6.1")]) {
+        let input = noise(1, channels, 500);
+        desk.write_input(&input, given);
+        let rendered = desk.render(&format!("{BARE} --no-tail"));
+        assert_eq!((mask(&desk.output()), &rendered[3]), (given, &input[3]), "{bus}");
+        assert!(desk.render(&format!("{BARE} --no-tail --in-bus {bus}")) == rendered, "{bus}");
     }
 }
 

@@ -22,9 +22,9 @@ pub fn recognise(response: &Response, mask: Option<u32>) -> Verdict {
     let hint = Hint::of(&response.name, channels);
     let judge = Judge { response, channels };
     // Converters give any four channels the mask of quad.
-    let labelled = mask.and_then(Bus::from_mask).filter(|bus| bus.channels() == channels);
+    let labelled = mask.and_then(|mask| Bus::from_mask(mask, channels));
     match (hint, labelled.filter(|_| channels > 4)) {
-        _ if is_full_sphere(channels) => judge.sphere(hint),
+        (_, None) if is_full_sphere(channels) => judge.sphere(hint),
         (Some(Hint::Fuma | Hint::BFormat), _) => judge.sure(Choice::Fuma, "by its name"),
         (Some(Hint::Hesuvi), _) => judge.sure(Choice::Hesuvi, "by its name"),
         _ if channels == 14 => judge.sure(Choice::Hesuvi, "by its 14 channels"),

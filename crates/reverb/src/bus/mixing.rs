@@ -3,7 +3,7 @@
 use std::f32::consts::FRAC_1_SQRT_2;
 
 use super::Bus;
-use super::Speaker::{self, Centre, Left, Lfe, Right};
+use super::Speaker::{self, Centre, Lfe};
 
 /// Some channels of a bus, each with a gain.
 pub type Gains = Vec<(usize, f32)>;
@@ -34,14 +34,12 @@ impl Bus {
                     .filter(|(_, gain)| gain.abs() > 1e-6)
                     .collect()
             }
-            (None, Centre) => {
-                scaled([Left, Right].map(|it| self.place(it)).concat(), FRAC_1_SQRT_2).collect()
-            }
             (None, _) => {
+                let comes_forward =
+                    |to: usize| self.speakers()[to].is_front() && !speaker.is_front();
+                let fall = |to| if comes_forward(to) { FRAC_1_SQRT_2 } else { 1.0 };
                 let nearest = speaker.nearest(self.speakers()).into_iter();
-                let gain =
-                    |to: usize| if self.speakers()[to].is_front() { FRAC_1_SQRT_2 } else { 1.0 };
-                nearest.map(|to| (to, gain(to))).collect()
+                nearest.map(|(to, gain)| (to, gain * fall(to))).collect()
             }
         }
     }
@@ -72,6 +70,9 @@ impl Bus {
             match &mut gains[..] {
                 _ if speaker == Lfe => gains.clear(),
                 [(_, gain)] if !down => *gain = 1.0,
+                [(_, left), (_, right)] if !down => {
+                    (*left, *right) = (FRAC_1_SQRT_2, FRAC_1_SQRT_2)
+                }
                 _ => {}
             }
         }
@@ -106,13 +107,17 @@ impl Bus {
 }
 
 impl Speaker {
-    /// The place in `speakers` of the one that stands nearest. The LFE stands nowhere.
-    pub(crate) fn nearest(self, speakers: &[Self]) -> Option<usize> {
-        let nearness = |&index: &usize| -> f64 {
+    /// The place in `speakers` of the one that stands nearest. Two that are as near share the power.
+    /// The LFE stands nowhere.
+    pub(crate) fn nearest(self, speakers: &[Self]) -> Gains {
+        let nearness = |index: usize| -> f64 {
             self.direction().iter().zip(speakers[index].direction()).map(|(a, b)| a * b).sum()
         };
         let placed = (0..speakers.len()).filter(|&index| speakers[index] != Lfe);
-        placed.max_by(|a, b| nearness(a).total_cmp(&nearness(b)))
+        let most = placed.clone().map(nearness).fold(f64::MIN, f64::max);
+        let nearest: Vec<_> = placed.filter(|&index| nearness(index) > most - 1e-9).collect();
+        let gain = (nearest.len() as f64).sqrt().recip() as f32;
+        nearest.into_iter().map(|index| (index, gain)).collect()
     }
 }
 
@@ -143,6 +148,28 @@ fn harmonics([x, y, z]: [f64; 3]) -> [f64; 16] {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_missing_speaker_is_heard_from_where_it_stood() {
+        use Speaker::*;
+        const HALF: f32 = FRAC_1_SQRT_2;
+        let cases: [(_, _, &[(Speaker, f32)]); 7] = [
+            (Centre, Bus::Quad, &[(Left, HALF), (Right, HALF)]),
+            (BackCentre, Bus::Surround71, &[(LeftBack, HALF), (RightBack, HALF)]),
+            (BackCentre, Bus::Lcr, &[(Left, 0.5), (Right, 0.5)]),
+            (LeftWide, Bus::Stereo, &[(Left, 1.0)]),
+            (LeftWide, Bus::Surround714, &[(Left, HALF), (LeftSide, HALF)]),
+            (TopSideRight, Bus::Surround714, &[(TopFrontRight, HALF), (TopBackRight, HALF)]),
+            (TopBackLeft, Bus::Surround712, &[(TopSideLeft, 1.0)]),
+        ];
+        for (speaker, bus, expected) in cases {
+            let placed = bus.place(speaker);
+            assert_eq!(placed.len(), expected.len(), "{speaker:?} on {bus}");
+            for ((to, gain), &(wanted, level)) in placed.into_iter().zip(expected) {
+                assert!(bus.speakers()[to] == wanted && (gain - level).abs() < 1e-6, "{speaker:?}");
+            }
+        }
+    }
 
     /// By the addition theorem, each order's products sum to a Legendre polynomial of the angle.
     #[test]

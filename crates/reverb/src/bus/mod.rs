@@ -3,160 +3,110 @@
 //! Speakers come in the order of WAV and VST3, and ambisonic channels in ACN order with SN3D levels.
 
 mod mixing;
+mod speaker;
 
 use std::fmt;
 
 use Speaker::*;
 pub(crate) use mixing::Gains;
+pub use speaker::Speaker;
 
 /// The channels of the widest bus that has a name.
 pub const MAX_BUS_CHANNELS: usize = 16;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Speaker {
-    Left,
-    Right,
-    Centre,
-    Lfe,
-    /// Of 5.0 and 5.1, between the side and the back.
-    LeftSurround,
-    RightSurround,
-    LeftBack,
-    RightBack,
-    LeftSide,
-    RightSide,
-    TopFrontLeft,
-    TopFrontRight,
-    TopBackLeft,
-    TopBackRight,
-}
-
-impl Speaker {
-    pub const ALL: [Self; 14] = [
-        Left,
-        Right,
-        Centre,
-        Lfe,
-        LeftSurround,
-        RightSurround,
-        LeftBack,
-        RightBack,
-        LeftSide,
-        RightSide,
-        TopFrontLeft,
-        TopFrontRight,
-        TopBackLeft,
-        TopBackRight,
-    ];
-
-    /// Its name, its bit in a WAV file's mask, and its azimuth and elevation after ITU-R BS.2051.
-    fn row(self) -> (&'static str, u32, f64, f64) {
-        match self {
-            Left => ("L", 0x1, 30.0, 0.0),
-            Right => ("R", 0x2, -30.0, 0.0),
-            Centre => ("C", 0x4, 0.0, 0.0),
-            Lfe => ("LFE", 0x8, 0.0, 0.0),
-            LeftSurround => ("Ls", 0x10, 110.0, 0.0),
-            RightSurround => ("Rs", 0x20, -110.0, 0.0),
-            LeftBack => ("Lb", 0x10, 135.0, 0.0),
-            RightBack => ("Rb", 0x20, -135.0, 0.0),
-            LeftSide => ("Sl", 0x200, 90.0, 0.0),
-            RightSide => ("Sr", 0x400, -90.0, 0.0),
-            TopFrontLeft => ("Tfl", 0x1000, 45.0, 45.0),
-            TopFrontRight => ("Tfr", 0x4000, -45.0, 45.0),
-            TopBackLeft => ("Trl", 0x8000, 135.0, 45.0),
-            TopBackRight => ("Trr", 0x2_0000, -135.0, 45.0),
+/// Each row has a bus's name, its number of channels, and their speakers.
+macro_rules! buses {
+    ($($variant:ident: $name:literal, $channels:literal, [$($speaker:ident)*];)*) => {
+        /// It displays as its name, or as "6 channels".
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Bus {
+            $($variant,)*
+            /// 6.1 as most files have it: with the surrounds at the sides, and so after the back.
+            Surround61Sides,
+            /// More than two channels without a meaning. Make it with [`Bus::plain`].
+            Plain(usize),
         }
-    }
 
-    /// Short and unique, such as "Ls". Saved states depend on it.
-    pub fn name(self) -> &'static str {
-        self.row().0
-    }
+        impl Bus {
+            pub const NAMED: [Self; Self::NAMES.len()] = [$(Self::$variant),*];
+            /// In the order of [`Self::NAMED`].
+            pub const NAMES: [&str; [$($name),*].len()] = [$($name),*];
 
-    /// Its bit in a WAV file's mask, which does not tell the surrounds from the backs.
-    pub fn mask(self) -> u32 {
-        self.row().1
-    }
+            pub fn name(self) -> Option<&'static str> {
+                match self {
+                    $(Self::$variant => Some($name),)*
+                    Self::Surround61Sides => Self::Surround61.name(),
+                    Self::Plain(_) => None,
+                }
+            }
 
-    /// In degrees from the front, towards the left.
-    pub fn azimuth(self) -> f64 {
-        self.row().2
-    }
+            #[inline]
+            pub const fn channels(self) -> usize {
+                match self {
+                    $(Self::$variant => $channels,)*
+                    Self::Surround61Sides => 7,
+                    Self::Plain(channels) => channels,
+                }
+            }
 
-    /// In degrees above the ears.
-    pub fn elevation(self) -> f64 {
-        self.row().3
-    }
-
-    /// A unit vector: forwards, to the left, and up.
-    pub fn direction(self) -> [f64; 3] {
-        let (left, forwards) = self.azimuth().to_radians().sin_cos();
-        let (up, level) = self.elevation().to_radians().sin_cos();
-        [forwards * level, left * level, up]
-    }
-
-    pub fn is_front(self) -> bool {
-        matches!(self, Left | Right | Centre)
-    }
-
-    pub fn is_top(self) -> bool {
-        self.elevation() > 0.0
-    }
-
-    /// The same place on the other side.
-    pub fn mirrored(self) -> Self {
-        let is_opposite = |other: &Self| {
-            (other.azimuth(), other.elevation()) == (-self.azimuth(), self.elevation())
-        };
-        Self::ALL
-            .into_iter()
-            .filter(|&other| other != self && self.azimuth() != 0.0)
-            .find(is_opposite)
-            .unwrap_or(self)
-    }
+            /// One for each channel; none on an ambisonic or a plain bus.
+            pub fn speakers(self) -> &'static [Speaker] {
+                match self {
+                    $(Self::$variant => &[$($speaker),*],)*
+                    Self::Surround61Sides => &[Left, Right, Centre, Lfe, BackCentre, LeftSide, RightSide],
+                    Self::Plain(_) => &[],
+                }
+            }
+        }
+    };
 }
 
-/// It displays as its name, or as "6 channels".
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Bus {
-    Mono,
-    Stereo,
-    Quad,
-    Surround50,
-    Surround51,
-    Surround71,
-    Surround714,
-    Ambi1,
-    Ambi2,
-    Ambi3,
-    /// More than two channels without a meaning. Make it with [`Bus::plain`].
-    Plain(usize),
+// Flags depend on the names, and projects on each row's place, so a new row goes at the end. Of the
+// rows with one number of channels, the first is what unlabelled channels are taken for.
+buses! {
+    Mono: "mono", 1, [Centre];
+    Stereo: "stereo", 2, [Left Right];
+    Quad: "quad", 4, [Left Right LeftBack RightBack];
+    Surround50: "5.0", 5, [Left Right Centre LeftSurround RightSurround];
+    Surround51: "5.1", 6, [Left Right Centre Lfe LeftSurround RightSurround];
+    Surround71: "7.1", 8, [Left Right Centre Lfe LeftBack RightBack LeftSide RightSide];
+    Surround714: "7.1.4", 12, [Left Right Centre Lfe LeftBack RightBack LeftSide RightSide
+        TopFrontLeft TopFrontRight TopBackLeft TopBackRight];
+    Ambi1: "ambi1", 4, [];
+    Ambi2: "ambi2", 9, [];
+    Ambi3: "ambi3", 16, [];
+    Lcr: "lcr", 3, [Left Right Centre];
+    Surround31: "3.1", 4, [Left Right Centre Lfe];
+    Surround70: "7.0", 7, [Left Right Centre LeftBack RightBack LeftSide RightSide];
+    Surround61: "6.1", 7, [Left Right Centre Lfe LeftSurround RightSurround BackCentre];
+    Surround712: "7.1.2", 10, [Left Right Centre Lfe LeftBack RightBack LeftSide RightSide
+        TopSideLeft TopSideRight];
+    Surround702: "7.0.2", 9, [Left Right Centre LeftBack RightBack LeftSide RightSide
+        TopSideLeft TopSideRight];
+    Surround512: "5.1.2", 8, [Left Right Centre Lfe LeftSurround RightSurround
+        TopSideLeft TopSideRight];
+    Surround514: "5.1.4", 10, [Left Right Centre Lfe LeftSurround RightSurround
+        TopFrontLeft TopFrontRight TopBackLeft TopBackRight];
+    Surround704: "7.0.4", 11, [Left Right Centre LeftBack RightBack LeftSide RightSide
+        TopFrontLeft TopFrontRight TopBackLeft TopBackRight];
+    Surround916: "9.1.6", 16, [Left Right Centre Lfe LeftBack RightBack LeftWide RightWide
+        LeftSide RightSide TopFrontLeft TopFrontRight TopBackLeft TopBackRight
+        TopSideLeft TopSideRight];
 }
 
 impl Bus {
-    pub const NAMED: [Self; 10] = [
-        Self::Mono,
-        Self::Stereo,
-        Self::Quad,
-        Self::Surround50,
-        Self::Surround51,
-        Self::Surround71,
-        Self::Surround714,
-        Self::Ambi1,
-        Self::Ambi2,
-        Self::Ambi3,
-    ];
-    /// In the order of [`Self::NAMED`]. Flags and saved states depend on them.
-    pub const NAMES: [&str; 10] =
-        ["mono", "stereo", "quad", "5.0", "5.1", "7.1", "7.1.4", "ambi1", "ambi2", "ambi3"];
-
     pub fn named(name: &str) -> Option<Self> {
-        Self::NAMES.iter().position(|&each| each == name).map(|index| Self::NAMED[index])
+        Self::NAMED.into_iter().find(|bus| bus.name() == Some(name))
     }
 
-    pub fn name(self) -> Option<&'static str> {
-        Self::NAMED.iter().position(|&each| each == self).map(|index| Self::NAMES[index])
+    /// As a host's menu shows it.
+    pub fn title(self) -> String {
+        let name = self.to_string();
+        match self.ambisonic_order() {
+            Some(order) => format!("Ambisonic {order}"),
+            None if self == Self::Lcr => name.to_uppercase(),
+            None => name[..1].to_uppercase() + &name[1..],
+        }
     }
 
     pub const fn plain(channels: usize) -> Self {
@@ -171,50 +121,6 @@ impl Bus {
     pub fn by_count(channels: usize) -> Self {
         let named = Self::NAMED.into_iter().find(|bus| bus.channels() == channels);
         named.unwrap_or(Self::Plain(channels))
-    }
-
-    #[inline]
-    pub const fn channels(self) -> usize {
-        match self {
-            Self::Mono => 1,
-            Self::Stereo => 2,
-            Self::Quad | Self::Ambi1 => 4,
-            Self::Surround50 => 5,
-            Self::Surround51 => 6,
-            Self::Surround71 => 8,
-            Self::Ambi2 => 9,
-            Self::Surround714 => 12,
-            Self::Ambi3 => 16,
-            Self::Plain(channels) => channels,
-        }
-    }
-
-    /// One for each channel; none on an ambisonic or a plain bus.
-    pub fn speakers(self) -> &'static [Speaker] {
-        const WIDEST: [Speaker; 12] = [
-            Left,
-            Right,
-            Centre,
-            Lfe,
-            LeftBack,
-            RightBack,
-            LeftSide,
-            RightSide,
-            TopFrontLeft,
-            TopFrontRight,
-            TopBackLeft,
-            TopBackRight,
-        ];
-        match self {
-            Self::Mono => &[Centre],
-            Self::Stereo => &[Left, Right],
-            Self::Quad => &[Left, Right, LeftBack, RightBack],
-            Self::Surround50 => &[Left, Right, Centre, LeftSurround, RightSurround],
-            Self::Surround51 => &[Left, Right, Centre, Lfe, LeftSurround, RightSurround],
-            Self::Surround71 => &WIDEST[..8],
-            Self::Surround714 => &WIDEST,
-            _ => &[],
-        }
     }
 
     /// The channel that feeds this speaker.
@@ -232,17 +138,19 @@ impl Bus {
         !matches!(self, Self::Mono | Self::Stereo | Self::Plain(_))
     }
 
-    /// A WAV file's channel mask; 0 without speakers.
+    /// A WAV file's channel mask; 0 without speakers. The last pair of 9.1.6 has no bits.
     pub fn mask(self) -> u32 {
-        self.speakers().iter().map(|speaker| speaker.mask()).sum()
+        self.speakers().iter().fold(0, |mask, speaker| mask | speaker.mask())
     }
 
-    /// One pair of speakers at the sides stands for the pair behind.
-    pub fn from_mask(mask: u32) -> Option<Self> {
+    /// The bus of so many channels with this mask. One pair of speakers at the sides stands for the
+    /// pair behind.
+    pub fn from_mask(mask: u32, channels: usize) -> Option<Self> {
         let (backs, sides) =
             (LeftBack.mask() | RightBack.mask(), LeftSide.mask() | RightSide.mask());
-        let mask = if mask & (backs | sides) == sides { mask ^ sides | backs } else { mask };
-        Self::NAMED.into_iter().find(|bus| mask != 0 && bus.mask() == mask)
+        let moved = if mask & (backs | sides) == sides { mask ^ sides | backs } else { mask };
+        let fits = |bus: &Self| bus.channels() == channels && [mask, moved].contains(&bus.mask());
+        [Self::Surround61Sides].into_iter().chain(Self::NAMED).find(fits).filter(|_| mask != 0)
     }
 
     /// A speaker's name, an ambisonic channel's letter, or else a number from 1.
@@ -279,13 +187,28 @@ mod tests {
 
     #[test]
     fn masks_are_those_of_wave_format_extensible() {
-        let masks = [0x4, 0x3, 0x33, 0x37, 0x3f, 0x63f, 0x2_d63f];
-        for (bus, mask) in Bus::NAMED.into_iter().zip(masks) {
-            assert_eq!((bus.mask(), Bus::from_mask(mask)), (mask, Some(bus)));
-            assert!(bus.speakers().iter().map(|speaker| speaker.mask()).is_sorted());
+        let masks = [
+            0x4, 0x3, 0x33, 0x37, 0x3f, 0x63f, 0x2_d63f, 0x7, 0xf, 0x637, 0x13f, 0x563f, 0x5637,
+            0x503f, 0x2_d03f, 0x2_d637, 0x2_d6ff,
+        ];
+        let of_speakers: Vec<_> = Bus::NAMED.into_iter().filter(|bus| bus.mask() != 0).collect();
+        assert_eq!(of_speakers.len(), masks.len());
+        for (bus, mask) in of_speakers.into_iter().zip(masks) {
+            assert_eq!((bus.mask(), Bus::from_mask(mask, bus.channels())), (mask, Some(bus)));
+            assert_eq!(bus.speakers().len(), bus.channels());
+            assert!(bus.speakers().iter().take(14).map(|speaker| speaker.mask()).is_sorted());
         }
-        let with_sides = [0x603, 0x607, 0x60f, 0x70f, 0].map(Bus::from_mask);
-        let buses = [Some(Bus::Quad), Some(Bus::Surround50), Some(Bus::Surround51), None, None];
-        assert_eq!(with_sides, buses);
+        let others = [
+            (0x603, 4, Some(Bus::Quad)),
+            (0x60f, 6, Some(Bus::Surround51)),
+            (0x70f, 7, Some(Bus::Surround61Sides)),
+            (0x560f, 8, Some(Bus::Surround512)),
+            (0x2_d6ff, 14, None),
+            (0x107, 4, None),
+            (0, 4, None),
+        ];
+        for (mask, channels, bus) in others {
+            assert_eq!(Bus::from_mask(mask, channels), bus);
+        }
     }
 }

@@ -20,7 +20,7 @@ enum Spread {
 impl Width {
     /// Between each speaker and its mirror image. It leaves an ambisonic field alone.
     pub fn of_sides(rate: f64, bus: Bus) -> Self {
-        let lefts = bus.full_range().filter(|(_, speaker)| speaker.azimuth() > 0.0);
+        let lefts = bus.full_range().filter(|(_, speaker)| speaker.side() > 0.0);
         let pairs =
             lefts.filter_map(|(left, speaker)| Some([left, bus.channel_of(speaker.mirrored())?]));
         Self { ramp: Ramp::new([1.0], RAMP_S * rate), spread: Spread::Pairs(pairs.collect()) }

@@ -8,12 +8,18 @@ pub mod speaker {
     pub const LFE: u8 = 3;
     pub const BL: u8 = 4;
     pub const BR: u8 = 5;
+    pub const FLC: u8 = 6;
+    pub const FRC: u8 = 7;
+    pub const BC: u8 = 8;
     pub const SL: u8 = 9;
     pub const SR: u8 = 10;
     pub const TFL: u8 = 12;
     pub const TFR: u8 = 14;
     pub const TBL: u8 = 15;
     pub const TBR: u8 = 17;
+    /// These two are CLAP's. The VST3 host has its own for them.
+    pub const TSL: u8 = 18;
+    pub const TSR: u8 = 19;
 }
 use speaker::*;
 
@@ -31,7 +37,10 @@ pub enum Port {
 
 impl Port {
     /// The names of the buses with more than two channels.
-    pub const WIDE: [&str; 8] = ["quad", "5.0", "5.1", "7.1", "7.1.4", "ambi1", "ambi2", "ambi3"];
+    pub const WIDE: [&str; 18] = [
+        "quad", "5.0", "5.1", "7.1", "7.1.4", "ambi1", "ambi2", "ambi3", "lcr", "3.1", "7.0",
+        "6.1", "7.1.2", "7.0.2", "5.1.2", "5.1.4", "7.0.4", "9.1.6",
+    ];
 
     /// By the command's name for a bus.
     pub fn named(name: &str) -> Self {
@@ -43,6 +52,18 @@ impl Port {
             "5.1" => Self::Surround(vec![L, R, C, LFE, BL, BR]),
             "7.1" => Self::Surround(vec![L, R, C, LFE, BL, BR, SL, SR]),
             "7.1.4" => Self::Surround(vec![L, R, C, LFE, BL, BR, SL, SR, TFL, TFR, TBL, TBR]),
+            "lcr" => Self::Surround(vec![L, R, C]),
+            "3.1" => Self::Surround(vec![L, R, C, LFE]),
+            "7.0" => Self::Surround(vec![L, R, C, BL, BR, SL, SR]),
+            "6.1" => Self::Surround(vec![L, R, C, LFE, BL, BR, BC]),
+            "7.1.2" => Self::Surround(vec![L, R, C, LFE, BL, BR, SL, SR, TSL, TSR]),
+            "7.0.2" => Self::Surround(vec![L, R, C, BL, BR, SL, SR, TSL, TSR]),
+            "5.1.2" => Self::Surround(vec![L, R, C, LFE, BL, BR, TSL, TSR]),
+            "5.1.4" => Self::Surround(vec![L, R, C, LFE, BL, BR, TFL, TFR, TBL, TBR]),
+            "7.0.4" => Self::Surround(vec![L, R, C, BL, BR, SL, SR, TFL, TFR, TBL, TBR]),
+            "9.1.6" => Self::Surround(vec![
+                L, R, C, LFE, BL, BR, FLC, FRC, SL, SR, TFL, TFR, TBL, TBR, TSL, TSR,
+            ]),
             "ambi1" => Self::Ambisonic(4),
             "ambi2" => Self::Ambisonic(9),
             "ambi3" => Self::Ambisonic(16),

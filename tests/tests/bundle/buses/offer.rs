@@ -22,14 +22,15 @@ fn clap_lists_every_layout_with_the_first_three_unchanged() {
     let first = ["Stereo", "Mono to Stereo", "Mono", "Quad", "Stereo to Quad", "Mono to Quad"];
     assert_eq!(names.take(6).collect::<Vec<_>>(), first);
     assert_eq!(listed[34].name, "Ambisonic 3 to Stereo");
-    assert_eq!((listed.len(), plugin.current_layout()), (35, Some(0)));
+    assert_eq!((listed.len(), plugin.current_layout()), (75, Some(0)));
+    assert_eq!([&listed[35].name, &listed[52].name], ["LCR", "Stereo to 7.1.2"]);
     for (index, (layout, buses)) in listed.iter().zip(layouts()).enumerate() {
         assert!(layout.id == index as u32 && plugin.select_layout(layout.id));
         assert_eq!(plugin.ports(), buses.map(Port::named));
         assert_eq!(layout.ports.clone().map(|it| it.1), plugin.ports().map(|it| it.channels()));
         assert_eq!(plugin.current_layout(), Some(layout.id));
     }
-    assert!(!plugin.select_layout(35));
+    assert!(!plugin.select_layout(75));
 }
 
 #[test]
@@ -49,8 +50,13 @@ fn clap_keeps_the_map_that_a_host_proposes() {
 #[test]
 fn clap_refuses_what_it_would_get_wrong() {
     let mut plugin = new_clap();
-    let maps: [&[u8]; 5] =
-        [&[L, R, C], &[C, LFE], &[L, R, BL, BL], &[L, R, C, 8], &[L, R, C, LFE, BL, BR, 26, 27]];
+    let maps: [&[u8]; 5] = [
+        &[L, R, C, LFE, BL, BR, 24, 25],
+        &[C, LFE],
+        &[L, R, BL, BL],
+        &[L, R, C, 8],
+        &[L, R, C, LFE, BL, BR, 26, 27],
+    ];
     assert!(!maps.iter().any(|map| plugin.supports_speakers(map)));
     let others = [
         Port::Surround(vec![L, 200]),
@@ -85,9 +91,30 @@ fn vst3_takes_real_arrangements_and_else_the_nearest() {
     let plugin = Vst3::new(&Module::load(&paths::vst3()));
     assert_eq!(plugin.arrangements(), [kStereo; 2]);
     let with_sides = [k40Music, k50, k51].map(|it| it & !kStereoSurround | kStereoSide);
-    let speakers = [k40Music, k50, k51, k71Music, k71CineFullRear, k71_4];
+    let speakers = [
+        k40Music,
+        k50,
+        k51,
+        k71Music,
+        k71CineFullRear,
+        k71_4,
+        k30Cine,
+        k31Cine,
+        k61Cine,
+        k70Music,
+        k51_2,
+        k51_2_TS,
+        k51_4,
+        k70_2,
+        k70_2_TF,
+        k71_2,
+        k71_2_TF,
+        k70_4,
+        k91_6,
+        k91_6_W,
+    ];
     let fields = [kAmbi1stOrderACN, kAmbi2cdOrderACN, kAmbi3rdOrderACN];
-    for bus in [&speakers[..], &with_sides, &fields, &[0x7, 0xffff]].concat() {
+    for bus in [&speakers[..], &with_sides, &fields, &[0x7f, 0xffff]].concat() {
         for wanted in [[bus, bus], [kStereo, bus], [kMono, bus], [bus, kStereo]] {
             assert!(plugin.arrange(wanted), "{wanted:x?}");
             assert_eq!(plugin.arrangements(), wanted);
@@ -97,10 +124,11 @@ fn vst3_takes_real_arrangements_and_else_the_nearest() {
         assert!(!plugin.arrange([wanted; 2]));
         assert_eq!(plugin.arrangements(), [nearest; 2]);
     }
-    for wanted in [[kStereo, kMono], [kEmpty, kStereo], [k70Music; 2], [kAmbi4thOrderACN; 2]] {
+    for wanted in [[kStereo, kMono], [kEmpty, kStereo], [k130; 2], [kAmbi4thOrderACN; 2]] {
         assert!(!plugin.arrange(wanted));
         assert_eq!(plugin.arrangements(), [k51; 2]);
     }
+    assert!(plugin.arrange([k30Cine, k51]), "three plain channels, for a matrix");
     assert!(plugin.arrange([kStereoSide; 2]), "any pair is stereo");
     assert_eq!(plugin.arrangements(), [kStereo; 2]);
 }

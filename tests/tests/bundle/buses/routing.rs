@@ -2,11 +2,12 @@
 
 use std::process::Command;
 
+use ::vst3::Steinberg::Vst::SpeakerArr::k91_6_W;
 use overhall_tests::format::Format;
 use overhall_tests::host::speaker::*;
 use overhall_tests::host::{Buffers, Port, layouts};
 use overhall_tests::signal::{decaying_noise, difference_db, noise};
-use overhall_tests::{Channels, clap, paths, wav};
+use overhall_tests::{Channels, clap, paths, vst3, wav};
 
 use super::clicks::*;
 use crate::support::*;
@@ -34,7 +35,7 @@ fn the_dry_signal_stays_in_its_channel() {
 fn a_matrix_is_exact_in_every_layout() {
     let named = layouts().into_iter().map(|buses| buses.map(Port::named));
     let plain = [
-        [Port::Stereo, Port::Plain(3)],
+        [Port::Plain(3), Port::Plain(5)],
         [Port::Plain(7), Port::Plain(16)],
         [Port::Ambisonic(4), Port::Plain(10)],
     ];
@@ -62,7 +63,7 @@ fn rearranged(matrix: &Channels, [inputs, outputs]: [&[usize]; 2]) -> Channels {
 #[test]
 fn the_order_is_right_whatever_map_a_clap_host_proposes() {
     let (library, mut rng) = (clap::load(&paths::clap()), fastrand::Rng::with_seed(2));
-    let named = ["quad", "5.0", "5.1", "7.1", "7.1.4"].map(Port::named);
+    let named = ["quad", "5.0", "5.1", "7.1", "7.1.4", "6.1", "5.1.2", "9.1.6"].map(Port::named);
     for bus in named.into_iter().chain([Port::Surround(vec![L, R])]) {
         let Port::Surround(usual) = bus else { unreachable!() };
         let (matrix, state) = packed(usual.len(), usual.len());
@@ -99,6 +100,16 @@ fn in_vst3s_full_rear_the_surrounds_are_the_sides() {
     assert!(plugin.restore(&state) && plugin.propose([&full_rear; 2]));
     let truth = rearranged(&matrix, [&[0, 1, 2, 3, 6, 7, 4, 5]; 2]);
     assert!(difference_db(&play_clicks(&mut *plugin, TAPS, true), &truth) < -120.0);
+}
+
+#[test]
+fn in_vst3_the_wides_of_9_1_6_may_come_last() {
+    let (matrix, state) = packed(16, 16);
+    let mut plugin = vst3::Plugin::new(&vst3::Module::load(&paths::vst3()));
+    assert!(plugin.restore(&state) && plugin.arrange([k91_6_W; 2]));
+    let order: Vec<_> = (0..6).chain(8..16).chain(6..8).collect();
+    let truth = rearranged(&matrix, [&order; 2]);
+    assert!(difference_db(&play_clicks(&mut plugin, TAPS, true), &truth) < -120.0);
 }
 
 #[test]
@@ -171,7 +182,7 @@ fn pedalboard_gets_the_bus_of_its_audio() {
     let studio = Studio::new();
     studio.write("ir.wav", &decaying_noise(7, 2, 9000));
     studio.overhall("preset -o sound.vstpreset --ir ir.wav --split 10 --mix 60");
-    for bus in ["mono", "stereo", "quad", "5.1"] {
+    for bus in ["mono", "stereo", "lcr", "quad", "5.1", "7.0"] {
         let input = clicks(Port::named(bus).channels(), 1500);
         let flags = format!("--preset sound.vstpreset --in-bus {bus} --bus {bus}");
         let rendered = studio.render(&input, &flags);
@@ -187,7 +198,7 @@ fn pedalboard_gets_the_bus_of_its_audio() {
 fn the_lfe_passes_and_feeds_no_reverb() {
     let state = preset(&decaying_noise(5, 2, 6000), "--mix 100");
     in_both_formats(|_, instance| {
-        for bus in ["5.1", "7.1", "7.1.4"] {
+        for bus in ["3.1", "5.1", "6.1", "7.1", "7.1.2", "7.1.4", "9.1.6"] {
             let mut plugin = instance(&state);
             plugin.select_buses([bus, bus]);
             let mut input = vec![vec![0.0; 3000]; Port::named(bus).channels()];

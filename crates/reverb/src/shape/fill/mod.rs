@@ -113,8 +113,7 @@ fn shares(output: Bus, balance: f32) -> Vec<(usize, f32)> {
             .collect();
     }
     let even = 1.0 / output.full_range().count() as f32;
-    let side = |speaker: Speaker| speaker.azimuth().clamp(-1.0, 1.0) as f32;
-    output.full_range().map(|(to, speaker)| (to, even * (1.0 + balance * side(speaker)))).collect()
+    output.full_range().map(|(to, speaker)| (to, even * (1.0 + balance * speaker.side()))).collect()
 }
 
 fn balance(stereo: &Taps) -> f32 {

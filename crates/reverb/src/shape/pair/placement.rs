@@ -57,7 +57,7 @@ pub fn pan(taps: &mut Taps, position: f64, output: Bus) {
     if position != 0.0 && output.speakers().len() > 1 {
         let gain = if position.abs() == 1.0 { 0.0 } else { (FRAC_PI_2 * position).cos() as f32 };
         let paths = taps.routes.iter().map(|route| {
-            let is_far = output.speakers()[route.output].azimuth() * position > 0.0;
+            let is_far = f64::from(output.speakers()[route.output].side()) * position > 0.0;
             let gain = if is_far { gain } else { 1.0 };
             (
                 route.input,

@@ -95,10 +95,12 @@ impl Channels<'_> {
             },
             _ if input.is_spatial() => Ok(input),
             Reading::Speakers(speakers) if !is_plain => {
-                let mut buses =
-                    Bus::NAMED.into_iter().skip(1).filter(|bus| !bus.speakers().is_empty());
+                let buses = Bus::NAMED.into_iter().skip(1).filter(|bus| !bus.speakers().is_empty());
                 let has_all = |bus: &Bus| speakers.iter().all(|it| bus.speakers().contains(it));
-                Ok(buses.find(has_all).unwrap_or(Bus::Surround714))
+                Ok(buses
+                    .filter(has_all)
+                    .min_by_key(|bus| bus.channels())
+                    .unwrap_or(Bus::Surround714))
             }
             _ => self.lanes_for(input.channels()).map(Bus::plain),
         }

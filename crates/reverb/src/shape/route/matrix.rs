@@ -77,9 +77,11 @@ fn ears(
     let mut ways = Vec::new();
     for (from, gains) in mix.into_iter().enumerate() {
         for (speaker, gain) in gains {
-            let ears = channels(played.speakers()[speaker].nearest(speakers)?);
-            ways.extend([0, 1].map(|ear| (from, ear, vec![(ears[ear], gain)])));
+            for (nearest, share) in played.speakers()[speaker].nearest(speakers) {
+                let ears = channels(nearest);
+                ways.extend([0, 1].map(|ear| (from, ear, vec![(ears[ear], gain * share)])));
+            }
         }
     }
-    Some(ways)
+    (!ways.is_empty()).then_some(ways)
 }

@@ -52,13 +52,12 @@ pub(super) fn ways(
         input == output && !is_field && !matches!(reading, Reading::Fuma | Reading::Ambix);
     let [left, right] = [0, 1].map(|side| format.send_for(side));
     let sends = |to: usize| -> Gains {
-        let azimuth = output.speakers().get(to).map(|speaker| speaker.azimuth());
-        match azimuth {
+        match output.speakers().get(to).map(|speaker| speaker.side()) {
             _ if is_one_each => vec![(to, 1.0)],
             _ if input == Bus::Mono || input.ambisonic_order().is_some() => vec![(0, 1.0)],
             None => vec![(left, 1.0), (right, 1.0)],
             Some(0.0) => vec![(left, 0.5), (right, 0.5)],
-            Some(azimuth) => vec![(if azimuth > 0.0 { left } else { right }, 1.0)],
+            Some(side) => vec![(if side > 0.0 { left } else { right }, 1.0)],
         }
     };
     let ways = reaches.iter().flat_map(|&(to, channel, gain)| {
