@@ -23,8 +23,12 @@ const MAX_RATE: f64 = 4e6;
 
 /// Until activation the rate is unknown, and a host may keep the first tail that it is told. So
 /// that one is the longest file, at a high rate.
-const INACTIVE: Timing =
-    Timing { tail_frames: MAX_SECONDS as usize * 192_000, latency_frames: 0, quiet: true };
+const INACTIVE: Timing = Timing {
+    tail_frames: MAX_SECONDS as usize * 192_000,
+    latency_frames: 0,
+    quiet: true,
+    endless: false,
+};
 
 #[derive(Clone, Copy)]
 pub enum Event {

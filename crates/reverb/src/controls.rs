@@ -1,6 +1,6 @@
 //! Everything that a front end tells the processor with each block.
 
-use crate::settings::Settings;
+use crate::settings::{Setting, Settings};
 
 /// The settings, and what the host adds to them.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -16,6 +16,12 @@ impl Controls {
     /// The settings to shape a response with, in which the tempo has given Length Sync its time.
     pub fn shaping(&self) -> Settings {
         self.settings.at_tempo(self.tempo_bpm)
+    }
+
+    /// Bypass lets go of Freeze.
+    #[inline]
+    pub fn is_frozen(&self) -> bool {
+        self.settings.is_on(Setting::Freeze) && !self.bypass
     }
 }
 

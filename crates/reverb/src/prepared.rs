@@ -1,6 +1,6 @@
 //! A shaped response, transformed for the engine.
 
-use crate::chain::DryPath;
+use crate::chain::{DryPath, Passing};
 use crate::shape::{Format, Shaped};
 use overhall_convolution::{Kernel, Partitioning, Path, Spectra};
 use rayon::prelude::*;
@@ -42,8 +42,9 @@ pub struct Outline {
 }
 
 impl From<&Shaped> for Outline {
-    fn from(&Shaped { format, frames, delay, passes_lfe, .. }: &Shaped) -> Self {
-        Self { format, frames, dry: DryPath { delay, passes_lfe } }
+    fn from(&Shaped { format, frames, delay, passes_lfe, is_crossover, .. }: &Shaped) -> Self {
+        let passing = if is_crossover { Passing::Wet } else { Passing::Both };
+        Self { format, frames, dry: DryPath { delay, passes_lfe, passing } }
     }
 }
 

@@ -6,33 +6,28 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
 use crossbeam_utils::atomic::AtomicCell;
 
 use super::audition::Audition;
-use super::convolver::Convolver;
 use super::history::InputHistory;
-use overhall_reverb::chain::DelayLines;
+use super::voice::Voice;
 
-/// The worker collects before each delivery, so no more than five things are ever on their way back.
-pub const RETURNS: usize = 8;
+/// The worker collects before each delivery, so no more than three are ever on their way back.
+pub const RETURNS: usize = 4;
 
 /// Holds the latest delivery. The worker frees one that it replaces.
 pub type Mailbox<T> = AtomicCell<Option<Box<T>>>;
 
-const _: () = assert!(Mailbox::<Convolver>::is_lock_free());
+const _: () = assert!(Mailbox::<Voice>::is_lock_free());
 const _: () = assert!(AtomicCell::<Option<Audition>>::is_lock_free());
 
 /// What the audio thread lets go of, for the worker to free.
-pub enum Returned {
-    /// With the history of the one that took its place.
-    Convolver(
-        #[expect(dead_code, reason = "it is only dropped")] Box<Convolver>,
-        Arc<InputHistory>,
-    ),
-    Lines(#[expect(dead_code, reason = "it is only dropped")] Box<DelayLines>),
+pub struct Returned {
+    pub _voice: Box<Voice>,
+    /// The history of the one that took its place.
+    pub leader: Arc<InputHistory>,
 }
 
 #[derive(Default)]
 pub struct Exchange {
-    pub convolver: Mailbox<Convolver>,
-    pub lines: Mailbox<DelayLines>,
+    pub voice: Mailbox<Voice>,
     /// Put here by the editor.
     pub audition: AtomicCell<Option<Audition>>,
 
@@ -40,14 +35,14 @@ pub struct Exchange {
     /// The store's count of requests, and its load, as of the latest delivery or failure.
     pub answered_requests: AtomicU32,
     pub answered_load: AtomicU32,
-    /// Of the latest convolver.
+    /// Of the latest voice.
     pub response_frames: AtomicUsize,
     pub latency: AtomicUsize,
 
     // Written by the audio thread.
     /// The longest response that still rings; 0 if nothing does.
     pub ringing_frames: AtomicUsize,
-    /// It holds two convolvers.
+    /// It holds two voices.
     pub swapping: AtomicBool,
     pub offline: AtomicBool,
     /// Offline, it has stopped until the worker is done.

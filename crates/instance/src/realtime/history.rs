@@ -1,4 +1,4 @@
-//! The recent input, written by the audio thread and read by whoever primes the next engine.
+//! The recent input, written by the audio thread and read by whoever primes the next voice.
 //!
 //! Frames are numbered from the last reset. Nobody waits: a reader that falls too far behind finds
 //! that out from [`InputHistory::span`], and starts again.
@@ -21,6 +21,7 @@ pub struct InputHistory {
     epoch: AtomicU64,
     start: AtomicU64,
     end: AtomicU64,
+    unsent: [AtomicU64; 2],
 }
 
 /// What a history holds.
@@ -30,6 +31,8 @@ pub struct Span {
     pub frames: Range<u64>,
     /// Before this frame there was silence, whether it is still held or not.
     pub beginning: u64,
+    /// The latest stretch that bypass or Freeze kept from the reverb.
+    pub unsent: Range<u64>,
 }
 
 impl InputHistory {
@@ -43,7 +46,14 @@ impl InputHistory {
             ring.into_boxed_slice()
         };
         let [epoch, start, end] = [0; 3].map(AtomicU64::new);
-        Self { rings: (0..channels).map(ring).collect(), capacity, epoch, start, end }
+        Self {
+            rings: (0..channels).map(ring).collect(),
+            capacity,
+            epoch,
+            start,
+            end,
+            unsent: Default::default(),
+        }
     }
 
     /// How far back a reader may begin.
@@ -56,11 +66,13 @@ impl InputHistory {
         let end = self.end.load(Acquire);
         let overwritten = end.saturating_sub((self.capacity + SPARE_FRAMES - PIECE_FRAMES) as u64);
         let beginning = self.start.load(Relaxed);
-        Span { epoch, frames: beginning.max(overwritten)..end, beginning }
+        let unsent = self.unsent[0].load(Relaxed)..self.unsent[1].load(Relaxed);
+        Span { epoch, frames: beginning.max(overwritten)..end, beginning, unsent }
     }
 
     /// Empties it. Only its one writer may call this.
     pub fn restart(&self, epoch: u64, position: u64) {
+        self.unsent.iter().for_each(|edge| edge.store(0, Relaxed));
         self.start.store(position, Relaxed);
         self.end.store(position, Release);
         self.epoch.store(epoch, Release);
@@ -68,11 +80,17 @@ impl InputHistory {
 
     /// Appends at most a piece. Only its one writer may call this.
     #[inline]
-    pub fn write(&self, channels: &[Vec<f32>], frames: usize) {
+    pub fn write(&self, channels: &[impl AsRef<[f32]>], frames: usize, is_unsent: bool) {
         let end = self.end.load(Relaxed);
+        if is_unsent {
+            if self.unsent[1].load(Relaxed) != end {
+                self.unsent[0].store(end, Relaxed);
+            }
+            self.unsent[1].store(end + frames as u64, Relaxed);
+        }
         let (first, before_wrap) = self.place(end, frames);
         for (ring, channel) in self.rings.iter().zip(channels) {
-            let (early, late) = channel[..frames].split_at(before_wrap);
+            let (early, late) = channel.as_ref()[..frames].split_at(before_wrap);
             write(ring, first, early);
             write(ring, 0, late);
             prefetch_after(ring, first / 2, frames / 2);
@@ -133,7 +151,7 @@ mod tests {
         let numbered = |frames: Range<u64>| vec![frames.map(|n| n as f32).collect::<Vec<_>>()];
         for _ in 0..300 {
             let (end, frames) = (history.span().frames.end, random.usize(..=PIECE_FRAMES));
-            history.write(&numbered(end..end + frames as u64), frames);
+            history.write(&numbered(end..end + frames as u64), frames, false);
             let held = history.span().frames;
             let first = random.u64(held.start..=held.end);
             let frames = (held.end - first).min(PIECE_FRAMES as u64);

@@ -8,12 +8,11 @@
 //! audio thread  Processor: catch up ─► fade ─► return the old one ┘
 //! ```
 //!
-//! A new response gets an engine of its own, which first hears the recent input. So its tail is
-//! already there when it fades in, whatever its length, layout and partition plan.
+//! A new sound gets an engine and a chain of its own, a `Voice`, which first hears the recent
+//! input. So its tail is already there when it fades in, and each sound keeps its own gains.
 
 mod audition;
 mod cache;
-mod convolver;
 mod exchange;
 mod history;
 mod meters;
@@ -26,6 +25,7 @@ mod store;
 mod swap;
 #[cfg(test)]
 mod tests;
+mod voice;
 mod worker;
 
 pub use audition::Audition;

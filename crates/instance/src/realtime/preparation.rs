@@ -9,7 +9,7 @@ use super::cache::Cache;
 use super::shaping::{Recipe, shared_shape};
 use overhall_reverb::Cancelled;
 use overhall_reverb::Sound;
-use overhall_reverb::chain::PIECE_FRAMES;
+use overhall_reverb::chain::{PIECE_FRAMES, Release};
 use overhall_reverb::lock;
 use overhall_reverb::memory::{self, Reservation};
 use overhall_reverb::prepared::{self, Outline};
@@ -49,6 +49,7 @@ pub struct Playable {
     pub outline: Outline,
     /// How late Align makes the dry signal.
     pub latency: usize,
+    pub release: Release,
 }
 
 impl Playable {
@@ -56,7 +57,8 @@ impl Playable {
         let (inputs, outputs) = (0..shaped.format.sends(), 0..shaped.format.outputs());
         let partitioning = Partitioning::Adaptive(stream.max_frames.min(PIECE_FRAMES));
         let spectra = prepared::transform(shaped, inputs, outputs, partitioning, stream.kernel);
-        Self { spectra, outline: shaped.into(), latency: if aligned { shaped.delay } else { 0 } }
+        let latency = if aligned { shaped.delay } else { 0 };
+        Self { spectra, outline: shaped.into(), latency, release: Release::of(shaped) }
     }
 
     pub fn silent(stream: Stream) -> Self {

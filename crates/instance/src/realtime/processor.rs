@@ -1,4 +1,4 @@
-//! What the audio thread runs: the chain, around a convolution whose response may change.
+//! What the audio thread runs: the voice that plays, and the way to the next one.
 
 use std::mem::replace;
 use std::sync::Arc;
@@ -6,19 +6,20 @@ use std::sync::atomic::Ordering::{Relaxed, Release};
 use std::thread::sleep;
 use std::time::Duration;
 
-use super::audition::Playback;
-use super::exchange::Returned;
-use super::pool::Pool;
-use super::store::SoundStore;
-use super::swap::ResponseSwap;
-use super::worker::{Equipment, Timing, Worker};
-use overhall_reverb::Controls;
-use overhall_reverb::chain::{Chain, PIECE_FRAMES};
-use overhall_reverb::response::MAX_CHANNELS;
+use overhall_reverb::chain::{PIECE_FRAMES, Passing};
 use overhall_reverb::settings::Setting;
 use overhall_reverb::shape::Format;
 
+use super::audition::Playback;
+use super::pool::Pool;
+use super::store::SoundStore;
+use super::swap::VoiceSwap;
+use super::voice::parts;
+use super::worker::{Equipment, Timing, Worker};
+
 const OFFLINE_POLL: Duration = Duration::from_micros(100);
+/// The channels of a sidechain that are heard.
+const KEY_CHANNELS: usize = overhall_reverb::bus::MAX_BUS_CHANNELS;
 
 /// The audio thread's half of a [`Reverb`](crate::Reverb). Its methods never allocate, free or
 /// lock, and wait only offline. Drop it off the audio thread.
@@ -30,22 +31,18 @@ pub struct Processor {
     offline: bool,
     /// The frames since the input last had sound; `None` once that sound has died away.
     silent_frames: Option<usize>,
+    /// Whether any reverb has been heard in this activation.
+    has_played: bool,
     timing: Timing,
-    controls: Controls,
     audition: Option<Playback>,
-    swap: ResponseSwap,
-    chain: Chain,
-    /// The store's count as of the last look.
-    replacements: u32,
-    /// While the old response is muted: its controls, and its load.
-    before_muting: Option<(Controls, u32)>,
+    swap: VoiceSwap,
     worker: Arc<Worker>,
     _pool: Option<Arc<Pool>>,
 }
 
 impl Processor {
     pub(super) fn new(worker: Arc<Worker>, equipment: Equipment, pool: Option<Arc<Pool>>) -> Self {
-        let Equipment { convolver, capacity, returns } = equipment;
+        let Equipment { voice, returns } = equipment;
         let format = worker.stream.format;
         Self {
             store: Arc::clone(&worker.store),
@@ -53,13 +50,10 @@ impl Processor {
             format,
             offline: false,
             silent_frames: None,
+            has_played: false,
             timing: worker.timing(&worker.store.controls()),
-            controls: worker.store.controls(),
             audition: None,
-            swap: ResponseSwap::new(convolver, returns, format.rate),
-            chain: Chain::new(format, PIECE_FRAMES, capacity),
-            replacements: worker.store.replacements(),
-            before_muting: None,
+            swap: VoiceSwap::new(voice, returns, format.rate),
             worker,
             _pool: pool,
         }
@@ -69,7 +63,13 @@ impl Processor {
     ///
     /// The reverb's controls hold from the first frame. A load, or a change to a setting that shapes
     /// the response, fades in once the worker has prepared it.
+    #[inline]
     pub fn process(&mut self, channels: &mut [&mut [f32]]) {
+        self.process_keyed(channels, &[]);
+    }
+
+    /// Like [`Self::process`], with a sidechain of as many frames.
+    pub fn process_keyed(&mut self, channels: &mut [&mut [f32]], key: &[&[f32]]) {
         let (inputs, outputs) = (self.format.inputs(), self.format.outputs());
         let Some(channels) = channels.get_mut(..inputs.max(outputs)) else { return };
         let frames = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
@@ -83,28 +83,42 @@ impl Processor {
         self.store.meters.measure_input(&channels[..inputs]);
         let mut done = 0;
         while done < frames {
+            let mut end = frames.min(done + PIECE_FRAMES);
             if self.seen != Some(self.store.news()) || !self.swap.is_settled() {
-                self.catch_up_on_news();
+                self.catch_up_on_news(first_sound(&channels[..inputs], done, end).is_some());
+                // Offline, the next change begins on the frame on which this one ends.
+                let fade = self.swap.frames_left_of_fade().filter(|_| offline);
+                end = fade.map_or(end, |left| end.min(done + left));
             }
-            let end = frames.min(done.saturating_add(self.swap.frames_to_next_event()));
             let end = self.track_silence(&channels[..inputs], done, end);
             if end - done == frames {
-                self.run(channels);
+                self.swap.process(channels, key, frames);
             } else {
-                // A fade or a tail ends inside this block, and what follows begins on that frame.
-                let mut parts: [&mut [f32]; MAX_CHANNELS] =
-                    std::array::from_fn(|_| Default::default());
-                for (part, channel) in parts.iter_mut().zip(channels.iter_mut()) {
-                    *part = &mut channel[done..end];
-                }
-                self.run(&mut parts);
+                self.process_part(channels, key, done, end);
             }
-            if self.silent_frames.is_some_and(|silent| silent >= self.timing.tail_frames.max(1)) {
+            if self.swap.current.holds_sound() {
+                self.set_silent_frames(Some(0));
+            } else if self.silent_frames.is_some_and(|it| it >= self.timing.tail_frames.max(1)) {
                 self.fall_quiet();
             }
             done = end;
         }
         self.store.meters.measure_output(&channels[..outputs]);
+    }
+
+    #[inline(never)]
+    fn process_part(
+        &mut self,
+        channels: &mut [&mut [f32]],
+        key: &[&[f32]],
+        start: usize,
+        end: usize,
+    ) {
+        let key: [&[f32]; KEY_CHANNELS] = std::array::from_fn(|channel| {
+            key.get(channel).and_then(|it| it.get(start..end)).unwrap_or_default()
+        });
+        let count = channels.len();
+        self.swap.process(&mut parts(channels, start..end)[..count], &key, end - start);
     }
 
     /// Offline, `process` waits for the worker. A change then begins on the frame of its event, or
@@ -114,13 +128,15 @@ impl Processor {
         if offline != self.offline {
             (self.offline, self.seen) = (offline, None);
             self.worker.exchange.offline.store(offline, Relaxed);
+            if offline && self.swap.current.order.is_small {
+                self.store.request();
+            }
         }
     }
 
     /// Forgets all sound, in constant time. What follows applies at once, with no fade.
     pub fn reset(&mut self) {
         self.audition = None;
-        self.chain.reset();
         self.swap.reset();
         self.set_silent_frames(None);
     }
@@ -145,58 +161,69 @@ impl Processor {
 
     /// Takes in new controls and deliveries.
     #[cold]
-    fn catch_up_on_news(&mut self) {
-        let (ringing, before) = (!self.is_quiet(), self.swap.current.load);
+    fn catch_up_on_news(&mut self, sound_comes: bool) {
+        let ringing = !self.is_quiet();
         self.swap.advance(ringing, self.offline);
-        if self.offline && self.swap.is_settled() {
+        // Nobody would hear the shapes that automation passes through in silence.
+        let can_skip = !ringing && !sound_comes && !self.worker.is_loading();
+        if self.offline && self.swap.is_settled() && !can_skip {
             self.wait_for_worker();
         }
         self.seen = Some(self.store.news());
         if let Some(audition) = self.worker.exchange.audition.take() {
             self.audition = Some(Playback::new(audition));
         }
-        // In this order, a load that counts as answered has been delivered, and lines never arrive
-        // after the convolver that needs them.
-        let loading = self.worker.is_loading();
-        if self.swap.can_return() {
-            let exchange = &self.worker.exchange;
-            let next = self.swap.is_settled().then(|| exchange.convolver.take());
-            if let Some(mut lines) = exchange.lines.take() {
-                self.chain.lengthen(&mut lines);
-                self.swap.send_back(Returned::Lines(lines));
-            }
-            if let Some(Some(next)) = next {
-                self.swap.begin(next);
-                self.swap.advance(ringing, self.offline);
-            }
-        } else {
+        // In this order, a request that counts as answered has been delivered.
+        let (is_behind, can_return) = (self.worker.is_behind(), self.swap.can_return());
+        if self.swap.is_settled()
+            && can_return
+            && let Some(next) = self.worker.exchange.voice.take()
+        {
+            self.swap.begin(next);
+        }
+        if !can_return || self.offline && is_behind {
             self.seen = None;
         }
-
-        if self.swap.is_settled() {
-            let is_outdated = loading && self.swap.current.load != self.store.load();
-            self.swap.old_is_muted = is_outdated && (self.swap.old_is_muted || !ringing);
-        }
-        let current = self.swap.current.load;
-        if self.swap.old_is_muted {
-            self.before_muting.get_or_insert((self.controls, current));
-        } else if let Some((controls, _)) = self.before_muting.take().filter(|it| it.1 == current) {
-            // The load has failed, so the old response plays on, and with its own settings.
-            self.controls = controls;
-            if !ringing {
-                self.chain.skip_smoothing();
-            }
-        }
-        let heard_load = if self.swap.old_is_muted { self.store.load() } else { current };
-        let is_replaced =
-            replace(&mut self.replacements, self.store.replacements()) != self.replacements;
-        if !ringing && (is_replaced || heard_load != before) {
-            self.chain.skip_smoothing();
-        }
-        self.store.update(&mut self.controls, heard_load);
-        // The convolver knows how late the dry signal must be, and that is 0 without Align.
-        self.controls.settings.set(Setting::Align, 1.0);
+        self.hand_out_controls(is_behind || !can_return || !self.swap.is_settled());
+        self.swap.advance(ringing, self.offline);
         self.publish();
+    }
+
+    /// While another sound `is_coming`, a voice keeps its own settings: the new ones were made for
+    /// another response, and may be far too loud for this one.
+    fn hand_out_controls(&mut self, is_coming: bool) {
+        let (store, is_quiet, has_played) = (&*self.store, self.is_quiet(), self.has_played);
+        let wanted = store.controls();
+        for voice in self.swap.voices() {
+            let mut followed = voice.order.controls;
+            store.update(&mut followed, voice.order.load);
+            let is_outdated = voice.order.load != store.load();
+            let is_replaced = voice.order.replacement != store.replacements();
+            if is_replaced && !is_outdated && is_quiet {
+                voice.order.replacement = store.replacements();
+                voice.skip_smoothing();
+            }
+            let is_left =
+                is_outdated || is_replaced && !is_quiet || voice.is_far_from(&wanted.settings);
+            // A project that opens must not begin with the default space.
+            let is_muted = is_coming && is_outdated && !has_played;
+            let own = voice.playable.outline.dry.passing;
+            let passing = match store.is_crossover() && own != Passing::Wet {
+                true => Passing::Nothing,
+                false if is_muted && own != Passing::Wet => Passing::Dry,
+                false => own,
+            };
+            if replace(&mut voice.dry.passing, passing) != passing && is_quiet {
+                voice.skip_smoothing();
+            }
+            if is_coming && is_left {
+                let (own, freeze) = (voice.order.controls.settings, Setting::Freeze);
+                let is_frozen = if is_replaced { own } else { wanted.settings }.get(freeze);
+                followed.settings = own.with(freeze, is_frozen);
+            }
+            voice.order.controls = followed;
+            voice.set(if passing == Passing::Dry { wanted } else { followed });
+        }
     }
 
     fn wait_for_worker(&self) {
@@ -212,14 +239,7 @@ impl Processor {
     /// where the tail runs out.
     #[inline]
     fn track_silence(&mut self, inputs: &[&mut [f32]], start: usize, end: usize) -> usize {
-        let sounds = |sample: &f32| *sample != 0.0;
-        let parts = || inputs.iter().map(|channel| &channel[start..end]);
-        // Most blocks have sound at once or none at all, and this finds none without a branch.
-        let has_sound = |part: &&[f32]| {
-            part.first().is_some_and(sounds)
-                || part.iter().fold(0, |bits, sample| bits | sample.to_bits()) << 1 != 0
-        };
-        let first = parts().filter(has_sound).filter_map(|it| it.iter().position(sounds)).min();
+        let first = first_sound(inputs, start, end);
         if let Some(silent) = self.silent_frames {
             let left = self.timing.tail_frames.saturating_sub(silent).max(1);
             let leading = first.unwrap_or(end - start).min(left);
@@ -228,9 +248,8 @@ impl Processor {
                 return start + leading;
             }
         }
-        if let Some(last) =
-            first.and_then(|_| parts().filter_map(|it| it.iter().rposition(sounds)).max())
-        {
+        let last_of = |channel: &&mut [f32]| channel[start..end].iter().rposition(sounds);
+        if let Some(last) = first.and_then(|_| inputs.iter().filter_map(last_of).max()) {
             self.set_silent_frames(Some(end - start - last - 1));
         }
         end
@@ -240,7 +259,6 @@ impl Processor {
     /// Pre-delay that comes later does not bring the old sound back.
     #[cold]
     fn fall_quiet(&mut self) {
-        self.chain.forget_past();
         self.swap.current.forget_past();
         self.set_silent_frames(None);
     }
@@ -256,19 +274,14 @@ impl Processor {
     }
 
     fn publish(&mut self) {
+        self.has_played |= !self.is_quiet()
+            && self.swap.is_settled()
+            && self.swap.current.dry.passing != Passing::Dry;
         let exchange = &self.worker.exchange;
         let ringing = if self.is_quiet() { 0 } else { self.swap.response_frames().max(1) };
         exchange.ringing_frames.store(ringing, Relaxed);
         exchange.swapping.store(!self.swap.is_settled(), Relaxed);
-        self.timing = self.worker.timing(&self.controls);
-    }
-
-    #[inline]
-    fn run(&mut self, channels: &mut [&mut [f32]]) {
-        let dry = self.swap.current.dry;
-        self.chain.process(channels, &self.controls, dry, |send, wet, frames| {
-            self.swap.convolve(send, wet, frames);
-        });
+        self.timing = self.worker.timing(&self.swap.current.controls);
     }
 
     #[cfg(test)]
@@ -280,6 +293,22 @@ impl Processor {
     pub(super) fn history(&self) -> &Arc<super::history::InputHistory> {
         &self.swap.current.history
     }
+}
+
+fn sounds(sample: &f32) -> bool {
+    *sample != 0.0
+}
+
+/// How far after `start` the first sound comes, if it does before `end`.
+#[inline]
+fn first_sound(inputs: &[&mut [f32]], start: usize, end: usize) -> Option<usize> {
+    // Most blocks have sound at once or none at all, and this finds none without a branch.
+    let has_sound = |part: &&[f32]| {
+        part.first().is_some_and(sounds)
+            || part.iter().fold(0, |bits, sample| bits | sample.to_bits()) << 1 != 0
+    };
+    let parts = inputs.iter().map(|channel| &channel[start..end]);
+    parts.filter(has_sound).filter_map(|it| it.iter().position(sounds)).min()
 }
 
 impl Drop for Processor {

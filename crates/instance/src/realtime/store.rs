@@ -34,6 +34,7 @@ pub struct SoundStore {
     /// Counts the loads that need no new response too.
     replacements: AtomicU32,
     longest_file_s: AtomicF64,
+    is_crossover: AtomicBool,
     /// The load's number in the high half, and the value's bits in the low half.
     values: [AtomicU64; Setting::ALL.len()],
     /// Packed in the same way, since it changes the sound.
@@ -61,6 +62,7 @@ impl SoundStore {
             load: AtomicU32::new(0),
             replacements: AtomicU32::new(0),
             longest_file_s: slots.as_ref().map_or(f64::INFINITY, longest_file_s).into(),
+            is_crossover: slots.as_ref().is_some_and(Slots::is_crossover).into(),
             values: Setting::ALL.map(|setting| pack(settings.get(setting), 0).into()),
             legacy: pack(settings.legacy.bits().into(), 0).into(),
             slots: Mutex::new(slots),
@@ -75,10 +77,10 @@ impl SoundStore {
         let (value, before) = (setting.spec().nearest(value), self.get(setting));
         if value != before {
             self.values[setting as usize].store(pack(value, 0), Relaxed);
-            let starts_predelay =
-                matches!(setting, Setting::Predelay | Setting::Sync) && before == 0.0;
-            if setting.spec().shapes || starts_predelay {
-                self.requests.fetch_add(1, Release);
+            let needs_memory =
+                matches!(setting, Setting::Predelay | Setting::Sync | Setting::Freeze);
+            if setting.spec().shapes || needs_memory && before == 0.0 && self.is_short() {
+                self.request();
             }
             self.announce();
         }
@@ -150,9 +152,10 @@ impl SoundStore {
         }
         self.legacy.store(pack(settings.legacy.bits().into(), load), Release);
         self.longest_file_s.store(longest_file_s(&slots), Relaxed);
+        self.is_crossover.store(slots.is_crossover(), Relaxed);
         *held = Some(slots);
         self.replacements.fetch_add(1, Release);
-        self.requests.fetch_add(1, Release);
+        self.request();
         self.announce();
         Ok(())
     }
@@ -172,6 +175,15 @@ impl SoundStore {
 
     pub fn replacements(&self) -> u32 {
         self.replacements.load(Acquire)
+    }
+
+    pub fn is_crossover(&self) -> bool {
+        self.is_crossover.load(Relaxed)
+    }
+
+    /// Has the worker look for something to do.
+    pub fn request(&self) {
+        self.requests.fetch_add(1, Release);
     }
 
     pub fn requests(&self) -> u32 {

@@ -1,6 +1,9 @@
-use super::convolver::{Convolver, fade_gain};
+mod changes;
+mod freeze;
+
 use super::preparation::Preparer;
-use crate::{Processor, Reverb, Status, Stream, shared_shape};
+use super::voice::{Order, Voice, fade_gain};
+use crate::{Processor, Reverb, Status, Stream, Timing, shared_shape};
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
 use overhall_reverb::bus::Bus;
 use overhall_reverb::response::{Response, Slots};
@@ -91,6 +94,12 @@ fn span_residue_db(audio: &Stereo, truth: &Stereo, frames: Range<usize>) -> f64 
     let [audio, truth] =
         [audio, truth].map(|it| [&it[0][frames.clone()], &it[1][frames.clone()]].concat());
     residue_db(&audio, &truth)
+}
+
+fn level_db(channels: &[Vec<f32>], frames: Range<usize>) -> f64 {
+    let samples = channels.iter().flat_map(|channel| &channel[frames.clone()]);
+    let energy: f64 = samples.map(|&sample| f64::from(sample).powi(2)).sum();
+    10.0 * (energy / (channels.len() * frames.len()) as f64).log10()
 }
 
 #[test]
@@ -276,7 +285,7 @@ fn bounces_of_the_same_automation_have_the_same_sound_in_any_blocks_and_bits_in_
         let (&(frame, settings), (min, max)) =
             (events.last().unwrap(), setting.spec().kind.range());
         let value = min + (max - min) * if setting == Setting::Start { 0.01 } else { random.f32() };
-        events.push((frame + random.usize(1..800), settings.with(setting, value)));
+        events.push((frame + random.usize(1..650), settings.with(setting, value)));
     }
     events.push((RATE, wet()));
     let mut rig = Rig::new(&slots, true);
@@ -354,15 +363,20 @@ fn an_engine_that_arrives_late_catches_up_and_is_in_step() {
     let (sound, stream) = (Sound { slots, settings: wet() }, Stream::new(STEREO, 64));
     let playable =
         Preparer::default().prepare(&sound, stream, &|| false, &|| false).unwrap().unwrap();
-    let [mut leader, mut follower] = [(); 2].map(|()| Convolver::new(playable.clone(), 0, 0));
+    let order = Order { controls: wet().into(), load: 0, replacement: 0, is_small: true };
+    let [mut leader, mut follower] = [(); 2].map(|()| Voice::new(playable.clone(), order, 0));
     leader.reset();
     let mut in_step = Vec::new();
     for block in 0..300 {
         let send = input.each_ref().map(|channel| channel[block * 100..][..100].to_vec());
-        leader.process_aside(&send, 100);
+        leader.process_aside(&send, &[], 100);
         if in_step.last() == Some(&true) {
-            follower.process_aside(&send, 100);
-            assert!((0..2).all(|c| follower.output[c][..100] == leader.output[c][..100]));
+            follower.process_aside(&send, &[], 100);
+            assert!(
+                (0..2).all(
+                    |c| residue_db(&follower.aside[c][..100], &leader.aside[c][..100]) < -120.0
+                )
+            );
         } else if block >= 50 {
             in_step.push(assert_no_alloc(|| follower.follow(&leader.history, 150)));
         }

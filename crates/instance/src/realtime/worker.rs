@@ -1,4 +1,4 @@
-//! One activation's background work: it makes convolvers and delay lines, and frees the old ones.
+//! One activation's background work: it makes voices, and frees the old ones.
 
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
@@ -6,26 +6,25 @@ use std::sync::{Arc, Mutex};
 
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use super::convolver::Convolver;
 use super::exchange::{Exchange, RETURNS, Returned};
 use super::history::InputHistory;
 use super::pool::{Job, JobQueue, Weight};
 use super::preparation::{Playable, PrepareError, Preparer, Stream, reserve};
 use super::store::SoundStore;
+use super::voice::{Order, Voice};
 use overhall_reverb::Cancelled;
-use overhall_reverb::chain::{self, DelayCapacity, DelayLines, MAX_PREDELAY_S, PIECE_FRAMES};
-use overhall_reverb::settings::{Setting, Settings};
+use overhall_reverb::chain::{self, MAX_PREDELAY_S};
+use overhall_reverb::settings::Setting;
 use overhall_reverb::{Controls, Sound};
 use overhall_reverb::{lock, try_lock};
 
-/// The frames replayed between two looks at whether the convolver is still wanted.
+/// The frames replayed between two looks at whether the voice is still wanted.
 const REPLAY_FRAMES: usize = 1 << 14;
-/// The input that is kept for a longer response that may follow. Short files keep less, and a
-/// shorter Pre-delay line until Pre-delay is used, so that a cabinet stays small.
+/// The input that is kept for a longer response that may follow. Short files keep less, so that
+/// a cabinet stays small.
 const HISTORY_S: f64 = 4.0;
 const SHORT_HISTORY_S: f64 = 0.5;
-const SHORT_PREDELAY_S: f64 = 0.5;
-/// While Align is on, its delay can grow to this without waiting to record more of the past.
+/// While Align is on, its delay can grow to this with no gap in the dry signal.
 const ALIGN_S: f64 = 2.0;
 
 pub struct Worker {
@@ -42,11 +41,10 @@ pub struct Worker {
 
 struct WorkerState {
     returns: Consumer<Returned>,
-    /// The history of the convolver that is playing, as far as is known.
+    /// The history of the voice that is playing, as far as is known.
     leader: Arc<InputHistory>,
-    /// The load and the settings of the latest convolver; `None` if that is only silence.
-    delivered: Option<(u32, Settings)>,
-    capacity: DelayCapacity,
+    /// That of the latest voice; `None` if that is only silence.
+    delivered: Option<Order>,
 }
 
 /// What a host needs to know of an activation.
@@ -59,17 +57,18 @@ pub struct Timing {
     /// Nothing has been heard since the last reset, or the input has been silent for as long as
     /// the tail. A host may then skip silent blocks without changing what is heard later.
     pub quiet: bool,
+    /// Freeze is on, so the tail has no end. Once it is let go, `tail_frames` holds again.
+    pub endless: bool,
 }
 
 /// What the audio thread starts with.
 pub struct Equipment {
-    pub convolver: Box<Convolver>,
-    pub capacity: DelayCapacity,
+    pub voice: Box<Voice>,
     pub returns: Producer<Returned>,
 }
 
 impl Worker {
-    /// Prepares the first convolver on this thread. If that fails, it is a silent one.
+    /// Prepares the first voice on this thread. If that fails, it is a silent one.
     pub fn start(
         store: &Arc<SoundStore>,
         preparer: &Arc<Preparer>,
@@ -77,36 +76,35 @@ impl Worker {
         queue: Option<Arc<JobQueue>>,
     ) -> (Arc<Self>, Equipment) {
         let requests = store.requests();
-        let (sound, load) = store.sound();
-        let make = || make_convolver(store, preparer, &sound, load, stream, &|| false);
+        let (sound, order) = next_order(store, false);
+        let make = || make_voice(store, preparer, &sound, order, stream, &|| false);
         let made = preparer.attempt(&sound, make).flatten();
-        let delivered = made.is_some().then_some((load, sound.settings));
-        let silent = || Box::new(Convolver::new(Arc::new(Playable::silent(stream)), load, 0));
-        let mut convolver = made.unwrap_or_else(silent);
-        convolver.reset();
+        let delivered = made.is_some().then_some(order);
+        let silent = || Box::new(Voice::new(Arc::new(Playable::silent(stream)), order, 0));
+        let mut voice = made.unwrap_or_else(silent);
+        voice.reset();
 
-        let capacity = capacity_for(store, &sound.settings, convolver.dry.delay, stream);
         let (returns, returned) = RingBuffer::new(RETURNS);
-        let leader = Arc::clone(&convolver.history);
+        let leader = Arc::clone(&voice.history);
         let worker = Arc::new(Self {
             store: Arc::clone(store),
             exchange: Exchange {
                 answered_requests: requests.into(),
-                answered_load: load.into(),
-                response_frames: convolver.response_frames.into(),
-                latency: convolver.dry.delay.into(),
+                answered_load: order.load.into(),
+                response_frames: voice.response_frames().into(),
+                latency: voice.dry.delay.into(),
                 ..Exchange::default()
             },
             stream,
             preparer: Arc::clone(preparer),
             queue,
             closed: AtomicBool::new(false),
-            state: Mutex::new(WorkerState { returns: returned, leader, delivered, capacity }),
+            state: Mutex::new(WorkerState { returns: returned, leader, delivered }),
         });
         if let Some(queue) = &worker.queue {
             queue.add(Arc::downgrade(&worker) as _);
         }
-        (worker, Equipment { convolver, capacity, returns })
+        (worker, Equipment { voice, returns })
     }
 
     /// It counts a response from its delivery, so it is right before the next block.
@@ -118,6 +116,7 @@ impl Worker {
                 + chain::tail_frames(controls, self.stream.format.rate),
             latency_frames: self.exchange.latency.load(Relaxed),
             quiet: ringing == 0,
+            endless: controls.is_frozen(),
         }
     }
 
@@ -146,7 +145,7 @@ impl Worker {
     pub fn close(&self) {
         self.closed.store(true, Relaxed);
         lock(&self.state).collect();
-        self.exchange.convolver.take();
+        self.exchange.voice.take();
     }
 
     #[cfg(test)]
@@ -168,11 +167,11 @@ impl Worker {
             return;
         }
         let requests = self.store.requests();
-        let (sound, load) = self.store.sound();
-        let cancelled = || self.closed.load(Relaxed) || self.store.load() != load;
-        self.preparer.attempt(&sound, || self.deliver(state, &sound, load, &cancelled));
+        let (sound, order) = next_order(&self.store, self.exchange.offline.load(Relaxed));
+        let cancelled = || self.closed.load(Relaxed) || self.store.load() != order.load;
+        self.preparer.attempt(&sound, || self.deliver(state, &sound, order, &cancelled));
         if !cancelled() {
-            self.exchange.answered_load.store(load, Release);
+            self.exchange.answered_load.store(order.load, Release);
             self.exchange.answered_requests.store(requests, Release);
         }
         self.store.announce();
@@ -182,52 +181,36 @@ impl Worker {
         &self,
         state: &mut WorkerState,
         sound: &Sound,
-        load: u32,
+        order: Order,
         cancelled: Cancelled,
     ) -> Result<(), PrepareError> {
         let Self { store, preparer, stream, exchange, .. } = self;
-        self.deliver_lines(state, sound, exchange.latency.load(Relaxed))?;
-        if state.delivered.is_some_and(|it| it.0 == load && it.1.same_shape(&sound.settings)) {
+        let serves = |old: Order| {
+            (old.load, old.replacement) == (order.load, order.replacement)
+                && old.controls.settings.same_shape(&sound.settings)
+                && (order.is_small || !old.is_small)
+        };
+        if state.delivered.is_some_and(serves) {
             return Ok(());
         }
-        let made = make_convolver(store, preparer, sound, load, *stream, cancelled)?;
-        let Some(mut convolver) = made else { return Ok(()) };
-        self.deliver_lines(state, sound, convolver.dry.delay)?;
+        let made = make_voice(store, preparer, sound, order, *stream, cancelled)?;
+        let Some(mut voice) = made else { return Ok(()) };
         // A host that runs as fast as this thread is never caught; the audio thread does the rest.
-        for _ in 0..(2 * state.leader.capacity()).div_ceil(REPLAY_FRAMES) + 8 {
+        // Offline it does all, with controls that do not depend on when this thread ran.
+        let tries = (2 * state.leader.capacity()).div_ceil(REPLAY_FRAMES) + 8;
+        for _ in (0..tries).take_while(|_| !exchange.offline.load(Relaxed)) {
             state.collect();
             if cancelled() {
                 return Ok(());
             }
-            if convolver.follow(&state.leader, REPLAY_FRAMES) {
+            if voice.follow(&state.leader, REPLAY_FRAMES) {
                 break;
             }
         }
-        exchange.response_frames.store(convolver.response_frames, Relaxed);
-        exchange.latency.store(convolver.dry.delay, Relaxed);
-        exchange.convolver.store(Some(convolver));
-        state.delivered = Some((load, sound.settings));
-        Ok(())
-    }
-
-    fn deliver_lines(
-        &self,
-        state: &mut WorkerState,
-        sound: &Sound,
-        latency: usize,
-    ) -> Result<(), PrepareError> {
-        let needed = capacity_for(&self.store, &sound.settings, latency, self.stream);
-        let align = needed.align.max(state.capacity.align);
-        let capacity =
-            DelayCapacity { align, predelay: needed.predelay.max(state.capacity.predelay) };
-        if capacity != state.capacity {
-            let format = self.stream.format;
-            let _memory = reserve(sound, 4 * format.outputs(), capacity.align + capacity.predelay)?;
-            let lines = DelayLines::new(format, PIECE_FRAMES, capacity);
-            self.exchange.lines.store(Some(Box::new(lines)));
-            state.capacity = capacity;
-            self.store.announce();
-        }
+        exchange.response_frames.store(voice.response_frames(), Relaxed);
+        exchange.latency.store(voice.dry.delay, Relaxed);
+        exchange.voice.store(Some(voice));
+        state.delivered = Some(order);
         Ok(())
     }
 }
@@ -253,21 +236,31 @@ impl Job for Worker {
 impl WorkerState {
     fn collect(&mut self) {
         while let Ok(returned) = self.returns.pop() {
-            if let Returned::Convolver(_, leader) = returned {
-                self.leader = leader;
-            }
+            self.leader = returned.leader;
         }
     }
 }
 
-fn make_convolver(
+/// A bounce is never small, so that it does not depend on what was played before it.
+fn next_order(store: &SoundStore, offline: bool) -> (Sound, Order) {
+    // Read first, it is never newer than the sound.
+    let replacement = store.replacements();
+    let (sound, load) = store.sound();
+    let needs_memory = [Setting::Predelay, Setting::Sync, Setting::Freeze];
+    let is_small =
+        store.is_short() && !offline && !needs_memory.iter().any(|&it| sound.settings.is_on(it));
+    let controls = Controls { settings: sound.settings, ..store.controls() };
+    (sound, Order { controls, load, replacement, is_small })
+}
+
+fn make_voice(
     store: &SoundStore,
     preparer: &Preparer,
     sound: &Sound,
-    load: u32,
+    order: Order,
     stream: Stream,
     cancelled: Cancelled,
-) -> Result<Option<Box<Convolver>>, PrepareError> {
+) -> Result<Option<Box<Voice>>, PrepareError> {
     let watched = || store.meters.is_open();
     let Some(playable) = preparer.prepare(sound, stream, &watched, cancelled)? else {
         return Ok(None);
@@ -275,24 +268,12 @@ fn make_convolver(
     // Enough for twice the Size or the Decay, and for the fade-in of a replay.
     let short_s = (2.0 * store.longest_file_s() + 0.1).max(SHORT_HISTORY_S);
     let history_s = if store.is_short() { short_s } else { HISTORY_S };
-    let least_history = (history_s * stream.format.rate) as usize;
+    let history_s = history_s.max(if sound.settings.is_on(Setting::Align) { ALIGN_S } else { 0.0 });
+    let (format, frames_in) = (stream.format, |seconds| (seconds * stream.format.rate) as usize);
     // For each input the engine keeps a complex bin a frame, the history a sample, and Align one.
-    let frames = playable.outline.frames.max(least_history);
-    let _memory = reserve(sound, 16 * stream.format.sends(), frames)?;
-    Ok(Some(Box::new(Convolver::new(playable, load, least_history))))
-}
-
-fn capacity_for(
-    store: &SoundStore,
-    settings: &Settings,
-    latency: usize,
-    stream: Stream,
-) -> DelayCapacity {
-    let frames = |seconds: f64| (seconds * stream.format.rate).round() as usize;
-    let has_predelay = settings.is_on(Setting::Predelay) || settings.is_on(Setting::Sync);
-    let is_small = store.is_short() && !has_predelay;
-    DelayCapacity {
-        align: if settings.is_on(Setting::Align) { latency.max(frames(ALIGN_S)) } else { 0 },
-        predelay: frames(if is_small { SHORT_PREDELAY_S } else { MAX_PREDELAY_S }),
-    }
+    let frames = playable.outline.frames.max(frames_in(history_s));
+    let _inputs = reserve(sound, 16 * format.sends(), frames)?;
+    let _lines =
+        reserve(sound, 4 * (format.inputs() + format.outputs()), frames_in(MAX_PREDELAY_S))?;
+    Ok(Some(Box::new(Voice::new(playable, order, frames_in(history_s)))))
 }

@@ -10,6 +10,7 @@ use std::ops::Range;
 
 use overhall_convolution::vectorized;
 
+use super::DryPath;
 use super::fade::{Pacing, RAMP_S, Ramp};
 use super::mix::Mix;
 use super::sample::{buffer, mix_into};
@@ -49,10 +50,10 @@ impl SpatialMix {
         }
     }
 
-    pub fn set(&mut self, controls: &Controls, passes_lfe: bool, pacing: Pacing) {
+    pub fn set(&mut self, controls: &Controls, dry: DryPath, pacing: Pacing) {
         self.levels.set(LEVELS.map(|level| controls.settings.gain_or_silence(level)), pacing);
         let all_dry = Controls { settings: controls.settings.with(Setting::Mix, 0.0), ..*controls };
-        self.lfe_mix.set(if passes_lfe { &all_dry } else { controls }, pacing);
+        self.lfe_mix.set(if dry.passes_lfe { &all_dry } else { controls }, dry.passing, pacing);
     }
 
     pub fn next_event(&self) -> Option<usize> {

@@ -72,16 +72,6 @@ impl Line {
         self.recorded = (self.recorded + frames).min(self.capacity);
     }
 
-    /// Takes over what a shorter line has recorded.
-    fn continue_from(&mut self, old: &Self) {
-        let frames = old.recorded.min(old.max_delay);
-        for (channel, ring) in self.rings.iter_mut().enumerate() {
-            old.read(channel, frames, &mut ring[..frames]);
-        }
-        (self.head, self.recorded) = (frames, frames);
-        self.missed = old.missed || old.recorded > frames;
-    }
-
     #[inline]
     fn wrapped(&self, index: usize) -> usize {
         if index >= self.capacity { index - self.capacity } else { index }
@@ -91,8 +81,6 @@ impl Line {
 pub struct Delay {
     line: Line,
     tap: Crossfade<usize>,
-    /// The tap follows it once the line is long enough.
-    wanted: usize,
     records_when_off: bool,
     incoming: Vec<f32>,
 }
@@ -111,7 +99,6 @@ impl Delay {
         Self {
             line: Line::new(channels, max_delay, max_frames),
             tap: Crossfade::new(0, rate),
-            wanted: 0,
             records_when_off: false,
             incoming: buffer(max_frames),
         }
@@ -121,20 +108,16 @@ impl Delay {
         self.line.reset();
     }
 
+    /// A delay that the line is too short for is ignored.
     pub fn set(&mut self, delay: usize, pacing: Pacing) {
-        self.wanted = delay;
         if delay <= self.line.max_delay {
             self.tap.set(delay, pacing);
         }
     }
 
-    /// Changes places with `line` if that is longer.
-    pub fn lengthen(&mut self, line: &mut Line) {
-        if line.max_delay > self.line.max_delay {
-            line.continue_from(&self.line);
-            std::mem::swap(line, &mut self.line);
-            self.set(self.wanted, Pacing::Smooth);
-        }
+    /// Fills `out` with what it gave from `ago` frames back, had the tap always been where it is.
+    pub fn read_given(&self, channel: usize, ago: usize, out: &mut [f32]) {
+        self.line.read(channel, (self.tap.to + ago).min(self.line.capacity), out);
     }
 
     /// Takes what is older than the tap for silence.

@@ -1,8 +1,10 @@
-//! Duck: the input pushes the wet signal down.
+//! Duck: the input or the sidechain pushes the wet signal down.
 //!
 //!   loudest input ─► ÷ full level, at most 1 ─► peak hold and release ─► attack ─► gain
 //!
 //! The hold bridges the gaps between the peaks of a low note, so that the gain does not ripple.
+
+use std::ops::Range;
 
 use super::fade::{Pacing, RAMP_S, Ramp};
 use super::sample::gain_of_db;
@@ -62,11 +64,8 @@ impl Duck {
         self.depth.next_event()
     }
 
-    #[inline]
-    pub fn process(&mut self, send: &[Vec<f32>], wet: &mut [Vec<f32>], frames: usize) {
-        if !self.is_off() {
-            self.push_down(send, wet, frames);
-        }
+    pub fn take_over(&mut self, old: &Self) {
+        self.follower = old.follower;
     }
 
     #[inline]
@@ -74,11 +73,18 @@ impl Duck {
         self.depth.at_rest() == Some([0.0])
     }
 
-    fn push_down(&mut self, send: &[Vec<f32>], wet: &mut [Vec<f32>], frames: usize) {
+    /// Follows that `piece` of `key`. A channel that is too short for it counts as silent.
+    pub fn process(
+        &mut self,
+        key: &[impl AsRef<[f32]>],
+        piece: Range<usize>,
+        wet: &mut [Vec<f32>],
+    ) {
+        let frames = if self.is_off() { 0 } else { piece.len() };
         for start in (0..frames).step_by(RUN) {
             let run = start..frames.min(start + RUN);
             let values = &mut [0f32; RUN][..run.len()];
-            for channel in send {
+            for channel in key.iter().filter_map(|channel| channel.as_ref().get(piece.clone())) {
                 for (level, sample) in values.iter_mut().zip(&channel[run.clone()]) {
                     *level = level.max(sample.abs());
                 }

@@ -6,7 +6,7 @@ use super::sample::quarter_sine;
 /// How long a gain or a filter takes to reach a new value.
 pub const RAMP_S: f64 = 0.02;
 
-const CROSSFADE_S: f64 = 0.03;
+pub const CROSSFADE_S: f64 = 0.03;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Pacing {

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::Passing;
 use super::fade::{Pacing, RAMP_S, Ramp};
 use super::sample::{flushed, gain_of_db};
 use crate::Controls;
@@ -39,11 +40,17 @@ impl Mix {
         Self(Ramp::new([1.0, 0.0], RAMP_S * rate))
     }
 
-    pub fn set(&mut self, Controls { settings, bypass, .. }: &Controls, pacing: Pacing) {
+    pub fn set(&mut self, controls: &Controls, passing: Passing, pacing: Pacing) {
+        let Controls { settings, bypass, .. } = controls;
         let mix = f64::from(settings.get(Setting::Mix)) / 100.0;
         let output = gain_of_db(settings.get(Setting::Output));
         let dry = if *bypass { 1.0 } else { output * (1.0 - mix) };
-        self.0.set([dry, output * mix * gain_of_db(settings.get(Setting::Wet))], pacing);
+        let gains = match passing {
+            Passing::Nothing => [0.0, 0.0],
+            Passing::Dry => [dry, 0.0],
+            _ => [dry, output * mix * gain_of_db(settings.get(Setting::Wet))],
+        };
+        self.0.set(gains, pacing);
     }
 
     pub fn next_event(&self) -> Option<usize> {

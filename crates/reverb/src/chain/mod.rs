@@ -1,20 +1,23 @@
 //! Everything around the convolution: the settings that act on the signal, and bypass.
 //!
 //! ```text
-//! input ─► sanitise ─┬─► Align ─────────────────────────────────────────────────► Mix ─► output
-//!                    └─► send ─► convolve ─► Pre-delay ─► Motion ─► tone ─► Width ─► Duck ─┘
+//! input ─► sanitise ─┬─► Align ─► Muffle, and tone if Tone On is `all` ─────────────────► Mix ─►
+//!                    └─► send ─► convolve ─► Pre-delay ─► Freeze ─► Motion ─► tone ─┐      ▲
+//!                                                                                   └► Width ─► Duck
 //! ```
 //!
-//! A block is cut into pieces wherever a ramp or a crossfade ends, so each stage is either moving
-//! or at rest for a whole piece. Which arithmetic a frame meets thus depends on that frame alone,
-//! and never on how the host cut its blocks. A stage at rest on its default is skipped.
+//! After the convolution a block is cut wherever a ramp or a crossfade ends, so each stage is either
+//! moving or at rest for a whole piece. Which arithmetic a frame meets thus depends on that frame
+//! alone, and never on how the host cut its blocks. A stage at rest on its default is skipped.
 
 mod buses;
 mod delay;
 mod duck;
 mod fade;
+mod freeze;
 mod mix;
 mod motion;
+mod release;
 mod sample;
 mod send;
 #[cfg(test)]
@@ -27,17 +30,19 @@ use std::ops::Range;
 
 use overhall_convolution::vectorized;
 
+pub use release::Release;
 pub use sample::prefetch_after;
 pub use send::ReverbSend;
 pub use tone_design::tone_gain_db;
 
 use crate::Controls;
-use crate::settings::Setting;
+use crate::settings::{Setting, Settings};
 use crate::shape::Format;
 use buses::SpatialMix;
-use delay::{Delay, Line};
+use delay::Delay;
 use duck::Duck;
 use fade::Pacing;
+use freeze::Freeze;
 use mix::Mix;
 use motion::Motion;
 use tone::Tone;
@@ -49,6 +54,9 @@ pub const MAX_PREDELAY_S: f64 = 3.0;
 /// blocks, and these still fit the L1 cache.
 pub const PIECE_FRAMES: usize = 1024;
 
+/// A change of level by more than this does not overlap with one of another control.
+const LEVEL_JUMP_DB: f32 = 6.0;
+
 /// What a response asks of the dry signal.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct DryPath {
@@ -56,6 +64,21 @@ pub struct DryPath {
     pub delay: usize,
     /// The LFE has no reverb, so Mix leaves it alone.
     pub passes_lfe: bool,
+    pub passing: Passing,
+}
+
+/// Which signals reach the output.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Passing {
+    /// As Mix and bypass say.
+    #[default]
+    Both,
+    /// A crossover: it plays at Mix 100, and cannot be bypassed.
+    Wet,
+    /// While the first response is on its way.
+    Dry,
+    /// While a crossover is on its way, or has failed.
+    Nothing,
 }
 
 /// The longest delays that a chain has memory for, in frames.
@@ -63,21 +86,6 @@ pub struct DryPath {
 pub struct DelayCapacity {
     pub align: usize,
     pub predelay: usize,
-}
-
-/// Memory for longer delays, allocated off the audio thread.
-pub struct DelayLines {
-    align: Line,
-    predelay: Line,
-}
-
-impl DelayLines {
-    pub fn new(format: Format, max_frames: usize, capacity: DelayCapacity) -> Self {
-        Self {
-            align: Line::new(format.inputs(), capacity.align, max_frames),
-            predelay: Line::new(format.outputs(), capacity.predelay, max_frames),
-        }
-    }
 }
 
 pub struct Chain {
@@ -90,13 +98,17 @@ pub struct Chain {
     /// Whether all but Pre-delay and Mix are off, and have been told that sound went by. With many
     /// instances, even asking them costs a cache miss each.
     is_plain: bool,
+    /// The frames until the stages get the second half of a change.
+    deferred: usize,
     sent: Vec<Vec<f32>>,
     wet: Vec<Vec<f32>>,
     send: ReverbSend,
     align: Delay,
     predelay: Delay,
+    freeze: Option<Box<Freeze>>,
     motion: Motion,
     tone: Tone,
+    dry_tone: Tone,
     width: Width,
     duck: Duck,
     mix: Mix,
@@ -104,14 +116,14 @@ pub struct Chain {
     spatial: Option<Box<SpatialMix>>,
 }
 
+#[derive(Clone, Copy)]
 struct Applied {
     controls: Controls,
     dry: DryPath,
 }
 
 impl Chain {
-    /// A chain whose controls may change at any frame. Its delays reach as far as `capacity`,
-    /// until [`Self::lengthen`] gives it more.
+    /// A chain whose controls may change at any frame. It ignores Freeze, and delays beyond `capacity`.
     pub fn new(format: Format, max_frames: usize, capacity: DelayCapacity) -> Self {
         let (rate, inputs, outputs) = (format.rate, format.inputs(), format.outputs());
         let max_frames = max_frames.max(1);
@@ -121,13 +133,16 @@ impl Chain {
             applied: None,
             moving: false,
             is_plain: false,
+            deferred: 0,
             sent: vec![sample::buffer(max_frames); format.sends()],
             wet: vec![sample::buffer(max_frames); outputs],
             send: ReverbSend::new(format),
             align: Delay::on_demand(rate, inputs, capacity.align, max_frames),
             predelay: Delay::always_ready(rate, outputs, capacity.predelay, max_frames),
+            freeze: None,
             motion: Motion::new(rate, format.output),
             tone: Tone::new(rate, outputs),
+            dry_tone: Tone::new(rate, inputs),
             width: Width::of_sides(rate, format.output),
             duck: Duck::new(rate),
             mix: Mix::new(rate),
@@ -143,20 +158,50 @@ impl Chain {
         Self::new(format, max_frames, DelayCapacity { align, predelay })
     }
 
-    /// Takes each of `lines` that is longer than its own, and leaves its own in their place.
-    pub fn lengthen(&mut self, lines: &mut DelayLines) {
-        self.align.lengthen(&mut lines.align);
-        self.predelay.lengthen(&mut lines.predelay);
-        self.moving = true;
+    /// A chain that can freeze too, and lets go by `release`.
+    pub fn freezable(
+        format: Format,
+        max_frames: usize,
+        capacity: DelayCapacity,
+        release: Release,
+    ) -> Self {
+        let predelay = capacity.predelay + freeze::slice_frames(format.rate);
+        Self {
+            freeze: Some(Box::new(Freeze::new(format.rate, format.outputs(), release))),
+            ..Self::new(format, max_frames, DelayCapacity { predelay, ..capacity })
+        }
     }
 
-    /// Works in place on max(inputs, outputs) channels, with the inputs in the first ones.
+    /// Goes on from `old` in all that hearing the recent input again does not bring back. The next
+    /// controls apply at once, unsmoothed. What is frozen gets no louder by their levels.
+    pub fn take_over(&mut self, old: &Self, controls: &Controls) {
+        self.motion.take_over(&old.motion);
+        self.duck.take_over(&old.duck);
+        if let (Some(freeze), Some(held), Some(before)) =
+            (&mut self.freeze, &old.freeze, &old.applied)
+        {
+            let [rise, _] = level_steps_db(&before.controls, controls);
+            freeze.take_over(held, sample::gain_of_db(-rise.max(0.0)) as f32);
+        }
+        self.applied = None;
+    }
+
+    /// Whether Freeze holds some sound, or is letting go of it.
+    #[inline]
+    pub fn holds_sound(&self) -> bool {
+        !self.is_plain && self.freeze.as_ref().is_some_and(|freeze| freeze.has_sound())
+    }
+
+    /// Works in place on max(inputs, outputs) channels, with the inputs in the first ones. `key` is
+    /// the sidechain, of any number of channels.
     ///
     /// `convolve(send, wet, frames)` is called for every piece of at most `max_frames`, and must
-    /// overwrite the first `frames` of each `wet`. Only moving controls make a piece shorter.
+    /// overwrite the first `frames` of each `wet`.
+    #[inline]
     pub fn process(
         &mut self,
         channels: &mut [&mut [f32]],
+        key: &[&[f32]],
         controls: &Controls,
         dry: DryPath,
         mut convolve: impl FnMut(&[Vec<f32>], &mut [Vec<f32>], usize),
@@ -174,15 +219,17 @@ impl Chain {
         }
         let mut start = 0;
         while start < frames {
-            let length = (frames - start).min(self.max_frames).min(self.frames_to_next_event());
-            let piece = start..start + length;
+            let end = frames.min(start + self.max_frames);
             vectorized(
                 #[inline(always)]
-                |_| self.send.process(channels, piece.clone(), &mut self.sent),
+                |_| self.send.process(channels, start..end, &mut self.sent),
             );
-            convolve(&self.sent, &mut self.wet, length);
-            self.finish(channels, piece);
-            start += length;
+            convolve(&self.sent, &mut self.wet, end - start);
+            match self.moving {
+                true => self.finish_in_pieces(channels, key, start..end),
+                false => self.finish(channels, key, start..end),
+            }
+            start = end;
         }
     }
 
@@ -193,6 +240,8 @@ impl Chain {
         self.predelay.reset();
         self.motion.reset();
         self.tone.reset();
+        self.dry_tone.reset();
+        self.freeze.iter_mut().for_each(|freeze| freeze.reset());
         self.duck.reset();
     }
 
@@ -222,35 +271,90 @@ impl Chain {
         })
     }
 
+    /// Two ramps at once can be louder than both their ends, as when Wet falls while a cut opens.
+    /// So the level falls before the other controls move, and rises after them.
+    #[cold]
     fn apply(&mut self, controls: &Controls, dry: DryPath) {
-        let pacing = if self.applied.is_some() { Pacing::Smooth } else { Pacing::AtOnce };
+        const LEVELS: [Setting; 3] = [Setting::Wet, Setting::Output, Setting::Mix];
+        let before =
+            self.applied.replace(Applied { controls: *controls, dry }).map(|it| it.controls);
+        let pacing = if before.is_some() { Pacing::Smooth } else { Pacing::AtOnce };
+        let heard = as_heard(controls, dry);
+        let is_frozen = self.freeze.is_some() && heard.is_frozen();
+        self.send.set(&Controls { bypass: heard.bypass || is_frozen, ..heard }, pacing);
+        self.freeze.iter_mut().for_each(|freeze| freeze.set(is_frozen));
+        self.moving = true;
+        let Some(before) = before else {
+            self.deferred = 0;
+            return self.set_stages(controls, dry, pacing);
+        };
+        if self.deferred > 0 {
+            return;
+        }
+        let with_levels = |of: &Controls, levels: &Controls| {
+            let take = |settings: Settings, level| settings.with(level, levels.settings.get(level));
+            Controls { settings: LEVELS.into_iter().fold(of.settings, take), ..*controls }
+        };
+        let [wet_step, dry_step] = level_steps_db(&before, controls);
+        let step = if wet_step.abs() > dry_step.abs() { wet_step } else { dry_step };
+        let levels_first = with_levels(&before, controls);
+        if step.abs() > LEVEL_JUMP_DB && levels_first != *controls {
+            self.deferred = (fade::CROSSFADE_S * self.format.rate) as usize;
+            let first = if step < 0.0 { levels_first } else { with_levels(controls, &before) };
+            self.set_stages(&first, dry, pacing);
+        } else {
+            self.set_stages(controls, dry, pacing);
+        }
+    }
+
+    /// All that come after the convolution.
+    fn set_stages(&mut self, controls: &Controls, dry: DryPath, pacing: Pacing) {
+        let controls = &as_heard(controls, dry);
         let settings = &controls.settings;
-        self.send.set(controls, pacing);
+        let designs = tone_design::designs(settings, self.format.rate);
         self.align.set(align_frames(controls, dry), pacing);
         self.predelay.set(predelay_frames(controls, self.format.rate), pacing);
         self.motion.set(settings, pacing);
-        self.tone.set(settings, pacing);
+        self.tone.set(designs, pacing);
+        self.dry_tone.set(tone_design::for_dry(designs, controls), pacing);
         self.width.set(settings.get(Setting::Width), pacing);
         self.duck.set(settings, pacing);
-        self.mix.set(controls, pacing);
-        self.spatial.iter_mut().for_each(|it| it.set(controls, dry.passes_lfe, pacing));
-        self.applied = Some(Applied { controls: *controls, dry });
-        self.moving = true;
+        self.mix.set(controls, dry.passing, pacing);
+        self.spatial.iter_mut().for_each(|it| it.set(controls, dry, pacing));
+    }
+
+    #[inline(never)]
+    fn finish_in_pieces(
+        &mut self,
+        channels: &mut [&mut [f32]],
+        key: &[&[f32]],
+        mut rest: Range<usize>,
+    ) {
+        while !rest.is_empty() {
+            let length = rest.len().min(self.frames_to_next_event());
+            self.finish(channels, key, rest.start..rest.start + length);
+            for channel in self.wet.iter_mut().chain(&mut self.sent) {
+                channel.copy_within(length..rest.len(), 0);
+            }
+            rest.start += length;
+            if let (true, Some(Applied { controls, dry })) = (self.deferred == length, self.applied)
+            {
+                self.set_stages(&controls, dry, Pacing::Smooth);
+            }
+            self.deferred = self.deferred.saturating_sub(length);
+        }
     }
 
     /// Starts the crossfades that are due, and says how long every stage will go on as it is.
-    #[inline]
     fn frames_to_next_event(&mut self) -> usize {
-        if !self.moving {
-            return usize::MAX;
-        }
         self.is_plain = false;
         let events = [
-            self.send.next_event(),
+            (self.deferred > 0).then_some(self.deferred),
             self.align.next_event(),
             self.predelay.next_event(),
             self.motion.next_event(),
             self.tone.next_event(),
+            self.dry_tone.next_event(),
             self.width.next_event(),
             self.duck.next_event(),
             self.mix.next_event(),
@@ -261,11 +365,12 @@ impl Chain {
         next.unwrap_or(usize::MAX)
     }
 
-    fn finish(&mut self, channels: &mut [&mut [f32]], piece: Range<usize>) {
+    #[inline]
+    fn finish(&mut self, channels: &mut [&mut [f32]], key: &[&[f32]], piece: Range<usize>) {
         let (inputs, outputs) = (self.format.inputs(), self.format.outputs());
         self.predelay.process(&mut self.wet, 0..piece.len());
         if !self.is_plain {
-            self.run_optional_stages(channels, piece.clone());
+            self.run_optional_stages(channels, key, piece.clone());
         }
         if let Some(spatial) = &mut self.spatial {
             return spatial.process(channels, piece, &mut self.wet, &mut self.mix);
@@ -278,21 +383,59 @@ impl Chain {
     }
 
     #[inline(never)]
-    fn run_optional_stages(&mut self, channels: &mut [&mut [f32]], piece: Range<usize>) {
-        let frames = piece.len();
+    fn run_optional_stages(
+        &mut self,
+        channels: &mut [&mut [f32]],
+        key: &[&[f32]],
+        piece: Range<usize>,
+    ) {
+        let (frames, inputs) = (piece.len(), self.format.inputs());
         self.is_plain = self.motion.is_off()
             && self.tone.is_off()
+            && self.dry_tone.is_off()
             && self.width.is_off()
             && self.duck.is_off()
-            && self.align.is_off();
+            && self.align.is_off()
+            && self.freeze.as_ref().is_none_or(|freeze| freeze.is_off());
+        if let Some(freeze) = &mut self.freeze {
+            freeze.process(&mut self.wet, frames, &self.predelay);
+        }
         self.motion.process(&mut self.wet, frames);
-        self.tone.process(&mut self.wet, frames);
+        self.tone.process(&mut self.wet, 0..frames);
         self.width.process(&mut self.wet, frames);
-        // Of a wide bus it follows the fold-down, which has no LFE.
-        let followed = if self.format.input.is_spatial() { self.format.inputs() } else { 0 };
-        self.duck.process(&self.sent[followed..], &mut self.wet, frames);
-        self.align.process(&mut channels[..self.format.inputs()], piece);
+        match &self.applied {
+            Some(it) if it.controls.settings.is_on(Setting::DuckSource) => {
+                self.duck.process(key, piece.clone(), &mut self.wet);
+            }
+            // The send is silent, and the dry signal plays on.
+            Some(it) if it.controls.is_frozen() => {
+                self.duck.process(&channels[..inputs], piece.clone(), &mut self.wet);
+            }
+            _ => {
+                // Of a wide bus it follows the fold-down, which has no LFE.
+                let followed = if self.format.input.is_spatial() { inputs } else { 0 };
+                self.duck.process(&self.sent[followed..], 0..frames, &mut self.wet);
+            }
+        }
+        self.align.process(&mut channels[..inputs], piece.clone());
+        self.dry_tone.process(&mut channels[..inputs], piece);
     }
+}
+
+fn as_heard(controls: &Controls, dry: DryPath) -> Controls {
+    match dry.passing {
+        Passing::Wet => {
+            let settings = controls.settings.with(Setting::Mix, 100.0).with(Setting::Freeze, 0.0);
+            Controls { settings, bypass: false, ..*controls }
+        }
+        _ => *controls,
+    }
+}
+
+/// By how much Wet and Output raise the wet signal, and the dry one.
+fn level_steps_db(from: &Controls, to: &Controls) -> [f32; 2] {
+    let step = |level| to.settings.get(level) - from.settings.get(level);
+    [step(Setting::Wet) + step(Setting::Output), step(Setting::Output)]
 }
 
 /// What the chain adds to the response's tail.

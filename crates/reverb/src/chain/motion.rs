@@ -99,6 +99,11 @@ impl Motion {
         self.line.reset();
     }
 
+    /// Drifts in step with `old`.
+    pub fn take_over(&mut self, old: &Self) {
+        self.frame = old.frame;
+    }
+
     pub fn set(&mut self, settings: &Settings, pacing: Pacing) {
         self.on.set(settings.is_on(Setting::Motion), pacing);
         self.depth.set([f64::from(settings.get(Setting::Motion)) / 100.0], pacing);

@@ -40,10 +40,6 @@ impl ReverbSend {
         self.width.set(controls.settings.get(Setting::InputWidth), pacing);
     }
 
-    pub fn next_event(&self) -> Option<usize> {
-        self.gain.next_event().into_iter().chain(self.width.next_event()).min()
-    }
-
     #[inline(always)]
     pub fn process(
         &mut self,

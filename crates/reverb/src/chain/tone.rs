@@ -1,12 +1,13 @@
-//! The cuts, the shelves and the bells at work: second-order state-variable filters in series.
+//! The cuts, the shelves, the bells and Muffle at work: second-order state-variable filters in series.
 //!
 //! The integrators are trapezoidal, so a filter stays stable and quiet while its coefficients move.
 //! One that is switched off ramps to `out = in`, and is then skipped.
 
+use std::ops::Range;
+
 use super::fade::{Pacing, Ramp};
 use super::sample::{FAINTEST, flushed};
-use super::tone_design::{Design, FILTERS, designs, ramp_s};
-use crate::settings::Settings;
+use super::tone_design::{Design, FILTERS, ramp_s};
 
 /// Frames between checks of the state; too few for any decay from `FAINTEST` to a denormal f64.
 const FLUSH_PERIOD: usize = 64;
@@ -14,7 +15,6 @@ const FLUSH_PERIOD: usize = 64;
 const TOGETHER: usize = 4;
 
 pub struct Tone {
-    rate: f64,
     /// Whether any filter may be on. If not, none of them is read.
     in_use: bool,
     until_flush: usize,
@@ -51,7 +51,7 @@ impl Tone {
             design: Ramp::new(transparent(Design::default()), ramp_s(index) * rate),
             states: vec![State::default(); channels.div_ceil(2)],
         });
-        Self { rate, in_use: false, filters: Box::new(filters), until_flush: FLUSH_PERIOD }
+        Self { in_use: false, filters: Box::new(filters), until_flush: FLUSH_PERIOD }
     }
 
     pub fn reset(&mut self) {
@@ -59,8 +59,7 @@ impl Tone {
         self.until_flush = FLUSH_PERIOD;
     }
 
-    pub fn set(&mut self, settings: &Settings, pacing: Pacing) {
-        let designs = designs(settings, self.rate);
+    pub fn set(&mut self, designs: [Option<Design>; FILTERS], pacing: Pacing) {
         self.in_use |= designs.iter().any(Option::is_some);
         if self.in_use {
             self.filters.iter_mut().zip(designs).for_each(|(filter, it)| filter.set(it, pacing));
@@ -80,46 +79,53 @@ impl Tone {
     }
 
     #[inline]
-    pub fn process(&mut self, wet: &mut [Vec<f32>], frames: usize) {
+    pub fn process(&mut self, channels: &mut [impl AsMut<[f32]>], piece: Range<usize>) {
         if self.in_use {
-            self.process_all(wet, frames);
+            self.process_all(channels, piece);
         }
     }
 
-    fn process_all(&mut self, wet: &mut [Vec<f32>], frames: usize) {
+    fn process_all(&mut self, channels: &mut [impl AsMut<[f32]>], piece: Range<usize>) {
         let (mut on, mut count) = ([0; FILTERS], 0);
         for index in (0..FILTERS).filter(|&index| self.filters[index].is_on()) {
             (on[count], count) = (index, count + 1);
         }
         for group in on[..count].chunks(TOGETHER) {
             match *group {
-                [a] => self.filter([a], wet, frames),
-                [a, b] => self.filter([a, b], wet, frames),
-                [a, b, c] => self.filter([a, b, c], wet, frames),
-                [a, b, c, d] => self.filter([a, b, c, d], wet, frames),
+                [a] => self.filter([a], channels, piece.clone()),
+                [a, b] => self.filter([a, b], channels, piece.clone()),
+                [a, b, c] => self.filter([a, b, c], channels, piece.clone()),
+                [a, b, c, d] => self.filter([a, b, c, d], channels, piece.clone()),
                 _ => {}
             }
         }
         self.in_use = count > 0;
         if self.in_use {
-            self.until_flush =
-                (self.until_flush + FLUSH_PERIOD - frames % FLUSH_PERIOD - 1) % FLUSH_PERIOD + 1;
+            self.until_flush = (self.until_flush + FLUSH_PERIOD - piece.len() % FLUSH_PERIOD - 1)
+                % FLUSH_PERIOD
+                + 1;
         }
     }
 
     /// Takes each frame through all of the filters `on`. A filter mostly waits for its own last
     /// result, so the others are nearly free.
-    fn filter<const N: usize>(&mut self, on: [usize; N], wet: &mut [Vec<f32>], frames: usize) {
+    fn filter<const N: usize>(
+        &mut self,
+        on: [usize; N],
+        channels: &mut [impl AsMut<[f32]>],
+        piece: Range<usize>,
+    ) {
         let (filters, mut until_flush) = (&mut *self.filters, self.until_flush);
         let moving = on.iter().any(|&index| filters[index].design.at_rest().is_none());
         let resting = on.map(|index| Coefficients::new(filters[index].design.target()));
-        let mut start = 0;
-        while start < frames {
-            let length = until_flush.min(frames - start);
+        let mut start = piece.start;
+        while start < piece.end {
+            let length = until_flush.min(piece.end - start);
             let flush = length == until_flush;
-            for (pair, channels) in wet.chunks_mut(2).enumerate() {
+            for (pair, channels) in channels.chunks_mut(2).enumerate() {
                 let mut spare = [0.0; FLUSH_PERIOD];
-                let mut channels = channels.iter_mut().map(|each| &mut each[start..start + length]);
+                let mut channels =
+                    channels.iter_mut().map(|each| &mut each.as_mut()[start..start + length]);
                 let left = channels.next().unwrap_or_default();
                 let right = channels.next().unwrap_or(&mut spare);
                 let states = on.map(|index| filters[index].states[pair]);

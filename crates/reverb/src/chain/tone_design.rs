@@ -12,10 +12,13 @@ use std::f64::consts::{PI, SQRT_2};
 
 use super::fade::RAMP_S;
 use super::sample::gain_of_db;
+use crate::Controls;
 use crate::settings::{Setting, Settings};
 
-/// Four for each cut, two shelves and two bells.
-pub const FILTERS: usize = 12;
+/// Four for each cut, two shelves, two bells, and Muffle last.
+pub const FILTERS: usize = 13;
+/// Muffle's corner falls evenly in octaves between these.
+const MUFFLE_HZ: [f64; 2] = [20_000.0, 150.0];
 const BELLS: [usize; 2] = [4, 5];
 
 /// Butterworth: a shelf does not overshoot.
@@ -58,7 +61,7 @@ pub fn designs(settings: &Settings, rate: f64) -> [Option<Design>; FILTERS] {
             damping(HighCut, HighSlope, section).filter(|_| share(HighCut) < HIGHEST_CORNER)?;
         Some(match settings.legacy.warped_high_cut && settings.is_default(HighSlope) {
             true => [warped(HighCut), damping, 0.0, 0.0, 1.0],
-            false => section_of(fitted([1.0, 0.0, 0.0], [1.0, damping, 1.0], share(HighCut), 1.0)),
+            false => low_pass(damping, share(HighCut)),
         })
     };
     let bass = settings.is_on(Bass).then(|| {
@@ -94,8 +97,32 @@ pub fn designs(settings: &Settings, rate: f64) -> [Option<Design>; FILTERS] {
         low_cut(0), high_cut(0), bass, treble,
         bell(Eq1Gain, Eq1Freq, Eq1Q), bell(Eq2Gain, Eq2Freq, Eq2Q),
         low_cut(1), low_cut(2), low_cut(3), high_cut(1), high_cut(2), high_cut(3),
+        muffle(settings, rate),
     ];
     all
+}
+
+/// Those of the wet signal's `designs` that the dry one goes through.
+pub fn for_dry(
+    mut designs: [Option<Design>; FILTERS],
+    controls: &Controls,
+) -> [Option<Design>; FILTERS] {
+    if controls.bypass {
+        designs.fill(None);
+    } else if !controls.settings.is_on(Setting::ToneOn) {
+        designs[..FILTERS - 1].fill(None);
+    }
+    designs
+}
+
+fn muffle(settings: &Settings, rate: f64) -> Option<Design> {
+    let ([open, shut], amount) = (MUFFLE_HZ, f64::from(settings.get(Setting::Muffle)) / 100.0);
+    let share = (amount > 0.0).then(|| open * (shut / open).powf(amount) / rate);
+    Some(low_pass(DAMPING, share.filter(|&share| share < HIGHEST_CORNER)?))
+}
+
+fn low_pass(damping: f64, corner: f64) -> Design {
+    section_of(fitted([1.0, 0.0, 0.0], [1.0, damping, 1.0], corner, 1.0))
 }
 
 fn squared([a, b, c]: Quadratic) -> Quadratic {

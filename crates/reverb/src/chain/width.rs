@@ -56,7 +56,12 @@ impl Width {
         match self.ramp.at_rest() {
             Some([1.0]) => {}
             Some([width]) => self.spread.scale(channels, frames, |_| width as f32),
-            None => self.spread.scale(channels, frames, |frame| self.ramp.at(frame)[0] as f32),
+            None => {
+                // Once it is back at 1 it changes no bit, wherever the piece ends.
+                let until = self.ramp.next_event().filter(|_| self.ramp.target() == [1.0]);
+                let frames = frames.min(until.unwrap_or(frames));
+                self.spread.scale(channels, frames, |frame| self.ramp.at(frame)[0] as f32);
+            }
         }
         self.ramp.advance(frames);
     }

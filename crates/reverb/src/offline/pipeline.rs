@@ -81,7 +81,7 @@ fn convolving(
 fn finishing(mut chain: Chain, controls: Controls, dry: DryPath) -> PipelineStep {
     Box::new(move |Buffer { channels, wet: convolved }| {
         let mut done = 0;
-        chain.process(&mut slices(channels), &controls, dry, |_, wet, frames| {
+        chain.process(&mut slices(channels), &[], &controls, dry, |_, wet, frames| {
             for (wet, convolved) in wet.iter_mut().zip(&*convolved) {
                 wet[..frames].copy_from_slice(&convolved[done..][..frames]);
             }

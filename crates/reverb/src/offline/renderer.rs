@@ -43,7 +43,7 @@ impl Renderer {
 
     /// Works in place on max(inputs, outputs) channels, with the inputs in the first ones.
     pub fn process(&mut self, channels: &mut [&mut [f32]]) {
-        self.chain.process(channels, &self.controls, self.outline.dry, |send, wet, frames| {
+        self.chain.process(channels, &[], &self.controls, self.outline.dry, |send, wet, frames| {
             for RoutedEngine { engine, inputs, outputs } in &mut self.engines {
                 engine.process(&send[inputs.clone()], &mut wet[outputs.clone()], frames);
             }

@@ -3,6 +3,7 @@
 mod buses;
 mod controls;
 mod exactness;
+mod placing;
 mod smoothness;
 mod tone;
 
@@ -22,7 +23,7 @@ const STEREO: Format = Format::plain(RATE as f64, 2, 2);
 type Signal = Vec<Vec<f32>>;
 
 fn late_by(delay: usize) -> DryPath {
-    DryPath { delay, passes_lfe: true }
+    DryPath { delay, passes_lfe: true, ..DryPath::default() }
 }
 
 /// A chain around an FIR filter that takes output `n` from input `n % inputs`.
@@ -76,7 +77,7 @@ impl Rig {
 
     fn process(&mut self, block: &mut [&mut [f32]], controls: &Controls) {
         let dry = late_by(self.response_delay);
-        self.chain.process(block, controls, dry, |send, wet, frames| {
+        self.chain.process(block, &[], controls, dry, |send, wet, frames| {
             for (all, new) in self.sent.iter_mut().zip(send) {
                 all.extend(&new[..frames]);
             }

@@ -4,7 +4,7 @@ use super::*;
 use crate::settings::Setting::*;
 
 const HZ: f64 = 997.0;
-const MOVES: [(Setting, f32, f32); 15] = [
+const MOVES: [(Setting, f32, f32); 16] = [
     (Mix, 0.0, 100.0),
     (Wet, -60.0, 24.0),
     (Output, -60.0, 24.0),
@@ -18,6 +18,7 @@ const MOVES: [(Setting, f32, f32); 15] = [
     (Bass, 0.0, 12.0),
     (Treble, 0.0, -12.0),
     (InputWidth, 100.0, 0.0),
+    (Muffle, 0.0, 100.0),
     (Eq1Gain, 0.0, 18.0),
     (Eq2Gain, -18.0, 18.0),
 ];
