@@ -8,12 +8,11 @@
 //! No two slices have anything in common but their magnitudes, so there is no loop. A bin is turned
 //! alike in all channels, which keeps the width and the direction on any bus.
 
-use overhall_transforms::{Complex32, Forward, Inverse, Real};
-
 use super::delay::Delay;
 use super::fade::RAMP_S;
 use super::release::Release;
 use super::sample::{FAINTEST, buffer, flushed, quarter_sine};
+use crate::dsp::{Complex32, Fourier, energy, power};
 use crate::random::random;
 
 /// The longer a slice, the clearer a chord. Much beyond this, a held note would resemble itself
@@ -33,11 +32,9 @@ pub struct Freeze {
     release: Release,
     /// How fast the live reverb comes back, in quarter turns a frame.
     return_step: f32,
-    forward: Forward<f32>,
-    inverse: Inverse<f32>,
+    fourier: Fourier<f32>,
     samples: Vec<f32>,
     bins: Vec<Complex32>,
-    scratch: Vec<Complex32>,
 }
 
 struct Held {
@@ -72,9 +69,13 @@ const OFF: State = State { phase: Phase::Off, has_sound: false, left: 0, slices:
 impl Freeze {
     pub fn new(rate: f64, channels: usize, release: Release) -> Self {
         let size = slice_frames(rate);
-        let (forward, inverse) = (f32::forward(size), f32::inverse(size));
         // Negative zeros are really written, so the audio thread never takes their page faults.
         let zeros = |count: usize| vec![Complex32::new(-0.0, 0.0); count];
+        let (mut fourier, mut samples, mut bins) =
+            (Fourier::new(size), buffer(size), zeros(size / 2 + 1));
+        // It allocates the first time.
+        fourier.forward_into(&mut samples, &mut bins);
+        fourier.inverse_into(&mut bins, &mut samples);
         Self {
             is_on: false,
             held: Held {
@@ -84,11 +85,9 @@ impl Freeze {
             },
             release,
             return_step: (1.0 / (RAMP_S * rate)) as f32,
-            samples: buffer(size),
-            bins: zeros(size / 2 + 1),
-            scratch: zeros(forward.get_scratch_len().max(inverse.get_scratch_len())),
-            forward,
-            inverse,
+            fourier,
+            samples,
+            bins,
         }
     }
 
@@ -180,12 +179,7 @@ impl Freeze {
                 }
             }
             (self.bins[0], self.bins[hop]) = Default::default();
-            // The sizes are the plan's, and the outer bins are real.
-            _ = self.inverse.process_with_scratch(
-                &mut self.bins,
-                &mut self.samples,
-                &mut self.scratch,
-            );
+            self.fourier.inverse_into(&mut self.bins, &mut self.samples);
             let ((now, next), (early, late)) =
                 (output.split_at_mut(hop), self.samples.split_at(hop));
             let slice = early.iter().zip(late).enumerate();
@@ -202,8 +196,6 @@ impl Freeze {
     /// Adds what rings now to what is left of an earlier hold.
     fn catch(&mut self, past: &Delay, ago: usize) {
         let (Held { state, spectra, output }, size) = (&mut self.held, self.samples.len());
-        let power =
-            |bins: &[Complex32]| bins.iter().map(|bin| f64::from(bin.norm_sqr())).sum::<f64>();
         for (channel, (spectrum, output)) in spectra.iter_mut().zip(output).enumerate() {
             match state.phase {
                 Phase::Released(since) => self.release.apply(spectrum, since),
@@ -214,19 +206,13 @@ impl Freeze {
             }
             past.read_given(channel, ago + size, &mut self.samples);
             // The level is that of the last quarter, and the window leans towards it.
-            let recent = &self.samples[size - size / 4..];
-            let wanted =
-                recent.iter().map(|&x| f64::from(x).powi(2)).sum::<f64>() / (size / 4) as f64;
+            let wanted = energy(&self.samples[size - size / 4..]) / (size / 4) as f64;
             for (frame, sample) in self.samples.iter_mut().enumerate() {
                 let share = (frame as i32 as f32 + 0.5) / size as f32;
                 *sample *= quarter_sine((share / 0.875).min((1.0 - share) / 0.125)).powi(2);
             }
-            _ = self.forward.process_with_scratch(
-                &mut self.samples,
-                &mut self.bins,
-                &mut self.scratch,
-            );
-            let caught = 2.0 * power(&self.bins);
+            self.fourier.forward_into(&mut self.samples, &mut self.bins);
+            let caught = 2.0 * self.bins.iter().map(power).sum::<f64>();
             if caught.is_normal() && wanted.sqrt() > f64::from(FAINTEST) {
                 let gain = (wanted / caught).sqrt() as f32;
                 spectrum.iter_mut().zip(&self.bins).for_each(|(held, bin)| *held += bin * gain);

@@ -3,7 +3,6 @@
 //! The delay is fractional, by windowed-sinc interpolation, so a sine gains sidebands within a few
 //! cents and nothing else. The drift follows a frame counter, and so repeats after a reset.
 
-use std::f64::consts::PI;
 use std::sync::LazyLock;
 
 use overhall_convolution::vectorized;
@@ -12,6 +11,7 @@ use super::delay::Line;
 use super::fade::{Crossfade, Pacing, Ramp};
 use super::sample::{buffer, quarter_sine};
 use crate::bus::Bus;
+use crate::dsp::sinc;
 use crate::settings::{Setting, Settings};
 
 /// The frequency and the amplitude at 100 % of each sine: together up to 10 cents of pitch.
@@ -38,13 +38,9 @@ struct Taps([f32; TAPS]);
 static KERNELS: LazyLock<[Taps; PHASES + 1]> = LazyLock::new(|| std::array::from_fn(kernel));
 
 fn kernel(phase: usize) -> Taps {
-    const HALF: f64 = (TAPS / 2) as f64;
-    let taps: [f64; TAPS] = std::array::from_fn(|tap| {
-        let x = tap as f64 - HALF + phase as f64 / PHASES as f64;
-        // The "exponential of a semicircle" window, a close and simpler relative of Kaiser's.
-        let window = (9.5 * ((1.0 - (x / HALF).powi(2)).sqrt() - 1.0)).exp();
-        if x == 0.0 { 1.0 } else { window * (PI * x).sin() / (PI * x) }
-    });
+    // The "exponential of a semicircle" window, a close and simpler relative of Kaiser's.
+    let window = |place: f64| (9.5 * ((1.0 - place * place).sqrt() - 1.0)).exp();
+    let taps: [f64; TAPS] = sinc::row(1.0 - phase as f64 / PHASES as f64, window);
     let sum: f64 = taps.iter().sum();
     Taps(taps.map(|tap| (tap / sum) as f32))
 }

@@ -1,9 +1,6 @@
 //! How a steady sound dies away in a response, octave by octave: what Freeze does when it lets go.
 
-use std::f32::consts::PI;
-
-use overhall_transforms::{Complex32, Real};
-
+use crate::dsp::{Complex32, Fourier, power, window};
 use crate::shape::Shaped;
 
 const STEPS: usize = 32;
@@ -24,22 +21,17 @@ impl Release {
     /// Schroeder's backward integral, from one short window in each step. The direct sound lies
     /// before the first, as it should: it is no part of what is held.
     pub fn of(shaped: &Shaped) -> Self {
-        let fft = f32::forward(WINDOW_FRAMES);
-        let (mut samples, mut bins) = (fft.make_input_vec(), fft.make_output_vec());
-        let window: Vec<f32> = (0..WINDOW_FRAMES)
-            .map(|frame| (PI * frame as f32 / WINDOW_FRAMES as f32).sin().powi(2))
-            .collect();
+        let fourier = Fourier::<f32>::new(WINDOW_FRAMES);
+        let window: Vec<f32> = window::hann(WINDOW_FRAMES).map(|gain| gain as f32).collect();
         let mut energies = [[0.0_f64; STEPS + 1]; OCTAVES];
         for step in (0..STEPS).rev() {
             energies.iter_mut().for_each(|energy| energy[step] = energy[step + 1]);
             for path in shaped.paths.iter().filter(|path| path.output == 0).take(4) {
                 let taps = &path.taps[(2 * step + 1) * shaped.frames / (2 * STEPS)..];
-                samples.fill(0.0);
-                let windowed = taps.iter().zip(&window).map(|(tap, gain)| tap * gain);
-                samples.iter_mut().zip(windowed).for_each(|(sample, tap)| *sample = tap);
-                fft.process(&mut samples, &mut bins).expect("the buffers have the plan's sizes");
+                let mut bins =
+                    fourier.forward(taps.iter().zip(&window).map(|(tap, gain)| tap * gain));
                 for (energy, octave) in energies.iter_mut().zip(octaves(&mut bins)) {
-                    energy[step] += octave.iter().map(|bin| f64::from(bin.norm_sqr())).sum::<f64>();
+                    energy[step] += octave.iter().map(power).sum::<f64>();
                 }
             }
         }
