@@ -45,6 +45,12 @@ impl Gestures {
         self.unreported.store(true, SeqCst);
     }
 
+    /// Ends every gesture. False if there was none.
+    pub fn release(&self) -> bool {
+        let is_held = |it: &Parameter| self.parameters[it.index()].held.load(SeqCst);
+        Parameter::all().filter(is_held).map(|it| self.record(it, Gesture::End)).count() > 0
+    }
+
     /// Whether the user's value is newer than any that the host can send.
     pub fn is_ahead(&self, parameter: Parameter) -> bool {
         let Progress { held, changed, .. } = &self.parameters[parameter.index()];

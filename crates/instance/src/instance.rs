@@ -1,22 +1,24 @@
-//! The instance itself: its life cycle, and what its parts do together.
+//! The instance itself: its life cycle, its audio, and what a host or an editor asks of it.
 
-use std::io::{Read, Write};
+use std::any::Any;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::{Mutex, MutexGuard, OnceLock};
 
-use crate::{Reverb, Stream, Timing};
-use overhall_preset::{Framing, Parameter, Purpose, Received, Saving, State};
-use overhall_reverb::response::MAX_SECONDS;
-use overhall_reverb::settings::Setting;
+use overhall_preset::{Encoder, Parameter};
+use overhall_reverb::response::{MAX_SECONDS, Slots};
+use overhall_reverb::settings::Settings;
 use overhall_reverb::shape::Format;
-use overhall_reverb::{lock, try_lock};
+use overhall_reverb::{Controls, Sound, lock, try_lock};
 
 use crate::audio::AudioThread;
 use crate::buffers::Buffers;
+use crate::editing::{Background, Editing};
+use crate::following::Following;
 use crate::gestures::{Gesture, Gestures};
 use crate::ports::Ports;
 use crate::values::Values;
+use crate::{Audition, Peaks, Processor, Reverb, Status, Stream, Timing};
 
 /// Beyond this, the delay lines alone would not fit into memory.
 const MAX_RATE: f64 = 4e6;
@@ -34,6 +36,9 @@ const INACTIVE: Timing = Timing {
 pub enum Event {
     /// From 0 to 1.
     Position(Parameter, f32),
+    /// In the parameter's own unit.
+    Value(Parameter, f32),
+    /// A share of the travel, which moves what is heard and leaves the value.
     Modulation(Parameter, f32),
     Tempo(Option<f64>),
 }
@@ -41,7 +46,7 @@ pub enum Event {
 /// What the editor needs of the host, from any thread.
 #[derive(Clone, Copy)]
 pub enum HostRequest {
-    /// A call to [`Gestures::report`].
+    /// A call to [`Instance::report_gestures`].
     Gestures,
     /// A turn on the main thread.
     Idle,
@@ -49,29 +54,45 @@ pub enum HostRequest {
     Process,
 }
 
+/// The default is the built-in hall.
 #[derive(Default)]
 pub struct Instance {
-    pub values: Values,
-    pub gestures: Gestures,
-    /// The host has announced a bounce.
-    pub offline: AtomicBool,
-    /// The host has started processing, and not stopped it.
-    pub processing: AtomicBool,
-    /// The project must be marked as changed.
-    pub unsaved: AtomicBool,
-    /// For a format that has to ask for its turns.
-    pub ask_host: OnceLock<Box<dyn Fn(HostRequest) + Send + Sync>>,
+    pub(crate) values: Values,
+    pub(crate) gestures: Gestures,
+    pub(crate) editing: Mutex<Editing>,
+    /// Locked for the whole of a save.
+    pub(crate) encoder: Mutex<Encoder>,
+    pub(crate) unsaved: AtomicBool,
+    offline: AtomicBool,
+    processing: AtomicBool,
+    ask_host: OnceLock<Box<dyn Fn(HostRequest) + Send + Sync>>,
     /// What one window leaves for the next.
-    pub editor_memory: OnceLock<Box<dyn std::any::Any + Send + Sync>>,
+    editor_memory: Mutex<Option<Box<dyn Any + Send>>>,
     /// For the next activation.
     ports: Mutex<Ports>,
     /// No host activates and processes at once, so the audio thread never finds this taken. If it
     /// does, it goes without.
     audio: Mutex<Option<AudioThread>>,
-    saving: Mutex<Saving>,
 }
 
 impl Instance {
+    pub fn new(sound: Sound) -> Self {
+        let instance = Self::default();
+        let following = Following::of_project(&sound);
+        lock(&instance.editing).background =
+            Background { following, is_own: true, ..Background::default() };
+        Self { values: Values::new(Reverb::new(sound)), ..instance }
+    }
+
+    /// For a format that has to ask for its turns. Only the first call counts.
+    pub fn on_request(&self, ask_host: impl Fn(HostRequest) + Send + Sync + 'static) {
+        self.ask_host.get_or_init(|| Box::new(ask_host));
+    }
+
+    pub fn ask(&self, request: HostRequest) {
+        self.ask_host.get().inspect(|ask| ask(request));
+    }
+
     pub fn ports(&self) -> Ports {
         lock(&self.ports).clone()
     }
@@ -86,10 +107,29 @@ impl Instance {
         *audio = None;
         if (1.0..=MAX_RATE).contains(&rate) {
             let format = Format { rate, input: ports.input.bus(), output: ports.output.bus() };
-            let processor = self.values.reverb.activate(Stream::new(format, max_frames));
+            let processor = self.processor(Stream::new(format, max_frames));
             *audio = Some(AudioThread::new(processor, &ports, max_frames));
         }
         audio.is_some()
+    }
+
+    /// Activates for a client that runs the audio itself, until it drops the processor.
+    pub fn processor(&self, stream: Stream) -> Processor {
+        self.values.reverb.activate(stream)
+    }
+
+    /// The host has announced a bounce, or its end.
+    pub fn set_offline(&self, offline: bool) {
+        self.offline.store(offline, Relaxed);
+    }
+
+    /// The host starts or stops processing.
+    pub fn set_processing(&self, processing: bool) {
+        self.processing.store(processing, Relaxed);
+    }
+
+    pub fn is_processing(&self) -> bool {
+        self.processing.load(Relaxed)
     }
 
     pub fn deactivate(&self) {
@@ -136,7 +176,9 @@ impl Instance {
     #[inline]
     pub fn apply(&self, event: Event) {
         match event {
-            Event::Position(parameter, _) if self.gestures.is_ahead(parameter) => {}
+            Event::Position(it, _) | Event::Value(it, _) if self.gestures.is_ahead(it) => {}
+            Event::Value(_, value) if !value.is_finite() => {}
+            Event::Value(parameter, value) => self.values.set(parameter, value),
             Event::Position(parameter, position) => self.values.set_position(parameter, position),
             Event::Modulation(parameter, offset) => self.values.modulate(parameter, offset),
             Event::Tempo(tempo_bpm) => self.values.reverb.set_tempo(tempo_bpm),
@@ -147,59 +189,42 @@ impl Instance {
         self.values.reverb.timing().unwrap_or(INACTIVE)
     }
 
-    /// Says whether the state was taken.
-    pub fn restore(&self, stream: &mut impl Read, framing: Framing) -> bool {
-        let received = Received::read(stream, framing);
-        let mut saving = lock(&self.saving);
-        let Some(State { sound, bypass, revision, .. }) = saving.accept(received) else {
-            return false;
-        };
-        let (values, settings) = (&self.values, sound.settings);
-        values.reverb.load(sound);
-        for setting in Setting::ALL {
-            values.set(Parameter::Setting(setting), settings.get(setting));
+    /// A position that the host will also send with a block. Until then it is shown and saved, but
+    /// not heard.
+    pub fn promise(&self, parameter: Parameter, position: f32) {
+        if !self.gestures.is_ahead(parameter) {
+            self.values.promise(parameter, position);
         }
-        values.set(Parameter::Bypass, f32::from(bypass));
-        values.set(Parameter::Revision, revision as f32);
-        drop(saving);
-        // With nothing ringing, the very next sample must be the new sound. A host that has
-        // stopped processing may reset before that sample.
-        if self.timing().quiet || !self.processing.load(Relaxed) {
-            values.reverb.wait_until_prepared();
-        }
-        true
     }
 
-    /// Says whether all of it was written.
-    pub fn save(&self, stream: &mut impl Write, framing: Framing, purpose: Purpose) -> bool {
-        let (mut saving, values) = (lock(&self.saving), &self.values);
-        let mut sound = values.reverb.sound();
-        for setting in
-            Setting::ALL.into_iter().filter(|&it| values.is_modulated(Parameter::Setting(it)))
-        {
-            sound.settings.set(setting, values.get(Parameter::Setting(setting)));
-        }
-        let state = State {
-            sound,
-            bypass: values.get(Parameter::Bypass) != 0.0,
-            revision: values.get(Parameter::Revision) as i32,
-            editor_size: saving.editor_size,
-        };
-        saving.write(&state, purpose, framing, stream).is_ok()
+    /// In its own unit, without modulation.
+    pub fn value(&self, parameter: Parameter) -> f32 {
+        self.values.get(parameter)
+    }
+
+    /// The same, from 0 to 1.
+    pub fn position(&self, parameter: Parameter) -> f32 {
+        self.values.position(parameter)
+    }
+
+    /// Tells what the user has done since the last call. One thread at a time may call this.
+    #[inline]
+    pub fn report_gestures(&self, tell: impl FnMut(Parameter, Gesture)) {
+        self.gestures.report(tell);
+    }
+
+    pub fn gestures_are_over(&self) -> bool {
+        self.gestures.are_over()
+    }
+
+    /// Whether the project must be marked as changed, since the last call.
+    pub fn take_unsaved(&self) -> bool {
+        self.unsaved.swap(false, SeqCst)
     }
 
     #[inline]
     fn audio_thread(&self) -> Option<MutexGuard<'_, Option<AudioThread>>> {
         try_lock(&self.audio)
-    }
-
-    fn record(&self, parameter: Parameter, gesture: Gesture) {
-        self.gestures.record(parameter, gesture);
-        self.ask(HostRequest::Gestures);
-    }
-
-    fn ask(&self, request: HostRequest) {
-        self.ask_host.get().inspect(|ask| ask(request));
     }
 }
 
@@ -212,49 +237,83 @@ pub struct Outcome {
     pub may_sleep: bool,
 }
 
+/// What the editor and `live` ask.
 impl Instance {
-    pub fn reverb(&self) -> &Reverb {
-        &self.values.reverb
+    /// As it is saved: without modulation.
+    pub fn sound(&self) -> Sound {
+        self.values.sound()
     }
 
-    pub fn begin(&self, parameter: Parameter) {
-        self.record(parameter, Gesture::Begin);
+    pub fn slots(&self) -> Slots {
+        self.values.reverb.slots()
     }
 
-    pub fn changed(&self, parameter: Parameter) {
-        self.values.adopt(parameter);
-        self.record(parameter, Gesture::Change);
+    pub fn settings(&self) -> Settings {
+        self.values.settings()
     }
 
-    pub fn end(&self, parameter: Parameter) {
-        self.record(parameter, Gesture::End);
+    /// The settings without modulation, with bypass and the tempo.
+    pub fn controls(&self) -> Controls {
+        let bypass = self.value(Parameter::Bypass) != 0.0;
+        Controls { settings: self.settings(), bypass, ..self.heard() }
     }
 
-    pub fn mark_changed(&self) {
-        lock(&self.saving).choose(&self.values.reverb.slots());
-        self.values.set(Parameter::Revision, self.values.get(Parameter::Revision) + 1.0);
-        self.record(Parameter::Revision, Gesture::Change);
-        self.unsaved.store(true, SeqCst);
-        self.ask(HostRequest::Idle);
+    /// The same with the host's modulation.
+    pub fn heard(&self) -> Controls {
+        self.values.reverb.controls()
     }
 
-    pub fn notice(&self) -> Option<String> {
-        lock(&self.saving).notice()
+    /// That of the latest activation.
+    pub fn format(&self) -> Option<Format> {
+        self.values.reverb.format()
     }
 
-    pub fn editor_size(&self) -> Option<(u32, u32)> {
-        lock(&self.saving).editor_size
+    pub fn status(&self) -> Status {
+        self.values.reverb.status()
     }
 
-    pub fn keep_editor_size(&self, size: (u32, u32)) {
-        lock(&self.saving).editor_size = Some(size);
+    /// Returns when the latest change is ready for the next block, or has failed.
+    pub fn wait_until_prepared(&self) {
+        self.values.reverb.wait_until_prepared();
     }
 
-    pub fn wake(&self) {
+    /// While an editor watches, the meters run, and [`crate::shared_shape`] still has the taps
+    /// that were last prepared.
+    pub fn set_watched(&self, watched: bool) {
+        self.values.reverb.set_watched(watched);
+    }
+
+    /// The peaks since the previous call.
+    pub fn take_peaks(&self) -> Peaks {
+        self.values.reverb.take_peaks()
+    }
+
+    /// Adds a test sound to the input, within the next two blocks. A bounce never has it.
+    pub fn audition(&self, audition: Audition) {
+        self.values.reverb.audition(audition);
         self.ask(HostRequest::Process);
     }
 
-    pub fn request_idle(&self) {
-        self.ask(HostRequest::Idle);
+    /// Takes back an audition that has not begun. True unless a processor has taken it.
+    pub fn withdraw_audition(&self) -> bool {
+        self.values.reverb.withdraw_audition()
+    }
+
+    /// The window's width and height, in logical pixels at a zoom of 100 %.
+    pub fn editor_size(&self) -> Option<(u32, u32)> {
+        lock(&self.editing).editor_size
+    }
+
+    pub fn keep_editor_size(&self, size: (u32, u32)) {
+        lock(&self.editing).editor_size = Some(size);
+    }
+
+    /// What the last window left.
+    pub fn editor_memory<T: Any + Clone>(&self) -> Option<T> {
+        lock(&self.editor_memory).as_ref()?.downcast_ref().cloned()
+    }
+
+    pub fn keep_editor_memory(&self, memory: impl Any + Send) {
+        *lock(&self.editor_memory) = Some(Box::new(memory));
     }
 }

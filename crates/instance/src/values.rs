@@ -1,91 +1,98 @@
-//! The parameters' values. The reverb holds those that are heard; what a host adds is kept here.
+//! The parameters' values, as hosts address them. Each has its home in the reverb's store.
 
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::Reverb;
 use atomic_float::AtomicF32;
 use overhall_preset::{Parameter, REVISIONS};
+use overhall_reverb::Sound;
+use overhall_reverb::settings::{Setting, Settings};
 
-/// CLAP's modulation moves what is heard, and leaves the value that is saved.
-#[derive(Default)]
-struct Modulation {
-    /// As a share of the travel.
-    offset: AtomicF32,
-    /// It counts only while there is an offset.
-    unmodulated: AtomicF32,
-}
+use crate::Reverb;
 
-/// Only atomics, so the audio thread may use every method.
+/// Only atomics, so the audio thread may use every method but `sound`.
 pub struct Values {
     pub reverb: Reverb,
     revision: AtomicU32,
-    modulations: [Modulation; Parameter::COUNT],
+    /// Positions that the host has announced and no block has brought yet; NaN for none. They are
+    /// shown and saved, but not heard.
+    promises: [AtomicF32; Parameter::COUNT],
 }
 
 impl Default for Values {
     fn default() -> Self {
-        let modulations = std::array::from_fn(|_| Modulation::default());
-        Self { reverb: Reverb::default(), revision: AtomicU32::new(0), modulations }
+        Self::new(Reverb::default())
     }
 }
 
 impl Values {
+    pub fn new(reverb: Reverb) -> Self {
+        let promises = std::array::from_fn(|_| AtomicF32::new(f32::NAN));
+        Self { reverb, revision: AtomicU32::new(0), promises }
+    }
+
     /// In its own unit, without modulation.
     pub fn get(&self, parameter: Parameter) -> f32 {
-        let Modulation { offset, unmodulated } = &self.modulations[parameter.index()];
-        if offset.load(Relaxed) == 0.0 { self.heard(parameter) } else { unmodulated.load(Relaxed) }
+        let promised = self.promised(parameter).and_then(|it| self.change_at(parameter, it));
+        promised.unwrap_or_else(|| self.stored(parameter))
     }
 
     pub fn position(&self, parameter: Parameter) -> f32 {
-        parameter.position(self.get(parameter))
+        self.promised(parameter).unwrap_or_else(|| parameter.position(self.stored(parameter)))
+    }
+
+    pub fn settings(&self) -> Settings {
+        let with = |settings: Settings, it| settings.with(it, self.get(Parameter::Setting(it)));
+        Setting::ALL.into_iter().fold(self.reverb.settings(), with)
+    }
+
+    pub fn sound(&self) -> Sound {
+        Sound { slots: self.reverb.slots(), settings: self.settings() }
     }
 
     pub fn set(&self, parameter: Parameter, value: f32) {
-        let Modulation { offset, unmodulated } = &self.modulations[parameter.index()];
-        unmodulated.store(value, Relaxed);
-        let heard = match offset.load(Relaxed) {
-            0.0 => value,
-            offset => parameter.at_position(parameter.position(value) + offset),
-        };
         match parameter {
-            Parameter::Setting(setting) => self.reverb.set(setting, heard),
-            Parameter::Bypass => self.reverb.set_bypass(heard != 0.0),
-            Parameter::Revision => self.revision.store(heard as u32 % REVISIONS, Relaxed),
+            Parameter::Setting(setting) => self.reverb.set(setting, value),
+            Parameter::Bypass => self.reverb.set_bypass(value != 0.0),
+            Parameter::Revision => self.revision.store(value as u32 % REVISIONS, Relaxed),
+        }
+        self.forget_promise(parameter);
+    }
+
+    pub fn set_position(&self, parameter: Parameter, position: f32) {
+        match self.change_at(parameter, position) {
+            Some(value) => self.set(parameter, value),
+            None => self.forget_promise(parameter),
         }
     }
 
-    /// A host sends back what it was told, late and rounded. That changes nothing, so it neither
-    /// shapes the response again nor brings a preset's settings in before its response.
-    pub fn set_position(&self, parameter: Parameter, position: f32) {
-        let value = parameter.at_position(position);
-        let is_echo =
-            matches!(parameter, Parameter::Setting(it) if it.is_echo(value, self.get(parameter)));
-        if position.is_finite() && !is_echo {
-            self.set(parameter, value);
-        }
+    pub fn promise(&self, parameter: Parameter, position: f32) {
+        self.promises[parameter.index()].store(position.clamp(0.0, 1.0), Relaxed);
+    }
+
+    pub fn forget_promise(&self, parameter: Parameter) {
+        self.promise(parameter, f32::NAN);
     }
 
     pub fn modulate(&self, parameter: Parameter, offset: f32) {
         if offset.is_finite() {
-            let value = self.get(parameter);
-            self.modulations[parameter.index()].offset.store(offset, Relaxed);
-            self.set(parameter, value);
+            self.reverb.modulate(parameter, offset);
         }
     }
 
-    /// For a value that was written straight to the reverb: it becomes the unmodulated one.
-    pub fn adopt(&self, parameter: Parameter) {
-        if self.is_modulated(parameter) {
-            self.set(parameter, self.heard(parameter));
-        }
+    /// A host sends back what it was told, late and rounded. That is no change, so it neither
+    /// shapes the response again nor brings a preset's settings in before its response.
+    fn change_at(&self, parameter: Parameter, position: f32) -> Option<f32> {
+        let (value, stored) = (parameter.at_position(position), self.stored(parameter));
+        let is_echo = matches!(parameter, Parameter::Setting(it) if it.is_echo(value, stored));
+        (position.is_finite() && !is_echo).then_some(value)
     }
 
-    pub fn is_modulated(&self, parameter: Parameter) -> bool {
-        self.modulations[parameter.index()].offset.load(Relaxed) != 0.0
+    fn promised(&self, parameter: Parameter) -> Option<f32> {
+        Some(self.promises[parameter.index()].load(Relaxed)).filter(|position| !position.is_nan())
     }
 
-    fn heard(&self, parameter: Parameter) -> f32 {
+    fn stored(&self, parameter: Parameter) -> f32 {
         match parameter {
             Parameter::Setting(setting) => self.reverb.get(setting),
             Parameter::Bypass => f32::from(self.reverb.bypass()),

@@ -51,6 +51,12 @@ pub struct Fields<'a> {
     /// The words for what a sound keeps from earlier releases.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub legacy: String,
+    /// `true` while Mix, Wet and Output are locked.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub locked: Option<String>,
+    /// A refused state that is being kept, in base64.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub refused: Option<String>,
     pub responses: Cow<'a, str>,
     #[serde(borrow)]
     pub samples: Cow<'a, str>,

@@ -48,6 +48,8 @@ pub enum Error {
     File(PathBuf, Cause),
     #[error(transparent)]
     Write(#[from] overhall_audio_file::Error),
+    #[error(transparent)]
+    Space(#[from] LoadError),
 }
 
 #[derive(Debug, thiserror::Error)]

@@ -1,10 +1,15 @@
 //! Where a user's own files are kept.
 
 use std::env;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use etcetera::BaseStrategy;
 use etcetera::base_strategy::choose_native_strategy;
+
+/// Where the user's presets are, in [`user_folder`].
+pub fn preset_folder(user_folder: &Path) -> PathBuf {
+    user_folder.join("presets")
+}
 
 /// Where the preferences and the user's presets live.
 pub fn user_folder() -> PathBuf {

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use overhall_reverb::response::Slots;
 use overhall_reverb::settings::{Kind, Legacy, Setting, Settings};
 use overhall_reverb::{Sound, memory};
@@ -23,19 +24,29 @@ pub struct State {
     pub revision: i32,
     /// In logical pixels.
     pub editor_size: Option<(u32, u32)>,
+    pub is_locked: bool,
+    /// The JSON of a refused state that goes along.
+    pub refused: Option<Vec<u8>>,
 }
 
 /// What a state is saved for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Purpose {
     Project,
-    /// It may be shared, so it holds no path.
+    /// It may be shared, so it holds no path. Nor does it freeze.
     Preset,
 }
 
 impl From<Sound> for State {
     fn from(sound: Sound) -> Self {
-        Self { sound, bypass: false, revision: 0, editor_size: None }
+        Self {
+            sound,
+            bypass: false,
+            revision: 0,
+            editor_size: None,
+            is_locked: false,
+            refused: None,
+        }
     }
 }
 
@@ -72,7 +83,9 @@ impl State {
         let mut sound =
             Sound { slots: responses::decode(&fields.responses, &fields.samples)?, settings };
         migration::migrate(format, &words, &mut sound);
-        Ok(Self { sound, bypass, revision, editor_size })
+        let is_locked = fields.locked.is_some_and(|it| it == "true");
+        let refused = fields.refused.and_then(|text| BASE64_STANDARD.decode(text).ok());
+        Ok(Self { sound, bypass, revision, editor_size, is_locked, refused })
     }
 }
 
@@ -121,7 +134,11 @@ impl Json<'_> {
 }
 
 impl Encoder {
-    pub fn encode(&mut self, state: &State, purpose: Purpose) -> Result<Json<'_>, StateError> {
+    pub(crate) fn encode(
+        &mut self,
+        state: &State,
+        purpose: Purpose,
+    ) -> Result<Json<'_>, StateError> {
         let Sound { slots, settings } = &state.sound;
         self.0.take_if(|known| !known.slots.is(slots) || known.purpose != purpose);
         let encoded = match &mut self.0 {
@@ -133,7 +150,8 @@ impl Encoder {
             }
         };
         let values = Setting::ALL.map(|setting| {
-            let plain = settings.get(setting);
+            let is_left_out = setting == Setting::Freeze && purpose == Purpose::Preset;
+            let plain = if is_left_out { 0.0 } else { settings.get(setting) };
             let value = match setting.spec().kind {
                 Kind::Number { .. } => Value::F32(plain),
                 Kind::Choice(_) => Value::I32(plain as i32),
@@ -146,6 +164,8 @@ impl Encoder {
         let Legacy { warped_high_cut, dry_before_swell } = settings.legacy;
         let legacy = LEGACY_WORDS.into_iter().zip([warped_high_cut, dry_before_swell]);
         let legacy: Vec<_> = legacy.filter_map(|(word, is_kept)| is_kept.then_some(word)).collect();
+        // Its text, and that again in the JSON while that grows.
+        let _memory = memory::reserve(4 * state.refused.as_ref().map_or(0, Vec::len) as u64)?;
         let document = Document {
             version: env!("CARGO_PKG_VERSION").into(),
             params: values
@@ -158,6 +178,8 @@ impl Encoder {
                 editor_size: state.editor_size.map(|(width, height)| format!("[{width},{height}]")),
                 format: FORMAT.to_string(),
                 legacy: legacy.join(" "),
+                locked: state.is_locked.then(|| "true".to_owned()),
+                refused: state.refused.as_ref().map(|json| BASE64_STANDARD.encode(json)),
                 responses: encoded.responses.as_str().into(),
                 samples: "".into(),
             },

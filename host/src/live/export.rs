@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::Result;
 use overhall_audio_file::{Bits, Spec, Writer};
-use overhall_instance::Reverb;
+use overhall_instance::Instance;
 use overhall_reverb::bus::Bus;
 use overhall_reverb::shape;
 use overhall_reverb::{Controls, Pace, Prepared, Renderer};
@@ -16,12 +16,12 @@ const STEP_FRAMES: usize = 1 << 15;
 
 /// Once through and with its tail, at the file's own rate. Returns warnings.
 pub fn export(
-    reverb: &Reverb,
+    instance: &Instance,
     wiring: Option<&Wiring>,
     source: &Path,
     file: &Path,
 ) -> Result<Vec<String>> {
-    let (slots, controls) = (reverb.slots(), Controls { bypass: false, ..reverb.controls() });
+    let (slots, controls) = (instance.slots(), Controls { bypass: false, ..instance.heard() });
     let responses = slots.responses().filter_map(|response| response.path_hint.as_deref());
     output::refuse_overwriting([file], responses.map(Path::new).chain([source]))?;
     let (mut reader, rate) = input::open(source, &slots)?;

@@ -29,7 +29,7 @@ use std::sync::Arc;
 use anyhow::Result;
 use clap::parser::ValueSource;
 use clap::{ArgMatches, Command};
-use overhall_instance::Reverb;
+use overhall_instance::{Event, Instance};
 use overhall_reverb::Sound;
 use overhall_reverb::settings::{Setting, Settings};
 
@@ -115,8 +115,8 @@ pub fn run(args: Args) -> Result<()> {
     let mut notes = Vec::new();
     let mut memory = Memory::open(overhall_preset::user_folder(), &mut notes);
     let last = (!args.has_sound.0).then(|| memory.last_sound(&mut notes)).flatten();
-    let reverb = Reverb::new(last.unwrap_or(Sound { slots, settings: controls.settings }));
-    reverb.set_tempo(controls.tempo_bpm);
+    let instance = Instance::new(last.unwrap_or(Sound { slots, settings: controls.settings }));
+    instance.apply(Event::Tempo(controls.tempo_bpm));
 
     let has_window = !args.no_window;
     let has_flags =
@@ -124,7 +124,7 @@ pub fn run(args: Args) -> Result<()> {
     let (connects, is_wary) = (!args.no_connect, has_window && !has_flags);
     let options = Options { buses: args.buses, has_window, connects, is_wary };
     let choices = memory.settings().devices.clone().overridden(&args.devices);
-    let mut supervisor = Supervisor::new(reverb, choices, options, memory);
+    let mut supervisor = Supervisor::new(instance, choices, options, memory);
     let remote = Arc::clone(&supervisor.remote);
     notes.iter().for_each(|note| remote.warn(note));
     supervisor.set_source(args.source)?;

@@ -8,7 +8,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
-use overhall_instance::{Reverb, Stream};
+use overhall_instance::{Instance, Stream};
 use overhall_reverb::shape::Format;
 use overhall_reverb::{Sound, lock};
 
@@ -43,7 +43,7 @@ pub enum Request {
 
 /// The other threads' side of the supervisor.
 pub struct Remote {
-    pub reverb: Arc<Reverb>,
+    pub instance: Arc<Instance>,
     pub gauges: Arc<Gauges>,
     pub report: Mutex<Arc<Report>>,
     /// For the window to show. The terminal has had them.
@@ -98,10 +98,10 @@ pub struct Supervisor {
 }
 
 impl Supervisor {
-    pub fn new(reverb: Reverb, choices: Choices, options: Options, memory: Memory) -> Self {
+    pub fn new(instance: Instance, choices: Choices, options: Options, memory: Memory) -> Self {
         let (sender, requests) = mpsc::channel();
         let remote = Arc::new(Remote {
-            reverb: reverb.into(),
+            instance: instance.into(),
             gauges: Arc::default(),
             report: Mutex::default(),
             warnings: Mutex::default(),
@@ -129,7 +129,7 @@ impl Supervisor {
         if let Some(file) = file.as_ref().filter(|file| file.exists() && !file.is_file()) {
             bail!("{}: is not a file that can be looped", file.display());
         }
-        let open = |file: &PathBuf| Track::open(Some(file.clone()), &self.remote.reverb.slots());
+        let open = |file: &PathBuf| Track::open(Some(file.clone()), &self.remote.instance.slots());
         self.source_channels = file.as_ref().map(open).transpose()?.map(|track| track.channels());
         self.report.source = file;
         Ok(())
@@ -138,7 +138,7 @@ impl Supervisor {
     /// For a run without a window, where nobody could mend what is wrong at the start.
     pub fn open_or_fail(&mut self) -> Result<()> {
         self.open()?;
-        if let Some(error) = self.remote.reverb.status().error {
+        if let Some(error) = self.remote.instance.status().error {
             return Err(error.into());
         }
         self.tend();
@@ -147,7 +147,7 @@ impl Supervisor {
 
     /// Returns when it is asked to stop.
     pub fn run(mut self) {
-        let (mut round, mut sound) = (Instant::now(), self.remote.reverb.sound());
+        let (mut round, mut sound) = (Instant::now(), self.remote.instance.sound());
         if self.connection.is_none() {
             self.reopen();
         }
@@ -169,14 +169,14 @@ impl Supervisor {
                     self.reopen();
                 }
                 // Not while a knob is being turned.
-                let before = std::mem::replace(&mut sound, self.remote.reverb.sound());
+                let before = std::mem::replace(&mut sound, self.remote.instance.sound());
                 if memory::is_same(&before, &sound) {
                     self.keep_sound(&sound);
                 }
                 round = Instant::now();
             }
         };
-        self.keep_sound(&self.remote.reverb.sound());
+        self.keep_sound(&self.remote.instance.sound());
         let dropouts = self.remote.gauges.dropouts.load(Relaxed);
         self.connection = None;
         if dropouts > 0 {
@@ -228,7 +228,7 @@ impl Supervisor {
 
     fn wiring(&self) -> Result<Wiring> {
         let is_like_render = !self.options.has_window && self.report.system == JACK;
-        let (choices, sound) = (&self.report.choices, self.remote.reverb.sound());
+        let (choices, sound) = (&self.report.choices, self.remote.instance.sound());
         Wiring::new(choices, self.options.buses, self.source_channels, &sound, is_like_render)
     }
 
@@ -265,7 +265,7 @@ impl Supervisor {
 
     fn tend(&mut self) {
         let Some(connection) = &mut self.connection else { return };
-        let delay_frames = self.remote.reverb.timing().map_or(0, |timing| timing.latency_frames);
+        let delay_frames = self.remote.instance.timing().latency_frames;
         match connection.tend(delay_frames, &mut self.report.found) {
             Ok(condition) => {
                 let delay_s = delay_frames as f64 / f64::from(condition.rate);
@@ -339,7 +339,7 @@ fn activate(
 ) -> Result<SignalPath> {
     let mut ring = None;
     if source.is_some() {
-        let track = Track::open(source, &remote.reverb.slots())?;
+        let track = Track::open(source, &remote.instance.slots())?;
         anyhow::ensure!(track.channels() == format.inputs(), "the file has been changed");
         let (mut feed, consumer) = Feed::new(track, true, format.rate as u32, 0)?;
         feed.fill_ahead()?;
@@ -347,6 +347,6 @@ fn activate(
         thread::Builder::new().spawn(move || feed.run(|error| remote.warn(error)))?;
         ring = Some(consumer);
     }
-    let processor = remote.reverb.activate(Stream::new(format, buffer as usize));
+    let processor = remote.instance.processor(Stream::new(format, buffer as usize));
     Ok(SignalPath::new(processor, format, ring, Arc::clone(&remote.gauges)))
 }

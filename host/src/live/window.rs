@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 
 use anyhow::Result;
-use overhall_editor::{AudioSetting, AudioState, ExportError, LiveAudio, Standalone};
+use overhall_editor::{AudioSetting, AudioState, ExportError, LiveAudio, run_standalone};
 use overhall_reverb::lock;
 
 use super::supervisor::{Remote, Request, Supervisor};
@@ -22,7 +22,7 @@ pub fn run(supervisor: Supervisor) -> Result<()> {
     let remote = Arc::clone(&supervisor.remote);
     let audio = Arc::new(Audio { remote: Arc::clone(&remote), exporting: Mutex::default() });
     thread::Builder::new().name("overhall-devices".into()).spawn(|| supervisor.run())?;
-    let shown = Standalone::new(Arc::clone(&remote.reverb), audio.clone()).run();
+    let shown = run_standalone(&remote.instance, audio.clone());
     remote.stop();
     drop(lock(&audio.exporting));
     Ok(shown?)
@@ -71,7 +71,7 @@ impl LiveAudio for Audio {
     fn export(&self, source: &Path, file: &Path) -> Result<(), ExportError> {
         let _turn = lock(&self.exporting);
         let wiring = lock(&self.remote.report).wiring.clone();
-        match export::export(&self.remote.reverb, wiring.as_ref(), source, file) {
+        match export::export(&self.remote.instance, wiring.as_ref(), source, file) {
             Ok(warnings) => warnings.into_iter().for_each(|warning| self.remote.warn(warning)),
             Err(error) => return Err(format!("{error:#}").into()),
         }

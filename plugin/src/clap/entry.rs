@@ -76,14 +76,12 @@ fn make(host: &'static clap_host) -> Box<Plugin> {
     let (wrapper, instance) = nice::wrap(|| unsafe { Wrapper::<Overhall>::new(host) });
     let (wrapped, host) = (*wrapper.clap_plugin.borrow(), Arc::new(Host::new(host)));
     let asked = Arc::clone(&host);
-    instance.ask_host.get_or_init(|| {
-        Box::new(move |request| {
-            match request {
-                HostRequest::Gestures => call_host!(asked, params.request_flush()),
-                HostRequest::Idle => call_host!(asked, request_callback()),
-                HostRequest::Process => call_host!(asked, request_process()),
-            };
-        })
+    instance.on_request(move |request| {
+        match request {
+            HostRequest::Gestures => call_host!(asked, params.request_flush()),
+            HostRequest::Idle => call_host!(asked, request_callback()),
+            HostRequest::Process => call_host!(asked, request_process()),
+        };
     });
     Box::new(Plugin {
         exported: life_cycle::corrected(&wrapped),

@@ -48,7 +48,7 @@ pub unsafe fn incoming(list: *const clap_input_events) -> impl Iterator<Item = (
 
 /// What CLAP calls a parameter's value.
 pub fn value_of(instance: &Instance, parameter: Parameter) -> f64 {
-    let value = f64::from(instance.values.position(parameter)) * f64::from(parameter.steps());
+    let value = f64::from(instance.position(parameter)) * f64::from(parameter.steps());
     if parameter.steps() > 1.0 { value.round() } else { value }
 }
 
@@ -59,7 +59,7 @@ pub unsafe fn report_gestures(instance: &Instance, list: *const clap_output_even
     if list.is_null() {
         return;
     }
-    instance.gestures.report(|parameter, gesture| {
+    instance.report_gestures(|parameter, gesture| {
         let header = |size: usize, type_| clap_event_header {
             size: size as u32,
             time: 0,

@@ -51,8 +51,7 @@ pub fn close(this: &Plugin) {
 
 fn open(this: &Plugin) {
     close(this);
-    let window =
-        PluginWindow::new(this.instance.clone(), overhall_editor::Memory::of(&this.instance));
+    let window = PluginWindow::new(this.instance.clone());
     this.main_thread.window.replace(Some(Rc::new(window)));
     let mut timer = 0;
     if call_host!(this.host, timer.register_timer(IDLE_MS, &raw mut timer)) == Some(true) {

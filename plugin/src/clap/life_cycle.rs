@@ -2,7 +2,7 @@
 
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr::{from_ref, null};
-use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::atomic::Ordering::Relaxed;
 
 use clap_sys::audio_buffer::clap_audio_buffer;
 use clap_sys::ext::ambisonic::{CLAP_EXT_AMBISONIC, CLAP_EXT_AMBISONIC_COMPAT};
@@ -90,12 +90,12 @@ entry_points! {
     }
 
     fn start_processing(this) -> bool = false => {
-        this.instance.processing.store(true, Relaxed);
+        this.instance.set_processing(true);
         true
     }
 
     fn stop_processing(this) {
-        this.instance.processing.store(false, Relaxed);
+        this.instance.set_processing(false);
     }
 
     fn reset(this) {
@@ -111,7 +111,7 @@ entry_points! {
     }
 
     fn on_main_thread(this) {
-        if this.instance.unsaved.swap(false, SeqCst) {
+        if this.instance.take_unsaved() {
             call_host!(this.host, state.mark_dirty());
             // A sleeping plugin would not notice that its tail or its latency has changed.
             call_host!(this.host, request_process());
@@ -132,7 +132,7 @@ entry_points! {
     }
 
     fn set_mode(this, mode: clap_plugin_render_mode) -> bool = false => {
-        this.instance.offline.store(mode == CLAP_RENDER_OFFLINE, Relaxed);
+        this.instance.set_offline(mode == CLAP_RENDER_OFFLINE);
         true
     }
 }

@@ -1,7 +1,7 @@
 //! The object that a VST3 host holds: component, processor and controller in one.
 
 use std::ptr::null_mut;
-use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Arc, Mutex};
 
 use nice_plug::wrapper::vst3::Wrapper;
@@ -102,7 +102,6 @@ impl Component {
     fn restore(&self, stream: ComRef<IBStream>) -> bool {
         let is_taken = self.instance().restore(&mut Stream(stream), Framing::Bare);
         if is_taken {
-            Parameter::all().for_each(|parameter| self.notifier.promises.forget(parameter));
             self.notifier.values_changed.store(true, SeqCst);
         }
         is_taken
@@ -203,7 +202,7 @@ impl IAudioProcessorTrait for Component {
                 return kResultFalse;
             }
             let is_offline = asked.processMode == ProcessModes_::kOffline as int32;
-            self.instance().offline.store(is_offline, Relaxed);
+            self.instance().set_offline(is_offline);
             self.wrapper.setupProcessing(setup)
         }
 
@@ -212,7 +211,7 @@ impl IAudioProcessorTrait for Component {
             if on != 0 {
                 self.instance().reset();
             }
-            self.instance().processing.store(on != 0, Relaxed);
+            self.instance().set_processing(on != 0);
             self.notifier.set_playing(false);
             kResultOk
         }
@@ -245,17 +244,15 @@ impl IEditControllerTrait for Component {
 
         fn getParamNormalized(self, id: ParamID) -> ParamValue = 0.0 => {
             let Some(parameter) = Parameter::with_number(id) else { return 0.0 };
-            let promised = self.notifier.promises.get(parameter);
-            promised.unwrap_or_else(|| self.instance().values.position(parameter)).into()
+            self.instance().position(parameter).into()
         }
 
         fn setParamNormalized(self, id: ParamID, position: ParamValue) -> tresult = FAILED => {
             let Some(parameter) = Parameter::with_number(id) else { return kInvalidArgument };
             // While audio runs, the same value also comes with a block, on its own frame.
-            if self.instance().processing.load(Relaxed) {
-                self.notifier.promises.make(parameter, position as f32);
+            if self.instance().is_processing() {
+                self.instance().promise(parameter, position as f32);
             } else {
-                self.notifier.promises.forget(parameter);
                 self.instance().apply(Event::Position(parameter, position as f32));
             }
             kResultOk

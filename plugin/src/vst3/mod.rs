@@ -13,7 +13,6 @@ mod factory;
 mod methods;
 mod notifier;
 mod process;
-mod promises;
 mod stream;
 mod timer;
 mod view;

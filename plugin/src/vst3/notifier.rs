@@ -14,8 +14,6 @@ use vst3::Steinberg::Vst::{
     IComponentHandler, IComponentHandler2, IComponentHandler2Trait, IComponentHandlerTrait,
 };
 
-use super::promises::Promises;
-
 const NEVER_ASKED: usize = usize::MAX;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -28,7 +26,6 @@ pub enum Caller {
 
 pub struct Notifier {
     pub instance: Arc<Instance>,
-    pub promises: Promises,
     playing: AtomicBool,
     pub active: AtomicBool,
     /// A state has been loaded. Not every host reads the new values by itself.
@@ -46,7 +43,6 @@ impl Notifier {
     pub fn new(instance: Arc<Instance>) -> Self {
         Self {
             instance,
-            promises: Promises::default(),
             playing: AtomicBool::new(false),
             active: AtomicBool::new(false),
             values_changed: AtomicBool::new(false),
@@ -83,16 +79,15 @@ impl Notifier {
         let instance = &self.instance;
         // SAFETY: the handler is the host's, and these calls take only numbers.
         unsafe {
-            instance.gestures.report(|parameter, gesture| {
-                let (id, position) = (parameter.number(), instance.values.position(parameter));
-                self.promises.forget(parameter);
+            instance.report_gestures(|parameter, gesture| {
+                let (id, position) = (parameter.number(), instance.position(parameter));
                 match gesture {
                     Gesture::Begin => handler.beginEdit(id),
                     Gesture::Change => handler.performEdit(id, position.into()),
                     Gesture::End => handler.endEdit(id),
                 };
             });
-            if instance.unsaved.swap(false, SeqCst) {
+            if instance.take_unsaved() {
                 handler.cast::<IComponentHandler2>().map(|handler| handler.setDirty(1));
             }
             if caller == Caller::MainThread && self.values_changed.swap(false, SeqCst) {
@@ -109,7 +104,7 @@ impl Notifier {
     fn take_change_of_timing(&self, caller: Caller) -> bool {
         let timing = self.instance.timing();
         let is_at_rest =
-            timing.quiet && !self.playing.load(Relaxed) && self.instance.gestures.are_over();
+            timing.quiet && !self.playing.load(Relaxed) && self.instance.gestures_are_over();
         let has_new_tail = ![NEVER_ASKED, timing.tail_frames].contains(&self.tail.load(Relaxed));
         let is_due = timing.latency_frames != self.latency.load(Relaxed)
             || has_new_tail && is_at_rest && caller == Caller::MainThread;

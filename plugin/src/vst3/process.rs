@@ -8,7 +8,6 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::{int32, kResultOk};
 
 use super::notifier::Notifier;
-use super::promises::Promises;
 
 /// Says whether the block was processed, or had no audio to process.
 ///
@@ -37,7 +36,7 @@ pub unsafe fn run(notifier: &Notifier, block: &ProcessData) -> bool {
         let is_offline = block.processMode == ProcessModes_::kOffline as int32;
         let outcome = match ComRef::from_raw(block.inputParameterChanges) {
             Some(changes) if changes.getParameterCount() > 0 => {
-                instance.process(&buffers, points_in_order(changes, &notifier.promises), is_offline)
+                instance.process(&buffers, points_in_order(changes), is_offline)
             }
             _ => instance.process(&buffers, std::iter::empty(), is_offline),
         };
@@ -75,15 +74,11 @@ impl Cursor<'_> {
 }
 
 /// Merges the parameters' lists, however long they are, without any memory of its own.
-fn points_in_order(
-    changes: ComRef<'_, IParameterChanges>,
-    promises: &Promises,
-) -> impl Iterator<Item = (usize, Event)> {
+fn points_in_order(changes: ComRef<'_, IParameterChanges>) -> impl Iterator<Item = (usize, Event)> {
     // SAFETY: the queues are the host's, and last as long as their list.
     let mut queues = (0..unsafe { changes.getParameterCount() }).filter_map(|index| unsafe {
         let queue = ComRef::from_raw(changes.getParameterData(index))?;
         let parameter = Parameter::with_number(queue.getParameterId())?;
-        promises.forget(parameter);
         let mut cursor = Cursor { queue, parameter, indices: 0..queue.getPointCount(), next: None };
         cursor.advance();
         Some(cursor)

@@ -67,7 +67,7 @@ impl View {
             context,
             frame: Rc::default(),
             timer: RefCell::default(),
-            window: PluginWindow::new(instance.clone(), overhall_editor::Memory::of(instance)),
+            window: PluginWindow::new(instance.clone()),
         });
         view.this.set(view.to_com_ptr::<IPlugView>().map_or(null_mut(), ComPtr::into_raw));
         view.this.get()

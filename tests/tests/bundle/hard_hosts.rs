@@ -90,11 +90,7 @@ fn ten_thousand_steps_in_random_order_leave_it_unharmed() {
         let mut storm = Storm { rng, states: &states, parameters, audio: None, offline: false };
         plugin.while_saving(
             |saved| {
-                let is_refused_cut = states.iter().any(|state| state.starts_with(saved));
-                assert!(
-                    is_refused_cut || known.contains(&samples(saved)),
-                    "a torn state was saved"
-                );
+                assert!(known.contains(&samples(saved)), "a torn state was saved");
             },
             |plugin| (0..10_000).for_each(|_| storm.step(plugin)),
         );

@@ -41,7 +41,7 @@ fn a_state_loaded_between_a_stop_and_a_reset_is_heard_from_the_first_sample() {
 }
 
 #[test]
-fn the_host_is_told_of_a_refusal_and_gets_that_state_back() {
+fn the_host_is_told_of_a_refusal_and_gets_the_users_sound_back() {
     let response = decaying_noise(5, 2, 3000);
     let (current, other) = (preset(&response, BARE), preset(&decaying_noise(6, 2, 900), ""));
     let future = edited(&other, |state| state["fields"]["format"] = "99".into());
@@ -53,7 +53,7 @@ fn the_host_is_told_of_a_refusal_and_gets_that_state_back() {
             assert!(!plugin.restore(refused));
             let mut audio = plugin.activate(RATE.into());
             assert!(convolution_error_db(&audio.play(&input), &input, &response) < -120.0);
-            assert!(plugin.save() == *refused, "it was not saved back");
+            assert!(plugin.save() == current, "the response was lost");
             plugin.deactivate(audio);
         }
         assert!(plugin.restore(&other));

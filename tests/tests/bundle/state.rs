@@ -146,22 +146,26 @@ fn cut_spliced_and_future_state_is_refused_whole_and_the_sound_goes_on() {
 }
 
 #[test]
-fn a_refused_state_is_saved_unchanged_until_another_is_loaded() {
+fn a_refused_state_is_kept_only_while_the_instance_has_nothing_of_the_users() {
     let good = preset(&decaying_noise(17, 2, 300), BARE);
     let future = edited(&good, |state| state["fields"]["format"] = "99".into());
+    let new = Plugin::new(&clap::load(&paths::clap())).save();
     in_both_formats(|_, instance| {
-        let mut plugin = instance(&good);
         for refused in [&future[..], &good[..good.len() / 2]] {
-            assert!(!plugin.restore(refused));
-            let mut audio = plugin.activate(RATE.into());
-            audio.process(&noise(18, 2, 100), || 64, &[plugin.change(0, "Mix", "10")]);
-            plugin.deactivate(audio);
-            assert!(plugin.save() == refused);
-        }
-        assert!(plugin.restore(&good) && plugin.save() == good);
-        // Neither of these can hold a response, so the one that is playing is worth more.
-        for worthless in [&b""[..], b"the state of some other plugin"] {
-            assert!(!plugin.restore(worthless) && plugin.save() == good);
+            for (before, is_kept) in [(&new, true), (&good, false)] {
+                let mut plugin = instance(before);
+                assert!(!plugin.restore(refused));
+                assert!(plugin.save() == if is_kept { refused } else { before });
+
+                let mut audio = plugin.activate(RATE.into());
+                audio.process(&noise(18, 2, 100), || 64, &[plugin.change(0, "Mix", "10")]);
+                plugin.deactivate(audio);
+                let saved = json(&plugin.save());
+                assert_eq!(saved["params"]["mix"]["f32"], 10.0);
+                assert_eq!(saved["fields"]["samples"], json(before)["fields"]["samples"]);
+                assert_eq!(saved["fields"]["refused"].is_string(), is_kept);
+                assert!(plugin.restore(&good) && plugin.save() == good);
+            }
         }
     });
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::saver::FileKind;
+use super::save::saver::FileKind;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum FilePurpose {

@@ -1,10 +1,10 @@
-//! What reaches the model from outside: from the reverb, the job queues and the file dialog.
+//! What reaches the model from outside: from the instance, the job queues and the file dialog.
 
 use std::path::PathBuf;
 
 use super::file_request::FilePurpose;
 use super::notices::Fault;
-use super::picture::{DetailKind, Subject};
+use super::plots::picture::{DetailKind, Subject};
 use super::selection::Plot;
 use super::state::Model;
 
@@ -18,7 +18,7 @@ impl Model {
         changed |= self.edits.poll() | self.levels.poll() | self.browser.poll(&mut self.notices);
         changed |= self.acoustics.poll(self.response().cloned(), self.rate());
 
-        let (status, format) = (self.host.reverb().status(), self.format());
+        let (status, format) = (self.instance.status(), self.format());
         self.is_preparing = status.busy;
         let detail = match self.selection.plot {
             Plot::Envelope if self.selection.shows_frames => DetailKind::Frames,
@@ -31,9 +31,10 @@ impl Model {
         changed |= self.auditioner.poll(&mut self.notices);
         changed |= self.live.as_mut().is_some_and(|live| live.poll(&mut self.notices));
         // A response that the reverb cannot prepare mostly cannot be drawn either.
+        let trouble = self.live.as_ref().and_then(|live| live.state.trouble.clone());
         let of_response = status.error.map(|error| error.to_string());
         let of_response = of_response.or_else(|| Some(self.pictures.error()?.to_string()));
-        changed |= self.notices.set_fault(Fault::Host, self.host.notice());
+        changed |= self.notices.set_fault(Fault::Host, trouble.or(self.instance.refusal()));
         changed |= self.notices.set_fault(Fault::Response, of_response);
         changed | self.notices.poll() | (was_busy != self.is_busy())
     }

@@ -33,8 +33,9 @@ pub struct Preferences {
     pub folder: Option<String>,
     /// Absolute paths, and the names of built-in spaces.
     pub favourites: Vec<String>,
-    /// The size of `live`'s window. A plugin's is in its project.
+    /// The size of `live`'s window, and its lock. A plugin's are in its project.
     pub live_size: Option<(u32, u32)>,
+    pub live_is_locked: bool,
     pub zoom: Zoom,
 }
 

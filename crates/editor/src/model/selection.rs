@@ -1,37 +1,9 @@
 //! What the user has picked out in the editor, apart from the sound.
 
-use std::sync::{Arc, Mutex};
-
-use overhall_instance::Audition;
-use overhall_reverb::response::{Response, Slots};
+use overhall_instance::{Audition, Slot};
 use overhall_reverb::shape::Advice;
-use overhall_reverb::{Sound, lock};
 
-use super::presets::ChosenPreset;
-use super::provenance::Provenance;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Slot {
-    #[default]
-    A,
-    B,
-}
-
-impl Slot {
-    pub fn of(self, slots: &Slots) -> Option<&Arc<Response>> {
-        match self {
-            Self::A => Some(&slots.a),
-            Self::B => slots.b.as_ref(),
-        }
-    }
-
-    pub fn fill(self, slots: &mut Slots, response: Arc<Response>) {
-        match self {
-            Self::A => slots.a = response,
-            Self::B => slots.b = Some(response),
-        }
-    }
-}
+use super::sound::provenance::{Followed, Provenance};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Plot {
@@ -50,24 +22,11 @@ pub enum Page {
     Room,
     Pair,
     Equaliser,
+    Effects,
     Speakers,
 }
 
-/// Which of the two sounds that can be compared is heard.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Side {
-    #[default]
-    First,
-    Second,
-}
-
-/// The sound that is not heard.
-#[derive(Clone)]
-pub struct Waiting {
-    pub sound: Sound,
-    pub preset: Option<ChosenPreset>,
-}
-
+/// One window leaves it with the instance, for the next.
 #[derive(Clone, Default)]
 pub struct Selection {
     pub plot: Plot,
@@ -76,36 +35,13 @@ pub struct Selection {
     pub page: Page,
     /// The slot that the browser loads into.
     pub slot: Slot,
-    pub preset: Option<ChosenPreset>,
-    /// A preset leaves Mix, Wet and Output as they are.
-    pub is_locked: bool,
-    pub side: Side,
-    pub waiting: Option<Waiting>,
     pub audition: Audition,
     /// The advice that the user wants no more of.
     pub dismissed: Vec<Advice>,
+    /// Until the user dismisses it.
+    pub followed: Option<Followed>,
     /// Of slot A, and of slot B.
     pub(super) provenances: [Provenance; 2],
     /// The latest answers about a raw file.
     pub(super) raw_options: overhall_audio_file::Options,
-}
-
-/// What a window leaves for the next one: the lit slot, the plot, the preset's name, the lock and
-/// the sound to compare with. A plugin keeps one for each instance; a clone shares it.
-#[derive(Clone, Default)]
-pub struct Memory(Arc<Mutex<Selection>>);
-
-impl Memory {
-    pub fn of(instance: &overhall_instance::Instance) -> Self {
-        let kept = instance.editor_memory.get_or_init(|| Box::new(Self::default()));
-        kept.downcast_ref().cloned().unwrap_or_default()
-    }
-
-    pub(crate) fn recall(&self) -> Selection {
-        lock(&self.0).clone()
-    }
-
-    pub(crate) fn keep(&self, selection: Selection) {
-        *lock(&self.0) = selection;
-    }
 }

@@ -4,29 +4,30 @@ use std::path::Path;
 use std::sync::Arc;
 
 use overhall_impulses::recorded::Recording;
+use overhall_instance::{Instance, Slot};
 use overhall_library::Library;
+use overhall_preset::preset_folder;
 use overhall_reverb::response::{Response, Slots};
 use overhall_reverb::shape::Format;
 
-use super::acoustics::Acoustics;
-use super::auditioner::Auditioner;
-use super::browser::Browser;
-use super::describe_dialog::DescribeDialog;
-use super::edits::Edits;
+use super::browse::browser::Browser;
+use super::browse::installer::Installer;
+use super::browse::origin::Origin;
 use super::file_request::{FilePurpose, FileRequest};
-use super::installer::Installer;
-use super::levels::Levels;
 use super::live::Live;
-use super::loader::Loader;
-use super::loudness::LoudnessGuard;
 use super::notices::Notices;
-use super::origin::Origin;
-use super::pictures::{Pictures, USUAL_FORMAT};
+use super::plots::acoustics::Acoustics;
+use super::plots::levels::Levels;
+use super::plots::pictures::{Pictures, USUAL_FORMAT};
 use super::preferences::Preferences;
-use super::presets::PresetId;
-use super::saver::{SaveDialog, Saver};
-use super::selection::{Selection, Slot};
-use crate::host::EditorHost;
+use super::save::saver::{SaveDialog, Saver};
+use super::selection::Selection;
+use super::sound::auditioner::Auditioner;
+use super::sound::describe_dialog::DescribeDialog;
+use super::sound::edits::Edits;
+use super::sound::loader::Loader;
+use super::sound::loudness::LoudnessGuard;
+use crate::live_audio::LiveAudio;
 
 /// The step that a change of response has reached.
 pub enum Activity<'a> {
@@ -43,6 +44,7 @@ pub(super) struct Awaited {
 }
 
 pub struct Model {
+    pub instance: Arc<Instance>,
     pub edits: Edits,
     pub slots: Slots,
     pub selection: Selection,
@@ -61,7 +63,6 @@ pub struct Model {
     pub live: Option<Live>,
     /// For the window to take.
     pub file_request: Option<FileRequest>,
-    pub(super) host: Arc<dyn EditorHost>,
     pub(super) loader: Loader,
     pub(super) awaited: Option<Awaited>,
     pub(super) is_preparing: bool,
@@ -70,14 +71,15 @@ pub struct Model {
 impl Model {
     /// `user_folder` holds the preferences and the user's presets.
     pub fn new(
-        host: Arc<dyn EditorHost>,
+        instance: Arc<Instance>,
+        audio: Option<Arc<dyn LiveAudio>>,
         user_folder: &Path,
         library: Library,
         selection: Selection,
     ) -> Self {
         let mut model = Self {
-            edits: Edits::new(Arc::clone(&host)),
-            slots: host.reverb().slots(),
+            edits: Edits::new(Arc::clone(&instance)),
+            slots: instance.slots(),
             selection,
             browser: Browser::new(Preferences::file(user_folder)),
             installer: Installer::new(library),
@@ -85,14 +87,14 @@ impl Model {
             describe_dialog: None,
             pictures: Pictures::default(),
             acoustics: Acoustics::default(),
-            levels: Levels::new(Arc::clone(&host)),
-            auditioner: Auditioner::new(Arc::clone(&host)),
+            levels: Levels::new(Arc::clone(&instance)),
+            auditioner: Auditioner::new(Arc::clone(&instance)),
             notices: Notices::default(),
-            saver: Saver::new(user_folder.join("presets")),
+            saver: Saver::new(preset_folder(user_folder)),
             save_dialog: None,
-            live: host.live_audio().map(Live::new),
+            live: audio.map(Live::new),
             file_request: None,
-            host,
+            instance,
             loader: Loader::default(),
             awaited: None,
             is_preparing: false,
@@ -127,20 +129,11 @@ impl Model {
     }
 
     pub fn format(&self) -> Format {
-        self.host.reverb().format().unwrap_or(USUAL_FORMAT)
+        self.instance.format().unwrap_or(USUAL_FORMAT)
     }
 
     pub fn rate(&self) -> f64 {
         self.format().rate
-    }
-
-    /// The preset that the sound is, or else the one that it came from; and whether it has been
-    /// changed since.
-    pub fn preset(&self) -> Option<(PresetId, bool)> {
-        let (settings, chosen) = (self.edits.settings(), self.selection.preset.as_ref());
-        let exact = chosen.filter(|it| it.is(settings, &self.slots)).map(|it| it.id.clone());
-        let exact = exact.or_else(|| PresetId::of_factory(settings, &self.slots));
-        exact.map(|id| (id, false)).or(chosen.map(|it| (it.id.clone(), true)))
     }
 
     pub fn choose_slot(&mut self, slot: Slot) {
@@ -157,9 +150,9 @@ impl Model {
         self.file_request = Some(FileRequest { purpose, folder: folder.to_owned(), name });
     }
 
-    /// True if the reverb's slots have changed.
+    /// True if the instance's slots have changed.
     pub(super) fn follow_slots(&mut self) -> bool {
-        let slots = self.host.reverb().slots();
+        let slots = self.instance.slots();
         let changed = !slots.is(&self.slots);
         if changed {
             self.slots = slots;

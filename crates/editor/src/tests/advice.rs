@@ -30,7 +30,7 @@ fn one_click_mends_a_hole_and_another_sets_a_cabinets_mix() {
     rig.open_path(&rig.wav("two.wav", &[click_at(52, -1.0)]));
     assert!(rig.shows("A and B cancel"));
     rig.click("Align them");
-    assert_eq!(rig.host.reverb.settings().phase(), Phase::Aligned);
+    assert_eq!(rig.host.instance.settings().phase(), Phase::Aligned);
     assert!(!rig.shows("A and B cancel") && rig.shows("A + B page, changed"));
     rig.click("Set Mix to 100 %");
     assert_eq!((rig.get(Setting::Mix), rig.model().advice()), (100.0, None));

@@ -8,13 +8,13 @@ use overhall_reverb::settings::Setting;
 use overhall_reverb::shape::Format;
 
 use super::rig::{Rig, click_at, decay};
-use crate::model::levels::Level;
+use crate::model::plots::levels::Level;
 use crate::view::layout::SMALLEST;
 
 impl Rig {
     pub fn activate_on(&mut self, input: Bus, output: Bus) -> Processor {
         let format = Format { rate: 48_000.0, input, output };
-        let processor = self.host.reverb.activate(Stream::new(format, 512));
+        let processor = self.host.instance.processor(Stream::new(format, 512));
         self.settle();
         processor
     }
@@ -28,7 +28,7 @@ impl Rig {
 #[test]
 fn each_channel_has_a_meter_with_its_speakers_name() {
     let mut rig = Rig::new();
-    rig.host.reverb.set(Setting::Mix, 0.0);
+    rig.host.automate(Setting::Mix, 0.0);
     let mut processor = rig.activate_on(Bus::Surround714, Bus::Surround714);
     let mut audio = [[0.0]; 12];
     audio[11] = [1.5];

@@ -10,7 +10,7 @@ use super::rig::{Rig, click_at, decay};
 
 impl Rig {
     fn reading(&self) -> Reading {
-        self.slots().a.read(self.host.reverb.settings().layout()).0
+        self.slots().a.read(self.host.instance.settings().layout()).0
     }
 
     pub fn take_for(&mut self, item: &str) {
@@ -37,7 +37,7 @@ fn a_choice_stays_with_its_slot_and_needs_no_file() {
     let mut rig = Rig::new();
     let path = rig.wav("four.wav", &clicks(4));
     rig.open_path(&path);
-    rig.host.reverb.set(Setting::Layout, Layout::Parallel as u8 as f32);
+    rig.host.automate(Setting::Layout, Layout::Parallel as u8 as f32);
     rig.settle();
     rig.take_for("B-format (AmbiX)");
     assert_eq!(rig.reading(), Reading::Ambix);

@@ -124,7 +124,7 @@ fn menus_and_bypass_reach_the_host() {
     assert_eq!(rig.calls(), whole_gesture(Parameter::Setting(Setting::Normalize), 2.0));
     rig.click("Bypass");
     assert_eq!(rig.calls(), whole_gesture(Parameter::Bypass, 1.0));
-    assert!(rig.host.reverb.controls().bypass);
+    assert!(rig.host.instance.controls().bypass);
 }
 
 #[test]

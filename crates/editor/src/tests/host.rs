@@ -1,12 +1,10 @@
 //! A host as awkward as a real one: it applies each parameter only after its next block.
 
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, Weak};
 
-use overhall_instance::Reverb;
-use overhall_preset::Parameter;
-
-use crate::host::EditorHost;
+use overhall_instance::{Event, Gesture, Instance};
+use overhall_preset::{Framing, Parameter, Purpose, State};
+use overhall_reverb::settings::Setting;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Call {
@@ -17,74 +15,59 @@ pub enum Call {
 }
 
 pub struct Host {
-    pub reverb: Reverb,
+    pub instance: Arc<Instance>,
     pub calls: Mutex<Vec<Call>>,
-    /// A refused state, which is kept until the user picks another sound.
-    pub notice: Mutex<Option<String>>,
-    /// How many of the next calls to `notice` panic.
-    pub faults: AtomicUsize,
-    late: Mutex<Vec<(Parameter, f32)>>,
+    late: Mutex<Vec<Event>>,
 }
 
 impl Host {
-    pub fn new(reverb: Reverb) -> Self {
-        let (calls, notice, faults, late) = Default::default();
-        Self { reverb, calls, notice, faults, late }
+    pub fn new(instance: Instance) -> Arc<Self> {
+        Arc::new_cyclic(|host: &Weak<Self>| {
+            let host = Weak::clone(host);
+            instance.on_request(move |_| drop(host.upgrade().inspect(|host| host.listen())));
+            Self { instance: instance.into(), calls: Mutex::default(), late: Mutex::default() }
+        })
     }
 
     /// Writes back the values that the editor has announced since the last time.
     pub fn apply_parameters(&self) {
-        for (parameter, value) in self.late.lock().unwrap().drain(..) {
-            match parameter {
-                Parameter::Setting(setting) => self.reverb.set(setting, value),
-                Parameter::Bypass => self.reverb.set_bypass(value != 0.0),
-                Parameter::Revision => {}
+        self.late.lock().unwrap().drain(..).for_each(|event| self.instance.apply(event));
+    }
+
+    pub fn automate(&self, setting: Setting, value: f32) {
+        self.instance.apply(Event::Value(Parameter::Setting(setting), value));
+    }
+
+    pub fn save(&self) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        assert!(self.instance.save(&mut bytes, Framing::Bare, Purpose::Project));
+        bytes
+    }
+
+    pub fn restore(&self, mut bytes: &[u8]) -> bool {
+        self.instance.restore(&mut bytes, Framing::Bare)
+    }
+
+    /// As its own undo does.
+    pub fn restore_sound(&self, sound: overhall_reverb::Sound) {
+        let (mut bytes, state) = (Vec::new(), State::from(sound));
+        let mut encoder = overhall_preset::Encoder::default();
+        encoder.write(state, None, Purpose::Project, Framing::Bare, &mut bytes).unwrap();
+        assert!(self.restore(&bytes));
+    }
+
+    fn listen(&self) {
+        let (instance, mut calls) = (&self.instance, self.calls.lock().unwrap());
+        calls.extend(instance.take_unsaved().then_some(Call::MarkChanged));
+        instance.report_gestures(|parameter, gesture| match gesture {
+            _ if parameter == Parameter::Revision => {}
+            Gesture::Begin => calls.push(Call::Begin(parameter)),
+            Gesture::End => calls.push(Call::End(parameter)),
+            Gesture::Change => {
+                calls.push(Call::Set(parameter, instance.value(parameter)));
+                let echo = Event::Position(parameter, instance.position(parameter));
+                self.late.lock().unwrap().push(echo);
             }
-        }
+        });
     }
-
-    fn record(&self, call: Call) {
-        self.calls.lock().unwrap().push(call);
-    }
-}
-
-impl EditorHost for Host {
-    fn reverb(&self) -> &Reverb {
-        &self.reverb
-    }
-
-    fn begin(&self, parameter: Parameter) {
-        self.record(Call::Begin(parameter));
-    }
-
-    fn changed(&self, parameter: Parameter) {
-        let value = match parameter {
-            Parameter::Setting(setting) => self.reverb.get(setting),
-            Parameter::Bypass => self.reverb.controls().bypass.into(),
-            Parameter::Revision => unreachable!("only a plugin moves it"),
-        };
-        self.record(Call::Set(parameter, value));
-        self.late.lock().unwrap().push((parameter, value));
-    }
-
-    fn end(&self, parameter: Parameter) {
-        self.record(Call::End(parameter));
-    }
-
-    fn mark_changed(&self) {
-        self.record(Call::MarkChanged);
-        *self.notice.lock().unwrap() = None;
-    }
-
-    fn notice(&self) -> Option<String> {
-        let is_due = self.faults.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1)).is_ok();
-        assert!(!is_due, "a planted fault");
-        self.notice.lock().unwrap().clone()
-    }
-
-    fn editor_size(&self) -> Option<(u32, u32)> {
-        None
-    }
-
-    fn keep_editor_size(&self, _: (u32, u32)) {}
 }

@@ -7,7 +7,7 @@ use overhall_impulses::recorded::{self, Recording};
 use overhall_testing::server::{Reply, Server, begun};
 
 use super::rig::Rig;
-use crate::model::installer::Stock;
+use crate::model::browse::installer::Stock;
 
 /// Three taps of 16 bits, in mono at 48 kHz.
 const WAV: &[u8] = b"RIFF*\0\0\0WAVEfmt \x10\0\0\0\x01\0\x01\0\x80\xbb\0\0\0w\x01\0\x02\0\x10\0\

@@ -40,7 +40,7 @@ fn the_lock_keeps_the_levels_while_presets_change() {
 fn compare_changes_between_two_whole_sounds() {
     let mut rig = Rig::new();
     rig.enter("Decay value", "50");
-    let sound = |rig: &Rig| (rig.slots().names(), rig.host.reverb.settings());
+    let sound = |rig: &Rig| (rig.slots().names(), rig.host.instance.settings());
     let first = sound(&rig);
     rig.click("Compare");
     assert_eq!(sound(&rig), first);

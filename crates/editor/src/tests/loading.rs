@@ -2,18 +2,16 @@
 
 use std::sync::Arc;
 
-use overhall_instance::{Processor, Reverb, Stream};
+use overhall_instance::{Instance, Processor, Slot, Stream};
+use overhall_preset::PresetId;
 use overhall_preset::factory::PRESETS;
 use overhall_reverb::Sound;
 use overhall_reverb::response::{Response, Slots};
 use overhall_reverb::settings::Setting;
 use overhall_testing::{Channels, first_difference, noise};
 
-use super::host::Call;
 use super::rig::{Rig, STEREO};
-use crate::model::origin::Origin;
-use crate::model::presets::PresetId;
-use crate::model::selection::Slot;
+use crate::model::browse::origin::Origin;
 
 fn factory(name: &str) -> Sound {
     PRESETS.iter().find(|preset| preset.name == name).unwrap().build().unwrap()
@@ -35,7 +33,7 @@ impl Rig {
     /// As a host's undo does.
     fn restore(&self, a: &Arc<Response>, b: Option<&Arc<Response>>) {
         let slots = Slots { a: Arc::clone(a), b: b.cloned() };
-        self.host.reverb.load(Sound { slots, settings: self.host.reverb.settings() });
+        self.host.restore_sound(Sound { slots, settings: self.host.instance.settings() });
     }
 }
 
@@ -45,9 +43,9 @@ fn wire(name: &str) -> Arc<Response> {
 
 #[test]
 fn a_preset_is_heard_as_one_load_however_late_the_host_applies_its_parameters() {
-    let (mut rig, truth) = (Rig::new(), Reverb::new(factory("Reverse Swell")));
-    rig.host.reverb.load(factory("Reverse Swell"));
-    let (mut heard, mut meant) = (rig.activate(), truth.activate(Stream::new(STEREO, 512)));
+    let (mut rig, truth) = (Rig::new(), Instance::new(factory("Reverse Swell")));
+    rig.host.restore_sound(factory("Reverse Swell"));
+    let (mut heard, mut meant) = (rig.activate(), truth.processor(Stream::new(STEREO, 512)));
     assert_eq!(first_difference(&play(&mut heard, 1), &play(&mut meant, 1)), None);
 
     let bloom = PresetId::factory().find(|id| id.name() == "Slow Bloom").unwrap();
@@ -85,7 +83,7 @@ fn a_slow_load_does_not_undo_what_the_host_restored_or_automated_meanwhile() {
     let mut rig = Rig::new();
     rig.act(|model| model.load(Origin::BuiltIn("cabinet")));
     rig.restore(&rig.slots().a, Some(&wire("undone b")));
-    rig.host.reverb.set(Setting::Mix, 77.0);
+    rig.host.automate(Setting::Mix, 77.0);
     rig.settle();
     assert_eq!(
         (rig.names(), rig.get(Setting::Mix)),
@@ -108,7 +106,7 @@ fn the_plot_and_the_worker_share_one_shaped_response() {
     let mut rig = Rig::new();
     let _processor = rig.activate();
     rig.enter("Length value", "50");
-    let Sound { slots, settings } = rig.host.reverb.sound();
+    let Sound { slots, settings } = rig.host.instance.sound();
     let never_shape = || true;
     let cached =
         overhall_instance::shared_shape(&slots, &settings, STEREO, &never_shape).unwrap().unwrap();
@@ -117,25 +115,15 @@ fn the_plot_and_the_worker_share_one_shaped_response() {
 }
 
 #[test]
-fn a_refused_state_is_announced_until_the_user_picks_another_sound() {
-    let mut rig = Rig::new();
-    let notice = "The saved state is from a later release, and is being kept.";
-    *rig.host.notice.lock().unwrap() = Some(notice.into());
-    rig.enter("Mix value", "40");
-    assert!(rig.shows(notice) && !rig.calls().contains(&Call::MarkChanged));
-    rig.click("Cabinet");
-    assert!(!rig.shows(notice));
-}
-
-#[test]
 fn the_workers_failure_is_shown_and_is_not_hidden_by_a_dismissed_notice() {
     let mut rig = Rig::new();
     let _processor = rig.activate();
-    *rig.host.notice.lock().unwrap() = Some("A device has gone.".into());
-    rig.restore(&Arc::new(Response::new("loud.wav", 48_000.0, vec![vec![1e30]])), None);
+    let loud = Response::new("loud.wav", 48_000.0, vec![vec![1e30]]);
+    rig.host.instance.load(Sound { slots: loud.into(), settings: rig.host.instance.settings() });
+    assert!(!rig.host.restore(b"{\"cut\": \"off"));
     rig.settle();
     rig.click("Dismiss");
-    let failure = rig.host.reverb.status().error.unwrap().to_string();
+    let failure = rig.host.instance.status().error.unwrap().to_string();
     assert!(failure.contains("loud.wav") && rig.shows(&failure), "{failure}");
     rig.click("Cabinet");
     assert_eq!(rig.model().notices.shown(), None);

@@ -11,7 +11,7 @@ const QUESTION: &str = "Play it anyway";
 
 impl Rig {
     fn normalize(&self) -> Normalize {
-        self.host.reverb.settings().normalize()
+        self.host.instance.settings().normalize()
     }
 
     fn turn_normalize_off(&mut self) {
@@ -108,7 +108,7 @@ fn putting_two_responses_in_series_is_asked_about() {
     rig.click("Slot B");
     rig.open_path(&rig.wav("two.wav", &[click_at(0, 100.0 / 3.0)]));
     rig.open_page("A + B page");
-    let combine = |rig: &Rig| rig.host.reverb.settings().combine();
+    let combine = |rig: &Rig| rig.host.instance.settings().combine();
     for (answer, outcome) in [("Leave it", Combine::Blend), ("Normalize it", Combine::Series)] {
         rig.click("Combine");
         rig.click("Series");
@@ -123,9 +123,9 @@ fn putting_two_responses_in_series_is_asked_about() {
 fn what_the_host_makes_loud_gets_a_warning_each_time() {
     let mut rig = Rig::new();
     for (name, gain, warning) in [("a.wav", 1000.0, "by 60 dB"), ("b.wav", 316.0, "by 50 dB")] {
-        rig.host.reverb.set(Setting::Normalize, Normalize::Peak as u8 as f32);
+        rig.host.automate(Setting::Normalize, Normalize::Peak as u8 as f32);
         rig.open_path(&rig.wav(name, &[click_at(0, gain)]));
-        rig.host.reverb.set(Setting::Normalize, Normalize::Off as u8 as f32);
+        rig.host.automate(Setting::Normalize, Normalize::Off as u8 as f32);
         rig.settle();
         assert!(rig.shows(warning), "{name}");
         rig.click("No more of this advice");

@@ -7,7 +7,7 @@ use overhall_reverb::settings::Setting;
 
 use super::host::Call;
 use super::rig::{PAGES, Rig, click_at, recorded_room};
-use crate::model::picture::{Detail, FREQUENCIES};
+use crate::model::plots::picture::{Detail, FREQUENCIES};
 
 impl Rig {
     /// Where a flag's pole stands, if it hangs to the right.

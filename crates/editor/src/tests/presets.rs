@@ -61,7 +61,7 @@ fn a_saved_preset_loads_in_another_instance_without_the_file_of_its_response_or_
     let mut other = rig.another();
     other.click("Presets");
     other.click("Booth v1.2");
-    assert_eq!(other.host.reverb.settings(), rig.host.reverb.settings());
+    assert_eq!(other.host.instance.settings(), rig.host.instance.settings());
     assert_eq!(other.slots().a.channels, rig.slots().a.channels);
     assert!(other.shows("Booth v1.2") && !other.shows("Booth v1.2 *"));
 }

@@ -9,7 +9,7 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 use overhall_audio_file::Bits;
 use overhall_impulses::recorded::Recording;
-use overhall_instance::{Processor, Reverb, Stream};
+use overhall_instance::{Instance, Processor, Stream};
 use overhall_library::Library;
 use overhall_reverb::Sound;
 use overhall_reverb::response::{Response, Slots};
@@ -19,13 +19,13 @@ use overhall_testing::mono_noise;
 use tempfile::TempDir;
 
 use super::host::{Call, Host};
-use crate::model::selection::Memory;
 use crate::model::state::Model;
 use crate::model::zoom::Zoom;
 use crate::view::app::App;
 use crate::view::layout::{USUAL, ZoomState};
 
-pub const PAGES: [&str; 5] = ["Shape page", "Room page", "A + B page", "EQ page", "Speakers page"];
+pub const PAGES: [&str; 6] =
+    ["Shape page", "Room page", "A + B page", "EQ page", "FX page", "Speakers page"];
 const RATE: u32 = 48_000;
 pub const STEREO: Format = Format::plain(RATE as f64, 2, 2);
 
@@ -50,6 +50,12 @@ pub fn recorded_room() -> Vec<f32> {
     taps
 }
 
+fn first() -> Instance {
+    let response = Response::new("first.wav", RATE.into(), vec![decay(0.5, 1.0, 0)]);
+    let slots = overhall_files::load::share(response).into();
+    Instance::new(Sound { slots, settings: Settings::default() })
+}
+
 /// An open editor, whose response is one second long and decays in half a second.
 pub struct Rig {
     pub ui: Harness<'static, App>,
@@ -63,34 +69,38 @@ impl Rig {
     }
 
     pub fn sized(size: Vec2) -> Self {
-        Self::open(size, Arc::new(tempfile::tempdir().unwrap()), &[], "")
+        Self::open(first(), size, Arc::new(tempfile::tempdir().unwrap()), &[], "")
     }
 
     pub fn with_library(catalogue: &'static [Recording], address: &str) -> Self {
-        Self::open(USUAL, Arc::new(tempfile::tempdir().unwrap()), catalogue, address)
+        Self::open(first(), USUAL, Arc::new(tempfile::tempdir().unwrap()), catalogue, address)
     }
 
     /// Another instance, of the same user.
     pub fn another(&self) -> Self {
-        Self::open(USUAL, Arc::clone(&self.folder), &[], "")
+        Self::open(first(), USUAL, Arc::clone(&self.folder), &[], "")
+    }
+
+    /// On an instance that has just been added to a track.
+    pub fn fresh() -> Self {
+        Self::open(Instance::default(), USUAL, Arc::new(tempfile::tempdir().unwrap()), &[], "")
     }
 
     fn open(
+        instance: Instance,
         size: Vec2,
         folder: Arc<TempDir>,
         catalogue: &'static [Recording],
         address: &str,
     ) -> Self {
-        let response = Response::new("first.wav", RATE.into(), vec![decay(0.5, 1.0, 0)]);
-        let sound = Sound { slots: response.into(), settings: Settings::default() };
-        let host = Arc::new(Host::new(Reverb::new(sound)));
+        let host = Host::new(instance);
         let library = Library {
             catalogue,
             folder: Some(folder.path().join("recorded-spaces")),
             address: address.to_owned(),
             patience: Duration::from_secs(600),
         };
-        let app = App::new(host.clone(), folder.path().join(".user"), library, Memory::default());
+        let app = App::new(Arc::clone(&host.instance), None, folder.path().join(".user"), library);
         let mut is_attached = false;
         let frame = move |ui: &mut egui::Ui, app: &mut App| {
             if !std::mem::replace(&mut is_attached, true) {
@@ -129,15 +139,15 @@ impl Rig {
     }
 
     pub fn activate(&self) -> Processor {
-        self.host.reverb.activate(Stream::new(STEREO, 512))
+        self.host.instance.processor(Stream::new(STEREO, 512))
     }
 
     pub fn get(&self, setting: Setting) -> f32 {
-        self.host.reverb.get(setting)
+        self.host.instance.settings().get(setting)
     }
 
     pub fn slots(&self) -> Slots {
-        self.host.reverb.slots()
+        self.host.instance.slots()
     }
 
     pub fn calls(&self) -> Vec<Call> {

@@ -1,5 +1,3 @@
-use std::sync::atomic::Ordering::Relaxed;
-
 use egui::{Key, Rect, Role, Vec2};
 use egui_kittest::kittest::{NodeT, Queryable};
 use overhall_reverb::settings::Setting;
@@ -59,7 +57,7 @@ fn an_idle_editor_asks_for_no_repaint_until_the_host_changes_something() {
     let mut rig = Rig::new();
     assert_eq!(rig.ui.run(), 1);
     assert!(!rig.ui.state_mut().poll() && !rig.ui.ctx.has_requested_repaint());
-    rig.host.reverb.set(Setting::Mix, 80.0);
+    rig.host.automate(Setting::Mix, 80.0);
     assert!(rig.ui.state_mut().poll() && !rig.ui.state_mut().poll());
     rig.settle();
     assert_eq!(rig.ui.get_by_label("Mix").accesskit_node().numeric_value(), Some(80.0));
@@ -68,8 +66,8 @@ fn an_idle_editor_asks_for_no_repaint_until_the_host_changes_something() {
 #[test]
 fn the_clip_light_stays_until_it_is_clicked_and_a_closed_editor_measures_nothing() {
     let mut rig = Rig::new();
-    rig.host.reverb.set(Setting::Mix, 0.0);
-    rig.host.reverb.set(Setting::Output, 6.0);
+    rig.host.automate(Setting::Mix, 0.0);
+    rig.host.automate(Setting::Output, 6.0);
     let mut processor = rig.activate();
     processor.process(&mut [&mut [0.05], &mut [-0.6]]);
     rig.ui.state_mut().poll();
@@ -83,7 +81,7 @@ fn the_clip_light_stays_until_it_is_clicked_and_a_closed_editor_measures_nothing
     let Rig { ui, host, .. } = rig;
     drop(ui);
     processor.process(&mut [&mut [1.0], &mut [1.0]]);
-    assert_eq!(host.reverb.take_peaks().input[..2], [0.0; 2]);
+    assert_eq!(host.instance.take_peaks().input[..2], [0.0; 2]);
 }
 
 #[test]
@@ -92,29 +90,30 @@ fn the_keyboard_is_taken_only_for_typing_and_menus() {
     let keys = |rig: &Rig| rig.ui.state().keys();
     rig.drag("Mix", Vec2::splat(20.0));
     rig.press(Key::Tab);
-    assert_eq!(keys(&rig), Keys::Arrows);
+    assert_eq!(keys(&rig), Keys::ArrowsAndUndo);
     rig.click("Search");
     assert_eq!(keys(&rig), Keys::All);
     rig.press(Key::ArrowLeft);
     rig.press(Key::Escape);
-    assert_eq!((keys(&rig), rig.slots().a.name.as_str()), (Keys::Arrows, "first.wav"));
+    assert_eq!((keys(&rig), rig.slots().a.name.as_str()), (Keys::ArrowsAndUndo, "first.wav"));
     rig.click("Presets");
     assert_eq!(keys(&rig), Keys::ArrowsAndEscape);
     rig.press(Key::Escape);
-    assert_eq!(keys(&rig), Keys::Arrows);
+    assert_eq!(keys(&rig), Keys::ArrowsAndUndo);
 }
 
 #[test]
 fn a_panic_restarts_the_editor_and_endless_panics_stop_it() {
     let mut rig = Rig::new();
-    rig.host.faults.store(1, Relaxed);
+    let fail = |rig: &mut Rig| rig.ui.state_mut().with_model(|_| panic!("a planted fault"));
+    fail(&mut rig);
     rig.settle();
     assert!(rig.shows("restarted after an internal error: a planted fault"));
     rig.enter("Mix value", "40");
     assert_eq!(rig.get(Setting::Mix), 40.0);
 
-    rig.host.faults.store(usize::MAX, Relaxed);
-    rig.ui.run_steps(6);
+    (0..3).for_each(|_| _ = fail(&mut rig));
+    rig.ui.run_steps(2);
     assert!(rig.shows("The editor has stopped"));
     assert_eq!(rig.slots().a.name, "first.wav");
 }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use egui::{Context, Pos2, Ui};
+use overhall_instance::Instance;
 use overhall_library::Library;
 
 use super::fonts::Fonts;
@@ -11,10 +12,10 @@ use super::keys::Keys;
 use super::layout::{Panels, Wishes, ZoomState};
 use super::theme;
 use super::widgets::text::Text;
-use crate::host::EditorHost;
+use crate::live_audio::LiveAudio;
 use crate::model::file_request::FilePurpose;
 use crate::model::notices::Severity;
-use crate::model::selection::{Memory, Selection};
+use crate::model::selection::Selection;
 use crate::model::state::Model;
 use crate::panic::{Panic, catch};
 
@@ -29,10 +30,10 @@ pub enum FileDrag {
 }
 
 pub struct App {
-    host: Arc<dyn EditorHost>,
+    instance: Arc<Instance>,
+    audio: Option<Arc<dyn LiveAudio>>,
     user_folder: PathBuf,
     library: Library,
-    memory: Memory,
     /// `None` if it kept panicking.
     model: Option<Model>,
     panics: Vec<Panic>,
@@ -42,15 +43,20 @@ pub struct App {
 
 impl App {
     pub fn new(
-        host: Arc<dyn EditorHost>,
+        instance: Arc<Instance>,
+        audio: Option<Arc<dyn LiveAudio>>,
         user_folder: PathBuf,
         library: Library,
-        memory: Memory,
     ) -> Self {
-        let model =
-            Some(Model::new(Arc::clone(&host), &user_folder, library.clone(), memory.recall()));
-        let (panics, panels) = (Vec::new(), Panels::default());
-        Self { host, user_folder, library, memory, model, panics, panels, fonts: None }
+        let (model, panics, panels, fonts) = Default::default();
+        let mut app = Self { instance, audio, user_folder, library, model, panics, panels, fonts };
+        app.model = Some(app.new_model(app.instance.editor_memory().unwrap_or_default()));
+        app
+    }
+
+    fn new_model(&self, selection: Selection) -> Model {
+        let Self { instance, audio, user_folder, library, .. } = self;
+        Model::new(Arc::clone(instance), audio.clone(), user_folder, library.clone(), selection)
     }
 
     /// Must come before the first frame.
@@ -119,8 +125,7 @@ impl App {
         let _ = catch(|| {
             drop(self.model.take());
             if self.panics.len() < MOST_RESTARTS {
-                let (host, library) = (Arc::clone(&self.host), self.library.clone());
-                let mut model = Model::new(host, &self.user_folder, library, Selection::default());
+                let mut model = self.new_model(Selection::default());
                 model
                     .notices
                     .post(Severity::Error, format!("The editor restarted after an {panic}"));
@@ -135,7 +140,7 @@ impl App {
 impl Drop for App {
     fn drop(&mut self) {
         if let Some(model) = &self.model {
-            self.memory.keep(model.selection.clone());
+            self.instance.keep_editor_memory(model.selection.clone());
         }
     }
 }

@@ -8,6 +8,8 @@ pub enum Keys {
     #[default]
     None,
     Arrows,
+    /// The pointer is over the editor, or there is no host.
+    ArrowsAndUndo,
     /// A menu or a dialog is open.
     ArrowsAndEscape,
     /// Text is being typed.
@@ -18,6 +20,8 @@ pub enum Keys {
 pub enum KeyKind {
     Arrow,
     Escape,
+    /// Z or Y, with Control or on macOS Command.
+    Undo,
     Other,
 }
 
@@ -25,8 +29,11 @@ impl Keys {
     /// `is_modified` is for Shift, Control, Alt and Command.
     pub fn include(self, kind: KeyKind, is_modified: bool) -> bool {
         match (self, kind) {
-            (Self::All, _) | (Self::ArrowsAndEscape, KeyKind::Escape) => true,
-            (Self::Arrows | Self::ArrowsAndEscape, KeyKind::Arrow) => !is_modified,
+            (Self::None, _) => false,
+            (Self::All, _)
+            | (Self::ArrowsAndEscape, KeyKind::Escape)
+            | (Self::ArrowsAndUndo, KeyKind::Undo) => true,
+            (_, KeyKind::Arrow) => !is_modified,
             _ => false,
         }
     }
@@ -34,11 +41,12 @@ impl Keys {
 
 /// Keeps egui's focus on the window itself while no field has it, or else Tab and the arrows would
 /// move it into one. Returns the keys that the editor needs now.
-pub fn hold_keyboard(ui: &Ui) -> Keys {
+pub fn hold_keyboard(ui: &Ui, has_host: bool) -> Keys {
     let window = Id::unique("keyboard");
     ui.interact(Rect::ZERO, window, Sense::focusable_noninteractive())
         .widget_info(|| WidgetInfo::labeled(Role::Pane, true, "Overhall"));
     let has_menu = Popup::is_any_open(ui.ctx()) || ui.memory(|it| it.top_modal_layer().is_some());
+    let may_undo = !has_host || ui.input(|input| input.pointer.has_pointer());
     ui.memory_mut(|memory| match memory.focused() {
         Some(field) if field != window => Keys::All,
         focused => {
@@ -55,7 +63,11 @@ pub fn hold_keyboard(ui: &Ui) -> Keys {
             // The filter holds only from the second frame, and an arrow before that would move
             // the focus into the search field.
             memory.move_focus(egui::FocusDirection::None);
-            if has_menu { Keys::ArrowsAndEscape } else { Keys::Arrows }
+            match (has_menu, may_undo) {
+                (true, _) => Keys::ArrowsAndEscape,
+                (_, true) => Keys::ArrowsAndUndo,
+                _ => Keys::Arrows,
+            }
         }
     })
 }

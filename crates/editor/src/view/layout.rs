@@ -1,6 +1,7 @@
 //! Where the panels go, and the corner that resizes the window.
 
 use egui::{CursorIcon, Event, Id, Key, Pos2, Rect, Role, Sense, Ui, Vec2, WidgetInfo, vec2};
+use overhall_instance::Travel;
 
 use super::keys::{Keys, hold_keyboard};
 pub use super::panels::header::ZoomState;
@@ -45,8 +46,11 @@ impl Panels {
         let mut rest = Rect::from_min_size(window.min, size).shrink2(vec2(PADDING, 0.0));
         let growth = (size / SMALLEST).min_elem();
 
-        if self.keys == Keys::Arrows {
+        if matches!(self.keys, Keys::Arrows | Keys::ArrowsAndUndo) {
             step_by_arrows(ui, model);
+        }
+        if self.keys == Keys::ArrowsAndUndo {
+            undo_by_keys(ui, model);
         }
         if let Some(zoom) = header::show(ui, rest.cut_top(54.0), model, zoom) {
             model.browser.remember(move |preferences| preferences.zoom = zoom);
@@ -77,7 +81,7 @@ impl Panels {
         if !ui.input(|input| input.pointer.primary_down()) {
             model.edits.release();
         }
-        self.keys = hold_keyboard(ui);
+        self.keys = hold_keyboard(ui, model.live.is_none());
     }
 
     pub fn drags_to_source(&self) -> bool {
@@ -110,6 +114,19 @@ impl Panels {
         }
         response.on_hover_and_drag_cursor(CursorIcon::ResizeNwSe);
     }
+}
+
+fn undo_by_keys(ui: &Ui, model: &mut Model) {
+    let travel = |event: &Event| match *event {
+        Event::Key { key, pressed: true, modifiers, .. } if modifiers.command => match key {
+            Key::Z if !modifiers.shift => Some(Travel::Undo),
+            Key::Z | Key::Y => Some(Travel::Redo),
+            _ => None,
+        },
+        _ => None,
+    };
+    let travels: Vec<_> = ui.input(|input| input.events.iter().filter_map(travel).collect());
+    travels.into_iter().for_each(|travel| model.travel(travel));
 }
 
 /// An arrow with a modifier is the host's. One frame can have both kinds.

@@ -33,8 +33,8 @@ pub struct Canvas {
 impl Canvas {
     pub fn new(window: &WindowContext, session: &Arc<Session>) -> Result<Self, Error> {
         let painter = Painter::new(window)?;
-        let (host, folder) = (Arc::clone(&session.host), session.user_folder.clone());
-        let mut app = App::new(host, folder, Library::of_user(), session.memory.clone());
+        let (instance, folder) = (Arc::clone(&session.instance), session.user_folder.clone());
+        let mut app = App::new(instance, session.audio.clone(), folder, Library::of_user());
         let egui = Context::default();
         app.install(&egui);
         Ok(Self {

@@ -8,8 +8,8 @@ use rfd::{AsyncFileDialog, FileHandle};
 
 use super::parent::LiveParent;
 use crate::library_pin::keep_library_loaded;
+use crate::model::browse::listing::RESPONSE_EXTENSIONS;
 use crate::model::file_request::{FilePurpose, FileRequest};
-use crate::model::listing::{PRESET_EXTENSIONS, RESPONSE_EXTENSIONS};
 use crate::model::notices::Severity;
 use crate::model::state::Model;
 
@@ -76,7 +76,7 @@ fn ask(FileRequest { purpose, folder, name }: &FileRequest, parent: Option<LiveP
         FilePurpose::OpenPreset => Box::pin(
             dialog
                 .set_title("Open a preset")
-                .add_filter("Overhall presets", PRESET_EXTENSIONS)
+                .add_filter("Overhall presets", overhall_preset::EXTENSIONS)
                 .pick_file(),
         ),
         FilePurpose::OpenSource => Box::pin(

@@ -175,7 +175,7 @@ impl Handler {
                 let _ = self.window.resize(NativeSize::new(size.width, size.height));
             }
         } else if self.session.sizing().has_request() {
-            self.session.host.request_idle();
+            self.session.instance.ask(overhall_instance::HostRequest::Idle);
         }
         Ok(())
     }

@@ -78,6 +78,7 @@ impl Input {
                 KeyKind::Arrow
             }
             Some(Key::Escape) => KeyKind::Escape,
+            Some(Key::Z | Key::Y) if modifiers.command => KeyKind::Undo,
             _ => KeyKind::Other,
         };
         keys.include(kind, modifiers.any())

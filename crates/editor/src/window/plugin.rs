@@ -6,6 +6,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use baseview::ParentWindowHandle;
+use overhall_instance::Instance;
 
 use super::error::Error;
 #[cfg(windows)]
@@ -14,8 +15,6 @@ use super::open::OpenWindow;
 use super::parent::{LiveParent, Parent};
 use super::session::Session;
 use super::sizing::Size;
-use crate::host::EditorHost;
-use crate::model::selection::Memory;
 use crate::panic::catch;
 
 const SCALES: RangeInclusive<f64> = 0.25..=8.0;
@@ -46,8 +45,8 @@ enum WindowHome {
 
 impl PluginWindow {
     /// There is no window or thread before [`Self::attach`].
-    pub fn new(host: Arc<dyn EditorHost>, memory: Memory) -> Self {
-        Self { session: Session::new(host, memory), attachment: RefCell::default() }
+    pub fn new(instance: Arc<Instance>) -> Self {
+        Self { session: Session::new(instance, None), attachment: RefCell::default() }
     }
 
     /// Until someone resizes the window, this is no larger than the screen.
@@ -110,7 +109,7 @@ impl PluginWindow {
     }
 
     /// Asks the host for the size that the user wants. Call it about 30 times a second, or after
-    /// each [`EditorHost::request_idle`].
+    /// each [`overhall_instance::HostRequest::Idle`].
     pub fn idle(&self) {
         let Some(attachment) = self.attached() else { return };
         let Some(size) = self.session.sizing().take_request() else { return };

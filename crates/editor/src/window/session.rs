@@ -3,32 +3,33 @@
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard};
 
+use overhall_instance::Instance;
 use overhall_preset::user_folder;
 use overhall_reverb::lock;
 
 use super::native::screen::Screens;
 use super::sizing::{Size, Sizing};
-use crate::host::EditorHost;
+use crate::live_audio::LiveAudio;
 use crate::model::preferences::Preferences;
-use crate::model::selection::Memory;
 use crate::panic::catch;
 
 pub struct Session {
-    pub host: Arc<dyn EditorHost>,
-    pub memory: Memory,
+    pub instance: Arc<Instance>,
+    /// `None` in a plugin.
+    pub audio: Option<Arc<dyn LiveAudio>>,
     pub user_folder: PathBuf,
     pub screens: Screens,
     sizing: Mutex<Sizing>,
 }
 
 impl Session {
-    pub fn new(host: Arc<dyn EditorHost>, memory: Memory) -> Arc<Self> {
+    pub fn new(instance: Arc<Instance>, audio: Option<Arc<dyn LiveAudio>>) -> Arc<Self> {
         let user_folder = user_folder();
         let zoom = Preferences::peek(&Preferences::file(&user_folder)).zoom;
         let screens = Screens::open();
         let screen = catch(|| screens.current()).unwrap_or_default();
-        let sizing = Mutex::new(Sizing::new(host.editor_size(), zoom, screen));
-        Arc::new(Self { host, memory, user_folder, screens, sizing })
+        let sizing = Mutex::new(Sizing::new(instance.editor_size(), zoom, screen));
+        Arc::new(Self { instance, audio, user_folder, screens, sizing })
     }
 
     /// Never to be held during a call to the host or to the window.
@@ -39,7 +40,7 @@ impl Session {
     pub fn resized(&self, size: Size) {
         let chosen = self.sizing().resized(size);
         if let Some(points) = chosen {
-            self.host.keep_editor_size(points);
+            self.instance.keep_editor_size(points);
         }
     }
 }

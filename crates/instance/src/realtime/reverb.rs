@@ -1,6 +1,5 @@
 //! One instance of the reverb, as every thread but the audio thread sees it.
 
-use std::convert::Infallible;
 use std::sync::{Arc, PoisonError, RwLock, Weak};
 
 use super::audition::Audition;
@@ -10,6 +9,7 @@ use super::preparation::{PrepareError, Preparer, Stream};
 use super::processor::Processor;
 use super::store::SoundStore;
 use super::worker::{Timing, Worker};
+use overhall_preset::Parameter;
 use overhall_reverb::response::Slots;
 use overhall_reverb::settings::{Setting, Settings};
 use overhall_reverb::shape::Format;
@@ -69,41 +69,46 @@ impl Reverb {
         self.store.set_tempo(tempo_bpm);
     }
 
+    pub fn modulate(&self, parameter: Parameter, offset: f32) {
+        self.store.modulate(parameter, offset);
+    }
+
+    /// With modulation.
     pub fn controls(&self) -> Controls {
         self.store.controls()
     }
 
+    /// Without it.
     pub fn settings(&self) -> Settings {
-        self.controls().settings
-    }
-
-    pub fn sound(&self) -> Sound {
-        self.store.sound().0
+        self.store.settings()
     }
 
     pub fn slots(&self) -> Slots {
-        self.sound().slots
+        self.store.sound().0.slots
+    }
+
+    /// Unlike [`Self::slots`], this never decodes the default space.
+    pub fn holds(&self, slots: &Slots) -> bool {
+        self.store.holds(slots)
     }
 
     /// Replaces the whole sound, starts the work and returns. The old sound then gives way to the
     /// new in one fade.
     pub fn load(&self, sound: Sound) {
-        let Ok(()) = self.store.replace(|_, _| Ok::<_, Infallible>(sound));
+        self.store.replace(|_, _| sound);
         self.start_work();
     }
 
     /// Loads a change to the sound as it stands now, so that it undoes no other change.
-    pub fn edit<E>(&self, change: impl FnOnce(&mut Sound) -> Result<(), E>) -> Result<(), E> {
+    pub fn edit(&self, change: impl FnOnce(&mut Sound)) {
         self.store.replace(|settings, slots| {
             let mut sound = Sound { slots: slots(), settings };
-            change(&mut sound)?;
-            Ok(sound)
-        })?;
+            change(&mut sound);
+            sound
+        });
         self.start_work();
-        Ok(())
     }
 
-    /// Returns when the latest change is ready for the next block, or has failed.
     pub fn wait_until_prepared(&self) {
         self.worker().inspect(|worker| worker.finish());
     }
@@ -123,7 +128,6 @@ impl Reverb {
         Processor::new(worker, equipment, pool.ok())
     }
 
-    /// That of the latest activation.
     pub fn format(&self) -> Option<Format> {
         self.active.read().ok()?.as_ref().map(|(format, _)| *format)
     }
@@ -138,8 +142,10 @@ impl Reverb {
         self.worker().map(|worker| worker.timing(&self.controls()))
     }
 
-    /// While an editor watches, the meters run, and [`crate::shared_shape`] still
-    /// has the taps that were last prepared.
+    pub fn is_watched(&self) -> bool {
+        self.store.meters.is_open()
+    }
+
     pub fn set_watched(&self, watched: bool) {
         self.store.meters.set_open(watched);
         if !watched {
@@ -147,18 +153,15 @@ impl Reverb {
         }
     }
 
-    /// Adds a test sound to the input, within the next two blocks. A bounce never has it.
     pub fn audition(&self, audition: Audition) {
         self.worker().inspect(|worker| worker.exchange.audition.store(Some(audition)));
         self.store.announce();
     }
 
-    /// Takes back an audition that has not begun. True unless a processor has taken it.
     pub fn withdraw_audition(&self) -> bool {
         self.worker().is_none_or(|worker| worker.exchange.audition.take().is_some())
     }
 
-    /// The peaks since the previous call.
     pub fn take_peaks(&self) -> Peaks {
         self.store.meters.take()
     }

@@ -4,12 +4,16 @@
 //! loads are numbered, and each value carries the number of the load that brought it. The audio
 //! thread takes a value only once that load's response is fading in. A value that is set by itself
 //! carries 0, and applies at once.
+//!
+//! Values are stored without the host's modulation, which is added on the way to the audio thread
+//! and the worker.
 
 use std::sync::Mutex;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 
-use atomic_float::AtomicF64;
+use atomic_float::{AtomicF32, AtomicF64};
+use overhall_preset::Parameter;
 
 use super::meters::Meters;
 use overhall_reverb::lock;
@@ -37,6 +41,8 @@ pub struct SoundStore {
     is_crossover: AtomicBool,
     /// The load's number in the high half, and the value's bits in the low half.
     values: [AtomicU64; Setting::ALL.len()],
+    /// Modulation, as a share of each parameter's travel.
+    offsets: [AtomicF32; Parameter::COUNT],
     /// Packed in the same way, since it changes the sound.
     legacy: AtomicU64,
     /// `None` stands for the default space, which most instances never need to decode.
@@ -64,6 +70,7 @@ impl SoundStore {
             longest_file_s: slots.as_ref().map_or(f64::INFINITY, longest_file_s).into(),
             is_crossover: slots.as_ref().is_some_and(Slots::is_crossover).into(),
             values: Setting::ALL.map(|setting| pack(settings.get(setting), 0).into()),
+            offsets: std::array::from_fn(|_| AtomicF32::default()),
             legacy: pack(settings.legacy.bits().into(), 0).into(),
             slots: Mutex::new(slots),
         }
@@ -77,12 +84,35 @@ impl SoundStore {
         let (value, before) = (setting.spec().nearest(value), self.get(setting));
         if value != before {
             self.values[setting as usize].store(pack(value, 0), Relaxed);
-            let needs_memory =
-                matches!(setting, Setting::Predelay | Setting::Sync | Setting::Freeze);
-            if setting.spec().shapes || needs_memory && before == 0.0 && self.is_short() {
-                self.request();
-            }
-            self.announce();
+            self.moved(setting, self.modulated(Parameter::Setting(setting), before));
+        }
+    }
+
+    pub fn modulate(&self, parameter: Parameter, offset: f32) {
+        let heard = |setting| self.modulated(parameter, self.get(setting));
+        let before =
+            if let Parameter::Setting(it) = parameter { Some((it, heard(it))) } else { None };
+        self.offsets[parameter.index()].store(offset, Relaxed);
+        match before {
+            Some((setting, before)) if before == heard(setting) => {}
+            Some((setting, before)) => self.moved(setting, before),
+            None => self.announce(),
+        }
+    }
+
+    fn moved(&self, setting: Setting, heard_before: f32) {
+        let needs_memory = matches!(setting, Setting::Predelay | Setting::Sync | Setting::Freeze);
+        if setting.spec().shapes || needs_memory && heard_before == 0.0 && self.is_short() {
+            self.request();
+        }
+        self.announce();
+    }
+
+    #[inline]
+    fn modulated(&self, parameter: Parameter, value: f32) -> f32 {
+        match self.offsets[parameter.index()].load(Relaxed) {
+            0.0 => value,
+            offset => parameter.at_position(parameter.position(value) + offset),
         }
     }
 
@@ -104,6 +134,12 @@ impl SoundStore {
         }
     }
 
+    /// The latest settings, without modulation.
+    pub fn settings(&self) -> Settings {
+        let with = |settings: Settings, setting| settings.with(setting, self.get(setting));
+        Setting::ALL.into_iter().fold(self.controls().settings, with)
+    }
+
     /// The latest value of every control, heard yet or not.
     pub fn controls(&self) -> Controls {
         let mut controls = Controls::default();
@@ -115,6 +151,7 @@ impl SoundStore {
     pub fn update(&self, controls: &mut Controls, heard_load: u32) {
         for (setting, packed) in Setting::ALL.into_iter().zip(&self.values) {
             let (value, load) = unpack(packed.load(Relaxed));
+            let value = self.modulated(Parameter::Setting(setting), value);
             if load <= heard_load && value != controls.settings.get(setting) {
                 controls.settings.set(setting, value);
             }
@@ -123,11 +160,15 @@ impl SoundStore {
         if load <= heard_load {
             controls.settings.legacy = Legacy::from_bits(legacy as u8);
         }
-        controls.bypass = self.bypass.load(Relaxed);
+        controls.bypass = self.modulated(Parameter::Bypass, self.bypass().into()) != 0.0;
         controls.tempo_bpm = Some(self.tempo_bpm.load(Relaxed)).filter(|&bpm| bpm > 0.0);
     }
 
-    /// The sound, and the number of the load that it comes from.
+    pub fn holds(&self, slots: &Slots) -> bool {
+        lock(&self.slots).as_ref().is_some_and(|held| held.is(slots))
+    }
+
+    /// The sound that is to be heard, and the number of the load that it comes from.
     pub fn sound(&self) -> (Sound, u32) {
         let mut held = lock(&self.slots);
         let slots = held.get_or_insert_with(default_slots).clone();
@@ -135,14 +176,11 @@ impl SoundStore {
     }
 
     /// Loads what `make` gives. It is handed the settings as they stand, and a way to the slots.
-    pub fn replace<E>(
-        &self,
-        make: impl FnOnce(Settings, &dyn Fn() -> Slots) -> Result<Sound, E>,
-    ) -> Result<(), E> {
+    pub fn replace(&self, make: impl FnOnce(Settings, &dyn Fn() -> Slots) -> Sound) {
         let mut held = lock(&self.slots);
-        let before = self.controls().settings;
+        let before = self.settings();
         let Sound { slots, settings } =
-            make(before, &|| held.clone().unwrap_or_else(default_slots))?;
+            make(before, &|| held.clone().unwrap_or_else(default_slots));
         let same_slots = held.as_ref().is_some_and(|held| held.is(&slots));
         let load = self.load() + u32::from(!(same_slots && before.same_shape(&settings)));
         // The number goes first, so that a value never seems to be from a load in the future.
@@ -157,7 +195,6 @@ impl SoundStore {
         self.replacements.fetch_add(1, Release);
         self.request();
         self.announce();
-        Ok(())
     }
 
     /// Whether every file in the slots is as short as a cabinet.

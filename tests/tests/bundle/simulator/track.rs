@@ -48,7 +48,7 @@ pub struct Track<'a> {
     pub offline: bool,
     /// Whether it has been offline at any time in this round.
     pub may_have_waited: bool,
-    /// The latest state, if it was refused.
+    /// The first state that was refused while it had no samples of its own, which it may keep.
     pub refused: Option<Vec<u8>>,
     responses: Value,
     editor_is_open: bool,
@@ -173,9 +173,8 @@ impl<'a> Track<'a> {
 
     pub fn save(&mut self) -> Vec<u8> {
         let saved = self.plugin.save();
-        match &self.refused {
-            Some(refused) => assert!(saved == *refused, "a refused state was not saved back"),
-            None => assert_eq!(responses(&saved), self.responses, "the response was lost"),
+        if self.refused.as_ref() != Some(&saved) {
+            assert_eq!(responses(&saved), self.responses, "the response was lost");
         }
         saved
     }
@@ -187,13 +186,15 @@ impl<'a> Track<'a> {
             12..15 => {
                 let state = self.rng.choice(&self.surroundings.states).unwrap();
                 let future = edited(state, |state| state["fields"]["format"] = "99".into());
+                if self.refused.is_none() && json(&self.save())["fields"]["samples"] == "" {
+                    self.refused = Some(future.clone());
+                }
                 assert!(!self.plugin.restore(&future));
-                self.refused = Some(future);
             }
             15..22 => {
                 // An undo.
                 let saved = self.save();
-                assert_eq!(self.plugin.restore(&saved), self.refused.is_none());
+                assert_eq!(self.plugin.restore(&saved), self.refused != Some(saved));
             }
             22..26 if self.format == Format::Clap => self.set_offline(!self.offline),
             26..36 if self.setup.is_none() => {

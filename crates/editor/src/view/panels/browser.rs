@@ -5,9 +5,9 @@ use std::path::Path;
 use egui::{Align2, Id, Key, Rect, Role, ScrollArea, Sense, Ui, UiBuilder, WidgetInfo, vec2};
 
 use super::{library, star};
-use crate::model::browser::Tab;
+use crate::model::browse::browser::Tab;
+use crate::model::browse::listing::{Entry, Target};
 use crate::model::file_request::FilePurpose;
-use crate::model::listing::{Entry, Target};
 use crate::model::state::Model;
 use crate::view::theme::*;
 use crate::view::widgets::button::{button, icon_button, tabs};

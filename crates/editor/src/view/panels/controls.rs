@@ -68,8 +68,12 @@ fn fill(ui: &mut Ui, mut rect: Rect, columns: &[Column], unit: f32, model: &mut 
                 false => column.cut_top(height),
             };
             column.cut_top(GAP);
-            let misses_bus = !setting.acts_on(model.format());
-            let look = Look { large, idle: misses_bus || is_idle(setting, model), misses_bus };
+            let reason = match setting {
+                _ if !setting.acts_on(model.format()) => Some("not on this bus"),
+                Mix | Freeze if model.slots.is_crossover() => Some("not with a crossover"),
+                _ => None,
+            };
+            let look = Look { large, idle: reason.is_some() || is_idle(setting, model), reason };
             control(ui, cell, setting, look, &mut model.edits);
         }
     }
@@ -107,11 +111,13 @@ fn page_tabs(ui: &Ui, mut rect: Rect, model: &mut Model) -> &'static [Column] {
     PAGES.iter().find(|tab| tab.page == model.selection.page).unwrap_or(&PAGES[0]).columns
 }
 
-fn lock(ui: &Ui, rect: Rect, model: &mut Model) {
-    let help = "Keeps Mix, Wet and Output while presets change, as on a send";
+fn lock(ui: &Ui, rect: Rect, model: &Model) {
+    let help = "Keeps Mix, Wet and Output while presets and responses change, as on a send";
     let response = clickable(ui, rect, "Lock", help);
-    model.selection.is_locked ^= response.clicked();
-    let (icon, colour) = match model.selection.is_locked {
+    if response.clicked() {
+        model.instance.set_locked(!model.instance.is_locked());
+    }
+    let (icon, colour) = match model.instance.is_locked() {
         true => (Icon::Locked, AMBER),
         false => (Icon::Unlocked, if response.hovered() { TEXT } else { FAINT }),
     };
@@ -136,6 +142,7 @@ fn is_idle(setting: Setting, model: &Model) -> bool {
             !model.slots.responses().any(|it| it.read(layout).0 == Reading::TrueStereo)
         }
         Direct => lacks(|findings| findings.direct_end_s.is_some()),
+        DuckSource => settings.is_default(Duck),
         Predelay => model.edits.synced_predelay_s().is_some(),
         LowSlope => settings.is_default(LowCut),
         HighSlope => settings.is_default(HighCut),

@@ -3,7 +3,7 @@
 use egui::{Align2, Id, Key, Rect, Ui, vec2};
 use overhall_audio_file::SampleFormat::{self, *};
 
-use crate::model::describe_dialog::DescribeDialog;
+use crate::model::sound::describe_dialog::DescribeDialog;
 use crate::model::state::Model;
 use crate::view::theme::*;
 use crate::view::widgets::button::{button, primary_button, tabs};

@@ -6,12 +6,12 @@ use egui::{Align2, FontId, Id, Rect, Sense, Ui, vec2};
 use overhall_reverb::response::{Reading, Response};
 use overhall_reverb::settings::Layout;
 
-use crate::model::acoustics::{OCTAVES_HZ, Times};
-use crate::model::choosing::Description;
-use crate::model::listing::Entry;
+use crate::model::browse::listing::Entry;
+use crate::model::browse::origin::{Origin, recording_of, response_name};
 use crate::model::names::{capitalised, file_name};
-use crate::model::origin::{Origin, recording_of, response_name};
-use crate::model::saver::FileKind;
+use crate::model::plots::acoustics::{OCTAVES_HZ, Times};
+use crate::model::save::saver::FileKind;
+use crate::model::sound::choosing::Description;
 use crate::model::state::Model;
 use crate::view::plots::routing;
 use crate::view::theme::*;

@@ -1,13 +1,12 @@
-//! The top strip: the product's name, the zoom, compare, the presets, audition, the meters and Bypass.
+//! The top strip: the product's name, the zoom, undo, compare, the presets, audition, the meters and Bypass.
 
 use egui::{Rect, ScrollArea, Ui, pos2, vec2};
-use overhall_instance::Audition;
+use overhall_instance::{Audition, Side, Travel};
+use overhall_preset::PresetId;
 
 use super::meters;
 use crate::model::file_request::FilePurpose;
-use crate::model::presets::PresetId;
-use crate::model::saver::FileKind;
-use crate::model::selection::Side;
+use crate::model::save::saver::FileKind;
 use crate::model::state::Model;
 use crate::model::zoom::Zoom;
 use crate::view::theme::*;
@@ -18,7 +17,7 @@ use crate::view::widgets::menu;
 use crate::view::widgets::paint::outlined;
 use crate::view::widgets::text::Text;
 
-const PRESETS_WIDTH: f32 = 380.0;
+const PRESETS_WIDTH: f32 = 324.0;
 
 #[derive(Clone, Copy)]
 pub struct ZoomState {
@@ -31,14 +30,15 @@ pub struct ZoomState {
 pub fn show(ui: &mut Ui, rect: Rect, model: &mut Model, zoom: ZoomState) -> Option<Zoom> {
     let mut row = Rect::from_center_size(rect.center(), vec2(rect.width(), ROW + 2.0));
     let middle = Rect::from_center_size(row.center(), vec2(PRESETS_WIDTH, row.height()));
-    logo(ui, row.cut_left(160.0));
-    let picked = zoom_menu(ui, row.cut_left(88.0).shrink2(vec2(0.0, 2.0)), zoom);
+    logo(ui, row.cut_left(146.0));
+    let picked = zoom_menu(ui, row.cut_left(84.0).shrink2(vec2(0.0, 2.0)), zoom);
     presets(ui, middle, model);
-    compare(
-        ui,
-        Rect::from_min_size(middle.min - vec2(58.0 + GAP, 0.0), vec2(58.0, middle.height())),
-        model,
-    );
+    let mut left = row.with_max_x(middle.left() - GAP);
+    compare(ui, left.cut_right(58.0), model);
+    left.cut_right(GAP);
+    for travel in [Travel::Redo, Travel::Undo] {
+        undo(ui, left.cut_right(ROW), travel, model);
+    }
     audition(
         ui,
         Rect::from_min_size(middle.right_top() + vec2(GAP, 0.0), vec2(50.0, middle.height())),
@@ -92,6 +92,28 @@ fn zoom_menu(ui: &Ui, mut rect: Rect, zoom: ZoomState) -> Option<Zoom> {
     picked
 }
 
+fn undo(ui: &Ui, rect: Rect, travel: Travel, model: &mut Model) {
+    let (name, icon, keys) = match travel {
+        Travel::Undo => ("Undo", Icon::Undo, "Z"),
+        Travel::Redo => ("Redo", Icon::Redo, "Shift+Z"),
+    };
+    let command = if cfg!(target_os = "macos") { "Cmd" } else { "Ctrl" };
+    let help = format!("{name} a knob, a response or a preset: {command}+{keys}");
+    let response = clickable(ui, rect, name, &help);
+    if response.clicked() {
+        model.travel(travel);
+    }
+    let colour = match (model.instance.can_travel(travel), response.hovered()) {
+        (false, _) => tint(BACKDROP, FAINT, 0.5),
+        (true, false) => MUTED,
+        (true, true) => {
+            ui.painter().rect_filled(rect, RADIUS, RAISED);
+            TEXT
+        }
+    };
+    icon.paint(ui.painter(), rect.center(), colour);
+}
+
 fn compare(ui: &Ui, rect: Rect, model: &mut Model) {
     let help =
         "Compare: changes between two whole sounds. The second starts as a copy of the first";
@@ -108,7 +130,7 @@ fn compare(ui: &Ui, rect: Rect, model: &mut Model) {
     );
     let (first, second) = rect.shrink(3.0).split_left_right_at_fraction(0.5);
     for (side, name, half) in [(Side::First, "1", first), (Side::Second, "2", second)] {
-        let is_heard = side == model.selection.side;
+        let is_heard = side == model.instance.side();
         if is_heard {
             ui.painter().rect_filled(half, RADIUS - 1.0, HOVERED);
         }
@@ -141,7 +163,7 @@ fn presets(ui: &Ui, mut rect: Rect, model: &mut Model) {
     if response.hovered() {
         ui.painter().rect_filled(rect, RADIUS, RAISED);
     }
-    let current = model.preset();
+    let current = model.instance.preset();
     let text = match &current {
         Some((id, false)) => Text::new(&id.name(), body(), TEXT),
         Some((id, true)) => Text::new(&format!("{} *", id.name()), body(), TEXT),

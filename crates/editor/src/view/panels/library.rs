@@ -5,8 +5,8 @@ use overhall_impulses::recorded::Recording;
 use overhall_library::size_text;
 
 use super::star;
-use crate::model::installer::Stock;
-use crate::model::listing;
+use crate::model::browse::installer::Stock;
+use crate::model::browse::listing;
 use crate::model::state::Model;
 use crate::view::theme::*;
 use crate::view::widgets::button::{button, explained, icon_button};

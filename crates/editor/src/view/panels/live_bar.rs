@@ -11,7 +11,7 @@ use crate::live_audio::{AudioSetting, AudioState};
 use crate::model::file_request::FilePurpose;
 use crate::model::live::Live;
 use crate::model::names::file_name;
-use crate::model::saver::FileKind;
+use crate::model::save::saver::FileKind;
 use crate::model::state::Model;
 use crate::view::theme::*;
 use crate::view::widgets::button::{button, clickable, icon_button};

@@ -3,8 +3,8 @@
 use egui::{Align2, Ui, vec2};
 use overhall_reverb::settings::Setting;
 
-use crate::model::applying::Verdict;
-use crate::model::loudness::Danger;
+use crate::model::sound::applying::Verdict;
+use crate::model::sound::loudness::Danger;
 use crate::model::state::Model;
 use crate::view::theme::*;
 use crate::view::widgets::button::{button, primary_button};

@@ -3,7 +3,7 @@
 use egui::{Color32, Id, Rect, Role, Sense, Ui, Vec2, WidgetInfo, remap, vec2};
 use overhall_reverb::bus::Bus;
 
-use crate::model::levels::Level;
+use crate::model::plots::levels::Level;
 use crate::model::state::Model;
 use crate::view::theme::*;
 use crate::view::widgets::button::clickable;

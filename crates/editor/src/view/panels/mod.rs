@@ -7,7 +7,6 @@
 //! live_bar: only in `overhall live`
 //! ```
 
-mod advice;
 mod audio_settings;
 pub mod browser;
 pub mod controls;
@@ -18,9 +17,9 @@ mod library;
 pub mod live_bar;
 pub mod loud_dialog;
 mod meters;
-mod note;
 pub mod overlays;
 mod pages;
 pub mod plot_panel;
+mod remarks;
 pub mod save_dialog;
 mod star;

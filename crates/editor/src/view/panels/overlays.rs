@@ -1,9 +1,9 @@
 //! What comes and goes on top: progress, notices and the drop target.
 
 use egui::{Align2, Id, Rect, Ui, pos2, vec2};
+use overhall_instance::Slot;
 
 use crate::model::notices::Severity;
-use crate::model::selection::Slot;
 use crate::model::state::{Activity, Model};
 use crate::view::theme::*;
 use crate::view::widgets::button::icon_button;

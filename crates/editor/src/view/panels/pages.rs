@@ -28,7 +28,7 @@ pub struct PageTab {
     pub columns: &'static [Column],
 }
 
-pub const PAGES: [PageTab; 5] = [
+pub const PAGES: [PageTab; 6] = [
     PageTab {
         page: Page::Shape,
         name: "Shape",
@@ -79,6 +79,13 @@ pub const PAGES: [PageTab; 5] = [
             (&[Eq1Q, Eq2Q], 1.05),
             (&[HighSlope, TrebleFreq], 1.35),
         ],
+    },
+    PageTab {
+        page: Page::Effects,
+        name: "FX",
+        help: "Freeze, a wall before the output, and what the filters and Duck act on",
+        plot: None,
+        columns: &[(&[Freeze], LARGE), (&[Muffle], LARGE), (&[ToneOn, DuckSource], 1.7)],
     },
     PageTab {
         page: Page::Speakers,

@@ -1,10 +1,11 @@
 //! The centrepiece: the two slots, the plot, and the facts beside it.
 
 use egui::{Rect, Ui, Vec2, vec2};
+use overhall_instance::Slot;
 
-use super::{advice, details, note, overlays};
-use crate::model::origin::response_name;
-use crate::model::selection::{Plot, Slot};
+use super::{details, overlays, remarks};
+use crate::model::browse::origin::response_name;
+use crate::model::selection::Plot;
 use crate::model::state::Model;
 use crate::view::plots::area::PlotArea;
 use crate::view::theme::*;
@@ -27,14 +28,18 @@ pub fn show(ui: &mut Ui, rect: Rect, model: &mut Model, plot: &mut PlotArea) {
     toolbar(ui, rest.cut_top(ROW + 2.0), model);
     rest.cut_top(GAP);
     if let Some(advice) = model.advice() {
-        advice::show(ui, rest.cut_bottom(advice::HEIGHT), advice, model);
+        remarks::advice(ui, rest.cut_bottom(remarks::HEIGHT), advice, model);
         rest.cut_bottom(GAP);
     }
     let mut facts = rest.cut_right((rect.width() * 0.18).clamp(168.0, 230.0));
     facts.cut_left(GAP);
     details::show(ui, facts, model);
     if let Some(note) = model.note().cloned() {
-        note::show(ui, rest.cut_bottom(advice::HEIGHT), note, model);
+        remarks::note(ui, rest.cut_bottom(remarks::HEIGHT), note, model);
+        rest.cut_bottom(GAP);
+    }
+    if let Some(followed) = model.followed().map(<[_]>::to_vec) {
+        remarks::followed(ui, rest.cut_bottom(remarks::HEIGHT), &followed, model);
         rest.cut_bottom(GAP);
     }
     let area = plot.show(ui, rest, model);

@@ -2,8 +2,8 @@
 
 use egui::{Id, Rect, Role, Sense, Ui, WidgetInfo};
 
-use crate::model::browser::Browser;
-use crate::model::origin::Origin;
+use crate::model::browse::browser::Browser;
+use crate::model::browse::origin::Origin;
 use crate::view::theme::{AMBER, FAINT, ROW};
 use crate::view::widgets::cut::Cut;
 use crate::view::widgets::icon::Icon;

@@ -5,7 +5,7 @@ use egui::{Align2, Rangef, Rect, Ui, vec2};
 use super::spectrum::SpectrumPlot;
 use super::timeline::Timeline;
 use super::{envelope, flags, routing, spectrogram, waveform};
-use crate::model::picture::Detail;
+use crate::model::plots::picture::Detail;
 use crate::model::selection::Plot;
 use crate::model::state::Model;
 use crate::view::theme::{self, MUTED, TEXT, WELL};

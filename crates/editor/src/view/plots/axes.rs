@@ -3,7 +3,7 @@
 use egui::{Align2, Color32, FontId, Mesh, Painter, Pos2, Rangef, Rect, Stroke, pos2, remap};
 use overhall_reverb::settings::{Combine, Settings};
 
-use crate::model::picture::FREQUENCIES;
+use crate::model::plots::picture::FREQUENCIES;
 use crate::view::theme::{FAINT, GRID};
 use crate::view::widgets::paint::join_strip;
 use crate::view::widgets::readout;

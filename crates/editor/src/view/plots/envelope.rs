@@ -5,7 +5,7 @@ use overhall_reverb::settings::{Setting, Settings};
 
 use super::axes::{self, Legend};
 use super::timeline::Timeline;
-use crate::model::picture::{Picture, Trace};
+use crate::model::plots::picture::{Picture, Trace};
 use crate::view::theme::{self, ACCENT, BLUE, FAINT, TEXT, WELL};
 
 const RANGE_DB: f32 = 100.0;

@@ -8,7 +8,7 @@ use egui::{
 use overhall_reverb::settings::Setting::{self, *};
 
 use super::axes;
-use crate::model::edits::Edits;
+use crate::model::sound::edits::Edits;
 use crate::view::theme::{self, AMBER, TEXT, WELL};
 use crate::view::widgets::button::explained;
 use crate::view::widgets::control::turn_by_wheel;
@@ -77,7 +77,7 @@ fn handle(ui: &Ui, area: Rect, range_db: Rangef, filter: &Filter, edits: &mut Ed
     filter.wheel.inspect(|&setting| turn_by_wheel(&response, setting, edits));
     let settings = || dragged.iter().copied().chain(filter.wheel);
     if response.double_clicked() {
-        settings().for_each(|setting| edits.set(setting, setting.spec().default));
+        edits.change_settings(&Vec::from_iter(settings().map(|it| (it, it.spec().default))));
     }
 
     let is_in_use = !edits.settings().is_default(filter.gain.unwrap_or(filter.frequency));

@@ -7,8 +7,8 @@ use overhall_reverb::settings::Setting;
 
 use super::envelope::split_s;
 use super::timeline::Timeline;
-use crate::model::edits::Edits;
-use crate::model::picture::Picture;
+use crate::model::plots::picture::Picture;
+use crate::model::sound::edits::Edits;
 use crate::view::theme::{self, AMBER, BLUE, PINK, WELL};
 use crate::view::widgets::paint::outlined;
 use crate::view::widgets::text::Text;

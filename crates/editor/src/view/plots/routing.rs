@@ -3,7 +3,7 @@
 use egui::{Align2, FontId, Id, Rect, Role, Sense, Ui, Vec2, WidgetInfo, vec2};
 use overhall_reverb::bus::Bus;
 
-use crate::model::routing::Routing;
+use crate::model::plots::routing::Routing;
 use crate::view::theme::*;
 use crate::view::widgets::readout;
 use crate::view::widgets::text::Text;

@@ -6,8 +6,8 @@ use overhall_reverb::tone_gain_db;
 
 use super::axes::{self, Legend};
 use super::filter_handles;
-use crate::model::edits::Edits;
-use crate::model::picture::{FREQUENCIES, Spectrum};
+use crate::model::plots::picture::{FREQUENCIES, Spectrum};
+use crate::model::sound::edits::Edits;
 use crate::view::theme::{self, ACCENT, AMBER, BLUE, FAINT, MUTED, PINK, WELL};
 
 const RANGE_DB: f32 = 72.0;

@@ -6,7 +6,7 @@
 use egui::{Id, Rangef, Rect, Role, Sense, Ui, WidgetInfo, lerp, remap, vec2};
 use overhall_reverb::settings::Setting;
 
-use crate::model::picture::Picture;
+use crate::model::plots::picture::Picture;
 use crate::view::widgets::button::icon_button;
 use crate::view::widgets::cut::Cut;
 use crate::view::widgets::drag;

@@ -5,7 +5,7 @@ use egui::{Pos2, Rangef, Stroke, Ui, pos2, remap};
 
 use super::axes::{self, Legend};
 use super::timeline::Timeline;
-use crate::model::picture::Picture;
+use crate::model::plots::picture::Picture;
 use crate::view::theme::{ACCENT, BLUE, PINK};
 
 /// With more than this in sight, levels say more than frames do.

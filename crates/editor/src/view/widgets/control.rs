@@ -10,7 +10,7 @@ use super::icon::Icon;
 use super::paint::outlined;
 use super::text::Text;
 use super::{drag, knob, menu, readout};
-use crate::model::edits::Edits;
+use crate::model::sound::edits::Edits;
 use crate::view::theme::{self, ACCENT, FAINT, HOVERED, MUTED, RADIUS, RAISED, TEXT, WELL};
 
 /// The drag that takes a knob from one end to the other, in points.
@@ -22,8 +22,15 @@ pub struct Look {
     pub large: bool,
     /// The setting has no effect at the moment. It can be changed all the same.
     pub idle: bool,
-    /// It is idle because of the bus, which the user cannot tell from the other controls.
-    pub misses_bus: bool,
+    /// Why, if the user cannot tell that from the other controls.
+    pub reason: Option<&'static str>,
+}
+
+impl Look {
+    fn help(self, setting: Setting) -> String {
+        let help = setting.spec().help;
+        self.reason.map_or(help.to_owned(), |reason| format!("{help} ({reason})"))
+    }
 }
 
 pub fn control(ui: &mut Ui, mut rect: Rect, setting: Setting, look: Look, edits: &mut Edits) {
@@ -45,7 +52,7 @@ pub fn control(ui: &mut Ui, mut rect: Rect, setting: Setting, look: Look, edits:
     match spec.kind {
         Kind::Number { .. } => knob(ui, rect, setting, look, edits),
         Kind::Choice(names) => choice(ui, rect, setting, names.len(), edits),
-        Kind::Switch => switch(ui, rect, setting, edits),
+        Kind::Switch => switch(ui, rect, setting, look, edits),
     }
 
     let shown = readout::setting(setting, edits.get(setting));
@@ -93,11 +100,7 @@ fn knob(ui: &Ui, rect: Rect, setting: Setting, look: Look, edits: &mut Edits) {
     let hot = response.hovered() || response.dragged();
     let lit = if look.idle { FAINT } else { ACCENT };
     knob::paint(ui.painter(), rect, origin, setting.position(current), lit, hot);
-    let help = match look.misses_bus {
-        true => &format!("{} (not on this bus)", spec.help),
-        false => spec.help,
-    };
-    explained(response.on_hover_and_drag_cursor(CursorIcon::ResizeVertical), help);
+    explained(response.on_hover_and_drag_cursor(CursorIcon::ResizeVertical), &look.help(setting));
 }
 
 /// Moves a number by a few steps for each notch over `widget`, or a choice by one.
@@ -110,7 +113,7 @@ pub fn turn_by_wheel(widget: &Response, setting: Setting, edits: &mut Edits) {
             let position = (setting.position(current) + travel).clamp(0.0, 1.0);
             let change = setting.at_position(position) - current;
             let change = change.abs().max(readout::step(setting, current, fine)).copysign(notches);
-            edits.set(setting, readout::rounded(setting, current + change, fine));
+            edits.set_by_wheel(setting, readout::rounded(setting, current + change, fine));
         }
         // Up is steeper, whereas other choices go down their menu.
         Kind::Choice(_)
@@ -190,7 +193,7 @@ fn choice(ui: &Ui, rect: Rect, setting: Setting, choices: usize, edits: &mut Edi
     });
 }
 
-fn switch(ui: &Ui, rect: Rect, setting: Setting, edits: &mut Edits) {
+fn switch(ui: &Ui, rect: Rect, setting: Setting, look: Look, edits: &mut Edits) {
     let response = ui.interact(rect, Id::unique(("switch", setting)), Sense::CLICK);
     if response.clicked() {
         edits.set(setting, 1.0 - edits.get(setting));
@@ -205,5 +208,5 @@ fn switch(ui: &Ui, rect: Rect, setting: Setting, edits: &mut Edits) {
     outlined(ui.painter(), track, 9.0, fill, edge);
     let x = egui::lerp(track.left() + 9.0..=track.right() - 9.0, along);
     ui.painter().circle_filled(pos2(x, track.center().y), 5.5, theme::tint(MUTED, WELL, along));
-    explained(response, setting.spec().help);
+    explained(response, &look.help(setting));
 }

@@ -3,7 +3,7 @@
 use egui::{Event, Id, MouseWheelUnit, PointerButton, Pos2, Rect, Response, Vec2, pos2, vec2};
 use overhall_reverb::settings::Setting;
 
-use crate::model::edits::Edits;
+use crate::model::sound::edits::Edits;
 
 /// How much Shift slows the mouse.
 pub const FINE: f32 = 0.1;

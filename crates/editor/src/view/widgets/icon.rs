@@ -28,6 +28,8 @@ pub enum Icon {
     Info,
     Download,
     Bin,
+    Undo,
+    Redo,
 }
 
 impl Icon {
@@ -58,6 +60,14 @@ impl Icon {
                 outline(place(&[(-3.8, -3.0), (3.8, -3.0), (3.0, 5.0), (-3.0, 5.0)]));
                 line(&[(-5.2, -3.0), (5.2, -3.0)]);
                 line(&[(-1.8, -5.2), (1.8, -5.2)]);
+            }
+            Self::Undo | Self::Redo => {
+                let way = if self == Self::Undo { 1.0 } else { -1.0 };
+                let bow =
+                    arc(Pos2::new(1.5, 1.3), 3.5, -0.25, 0.25).into_iter().map(|at| (at.x, at.y));
+                let shaft = [(-5.0, -2.2)].into_iter().chain(bow).chain([(-2.0, 4.8)]);
+                line(&Vec::from_iter(shaft.map(|(x, y)| (way * x, y))));
+                line(&[(-2.0 * way, -5.2), (-5.0 * way, -2.2), (-2.0 * way, 0.8)]);
             }
             Self::Close => {
                 line(&[(-3.5, -3.5), (3.5, 3.5)]);

@@ -12,7 +12,7 @@ use baseview::WindowContext;
 use windows_sys::Win32::Foundation::{HANDLE, HWND, LPARAM, LRESULT, WPARAM};
 use windows_sys::Win32::System::Threading::GetCurrentThreadId;
 use windows_sys::Win32::UI::Input::KeyboardAndMouse::{
-    GetKeyState, VK_BACK, VK_CONTROL, VK_DOWN, VK_ESCAPE, VK_LEFT, VK_MENU, VK_SHIFT,
+    GetKeyState, VK_BACK, VK_CONTROL, VK_DOWN, VK_ESCAPE, VK_LEFT, VK_MENU, VK_SHIFT, VK_Y, VK_Z,
 };
 use windows_sys::Win32::UI::WindowsAndMessaging::{
     CallNextHookEx, DispatchMessageW, GetParent, GetPropW, HC_ACTION, HHOOK, MSG, PM_REMOVE,
@@ -26,7 +26,8 @@ use crate::view::keys::{KeyKind, Keys};
 
 /// The window's property by which the hook knows it: a place in [`KEPT`], counted from one.
 const PROPERTY: PCWSTR = w!("Overhall.KeptKeys");
-const KEPT: [Keys; 4] = [Keys::None, Keys::Arrows, Keys::ArrowsAndEscape, Keys::All];
+const KEPT: [Keys; 5] =
+    [Keys::None, Keys::Arrows, Keys::ArrowsAndUndo, Keys::ArrowsAndEscape, Keys::All];
 
 thread_local! {
     /// The virtual keys whose press went to the host, as their release must too.
@@ -111,13 +112,14 @@ fn is_text(message: &MSG) -> bool {
 fn is_for_the_host(message: &MSG, kept: Keys) -> bool {
     let is_press = matches!(message.message, WM_KEYDOWN | WM_SYSKEYDOWN);
     let key = message.wParam as u8;
+    // SAFETY: this only reads the thread's state.
+    let is_held = |modifier: u16| unsafe { GetKeyState(modifier.into()) } < 0;
     let kind = match key.into() {
         VK_LEFT..=VK_DOWN => KeyKind::Arrow,
         VK_ESCAPE => KeyKind::Escape,
+        VK_Y | VK_Z if is_held(VK_CONTROL) => KeyKind::Undo,
         _ => KeyKind::Other,
     };
-    // SAFETY: this only reads the thread's state.
-    let is_held = |modifier: u16| unsafe { GetKeyState(modifier.into()) } < 0;
     let is_modified = [VK_SHIFT, VK_CONTROL, VK_MENU].into_iter().any(is_held);
     let passes = is_press && !kept.include(kind, is_modified);
     let passed = PASSED_ON.with(|keys| keys[usize::from(key)].replace(passes));

@@ -64,9 +64,17 @@ impl Keyboard {
 
     fn is_kept(&self, key: &KeyPressEvent) -> bool {
         let mapping = self.display.x.get_keyboard_mapping(key.detail, 1).ok();
-        let kind = match mapping.and_then(|it| it.reply().ok()?.keysyms.first().copied()) {
+        let keysyms =
+            mapping.and_then(|it| it.reply().ok()).map(|it| it.keysyms).unwrap_or_default();
+        // With a layout of another script, the Latin letter is in a later group.
+        let letter =
+            keysyms.iter().filter_map(|&it| char::from_u32(it)).find(char::is_ascii_lowercase);
+        let kind = match keysyms.first().copied() {
             Some(keysym) if ARROW_KEYSYMS.contains(&keysym) => KeyKind::Arrow,
             Some(ESCAPE_KEYSYM) => KeyKind::Escape,
+            _ if matches!(letter, Some('z' | 'y')) && key.state.contains(KeyButMask::CONTROL) => {
+                KeyKind::Undo
+            }
             _ => KeyKind::Other,
         };
         let modifiers = KeyButMask::SHIFT | KeyButMask::CONTROL | KeyButMask::MOD1;

@@ -1,0 +1,74 @@
+//! Mix and Normalize follow what a freshly chosen file is.
+
+use overhall_reverb::settings::{Normalize, Setting};
+
+use super::rig::Rig;
+
+impl Rig {
+    fn levels(&self) -> (f32, Normalize) {
+        (self.get(Setting::Mix), self.host.instance.settings().normalize())
+    }
+
+    fn open_list(&mut self, name: &str, taps: &str) {
+        std::fs::write(self.path(name), taps).unwrap();
+        self.open_path(&self.path(name));
+    }
+}
+
+#[test]
+fn a_cabinet_and_a_filter_play_as_such_and_a_room_gets_its_mix_back() {
+    let mut rig = Rig::new();
+    rig.click("Presets");
+    rig.click("Vocal Plate");
+    rig.click("Cabinet");
+    assert_eq!(rig.levels(), (100.0, Normalize::Loudness));
+    assert!(rig.shows("Set Mix to 100 %, for a cabinet."));
+    rig.open_list("filter.txt", "0.5\n0.25\n0.125\n");
+    assert_eq!(rig.levels(), (100.0, Normalize::Off));
+    assert!(rig.shows("Set Normalize to Off, for a filter."));
+    rig.enter("Mix value", "80");
+    rig.click("Built-in");
+    rig.click("Room");
+    assert_eq!(rig.levels(), (25.0, Normalize::Loudness));
+    rig.click("Cabinet");
+    assert_eq!(rig.levels(), (80.0, Normalize::Loudness));
+}
+
+#[test]
+fn what_the_user_or_the_host_has_set_stays_and_so_does_what_is_locked() {
+    let ways: [fn(&mut Rig); 3] = [
+        |rig| rig.enter("Mix value", "45"),
+        |rig| rig.host.automate(Setting::Mix, 45.0),
+        |rig| rig.click("Lock"),
+    ];
+    for way in ways {
+        let mut rig = Rig::new();
+        way(&mut rig);
+        let mix = rig.get(Setting::Mix);
+        rig.open_list("filter.txt", "0.5\n0.25\n0.125\n");
+        assert_eq!(rig.levels(), (mix, Normalize::Off));
+        assert!(!rig.shows("Set Mix to 100 % and"));
+    }
+}
+
+#[test]
+fn a_filter_keeps_its_gain_only_past_the_guard() {
+    let mut rig = Rig::new();
+    rig.open_list("integers.txt", "20000\n10000\n5000\n");
+    assert_eq!(
+        (rig.slots().a.name.as_str(), rig.levels()),
+        ("first.wav", (30.0, Normalize::Loudness))
+    );
+    rig.act(|model| model.settle_loudness(crate::model::sound::applying::Verdict::Normalize));
+    assert_eq!(
+        (rig.slots().a.name.as_str(), rig.levels()),
+        ("integers.txt", (100.0, Normalize::Peak))
+    );
+}
+
+#[test]
+fn a_project_remembers_the_lock() {
+    let (mut rig, other) = (Rig::new(), Rig::fresh());
+    rig.click("Lock");
+    assert!(other.host.restore(&rig.host.save()) && other.host.instance.is_locked());
+}
