@@ -1,11 +1,10 @@
 //! `overhall sweep`
 
-use std::f64::consts::{FRAC_PI_2, TAU};
 use std::path::PathBuf;
 
 use overhall_audio_file::Bits;
+use overhall_measure::Sweep;
 
-use crate::capture::MAX_FRAMES;
 use crate::output;
 use crate::sound::number;
 use crate::terminal::Usage;
@@ -15,13 +14,7 @@ Examples:
   overhall sweep -o sweep.wav
   overhall sweep -o sweep.wav --seconds 60 --silence 12    for a cathedral, or a noisy place
   overhall sweep -o sweep.wav --from 200 --level -18       for a small speaker
-  overhall sweep -o sweep.wav --repeat 2                   for a recorder with a clock of its own";
-
-/// Gives the player and the recorder time to start.
-const LEAD_IN_S: f64 = 1.0;
-/// A long fade in spares the speaker the lowest notes; the fade out only prevents a click.
-const FADE_OCTAVES: (f64, f64) = (1.0, 1.0 / 24.0);
-const MIN_OCTAVES: f64 = 3.0;
+  overhall sweep -o sweep.wav --stereo                     the left speaker, and then the right";
 
 /// Write an exponential sine sweep, to play and record in a room
 #[derive(clap::Args)]
@@ -36,10 +29,13 @@ pub struct Args {
     /// Seconds of silence after the sweep, in which the room rings out
     #[arg(long, value_name = "S", default_value_t = 5.0, value_parser = number(0.0, 40.0, "s"))]
     silence: f64,
-    /// How many times to play it; `capture` averages them, and measures clock drift between them
+    /// How many times to play it; `capture` averages them
     #[arg(long, value_name = "N", default_value_t = 1)]
     #[arg(value_parser = clap::value_parser!(u8).range(1..=16))]
     repeat: u8,
+    /// Play it on the left and then on the right; `capture` keeps the time between the speakers
+    #[arg(long)]
+    stereo: bool,
     /// Sample rate
     #[arg(long, value_name = "HZ", default_value_t = 48_000)]
     #[arg(value_parser = clap::value_parser!(u32).range(8000..=192_000))]
@@ -59,38 +55,19 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
-    let rate = f64::from(args.rate);
-    let to = args.to.unwrap_or((0.48 * rate).min(24_000.0));
-    if to > rate / 2.0 {
-        return Err(Usage(format!("--to {to} is more than half of the rate, {rate} Hz")).into());
-    }
-    let octaves = (to / args.from).log2();
-    if octaves < MIN_OCTAVES {
-        let from = args.from;
-        return Err(Usage(format!("{from} to {to} Hz is less than {MIN_OCTAVES} octaves")).into());
-    }
-
-    let seconds = f64::from(args.repeat) * (LEAD_IN_S + args.seconds + args.silence);
-    let limit_s = (MAX_FRAMES as f64 / rate).floor();
-    if seconds > limit_s {
-        let limit = format!("at this rate, capture takes at most {limit_s} s");
-        return Err(Usage(format!("--repeat {} makes {seconds} s; {limit}", args.repeat)).into());
-    }
-
-    let frames = |seconds: f64| (seconds * rate).round() as usize;
-    let peak = 10f64.powf(args.level / 20.0);
-    let time_constant_s = args.seconds / (to / args.from).ln();
-    let mut samples = vec![0.0; frames(LEAD_IN_S)];
-    samples.extend((0..frames(args.seconds)).map(|frame| {
-        let seconds = frame as f64 / rate;
-        let octave = octaves * seconds / args.seconds;
-        let fade = (octave / FADE_OCTAVES.0).min((octaves - octave) / FADE_OCTAVES.1).min(1.0);
-        let cycles = args.from * time_constant_s * (seconds / time_constant_s).exp_m1();
-        (peak * (FRAC_PI_2 * fade).sin().powi(2) * (TAU * cycles).sin()) as f32
-    }));
-    samples.resize(samples.len() + frames(args.silence), 0.0);
-    let samples = samples.repeat(args.repeat.into());
+    let usual = Sweep::new(args.rate.into());
+    let sweep = Sweep {
+        seconds: args.seconds,
+        silence_s: args.silence,
+        from_hz: args.from,
+        to_hz: args.to.unwrap_or(usual.to_hz),
+        peak_db: args.level,
+        speakers: if args.stereo { 2 } else { 1 },
+        repeats: args.repeat.into(),
+        ..usual
+    };
+    let samples = sweep.samples().map_err(|error| Usage(error.to_string()))?;
     let bits = args.bits.unwrap_or(Bits::best_for(&args.out));
-    overhall_audio_file::write(&args.out, args.rate, &[samples], bits)?;
+    overhall_audio_file::write(&args.out, args.rate, &samples, bits)?;
     Ok(())
 }

@@ -76,7 +76,8 @@ fn the_sweep_doubles_its_frequency_in_equal_times() {
             assert!((cycles - truth).abs() < 2.0, "{cycles} cycles in second {index}");
             assert!((peak - 0.2512).abs() < 0.001, "{peak}");
         } else {
-            assert_eq!(peak, 0.0);
+            // A faint marker stands on either side of the sweep.
+            assert!((peak > 0.0) == (index < 8) && peak < 0.06, "{peak} in second {index}");
         }
     }
     desk.fail("overhall sweep -o no.wav --to 30000", 2, "half of the rate");
@@ -176,6 +177,28 @@ fn a_loud_or_quiet_loopback_is_not_taken_for_clipping() {
         desk.copy("sweep.wav", "take.wav");
         assert!(assert_captured(&desk, &[vec![1.0]]) < 5000, "{flags}");
     }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn low_memory_and_an_overlong_recording_get_a_message() {
+    let desk = Desk::new();
+    sweep(&desk, "");
+    desk.succeed("overhall sweep -o take.wav --repeat 4 --stereo --bits 16");
+    for megabytes in [150, 250, 500] {
+        let limited = desk.bash(&format!("ulimit -v {megabytes}000; {CAPTURE}"));
+        desk.fail(limited, 1, "not enough memory");
+    }
+    // Hours of audio, of which only the header takes room on the disk.
+    let mut header = std::fs::read(desk.path("take.wav")).unwrap();
+    let size = header.windows(4).position(|name| name == b"data").unwrap() + 4;
+    header.truncate(size);
+    header[4..8].copy_from_slice(&(3u32 << 30).to_le_bytes());
+    header.extend(((3 << 30) + 4 - size as u32).to_le_bytes());
+    std::fs::write(desk.path("take.wav"), header).unwrap();
+    let file = std::fs::File::options().write(true).open(desk.path("take.wav")).unwrap();
+    file.set_len((3 << 30) + 8).unwrap();
+    desk.fail(desk.bash(&format!("ulimit -v 150000; {CAPTURE}")), 1, "the limit is 699 s");
 }
 
 #[test]

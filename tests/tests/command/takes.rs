@@ -228,9 +228,10 @@ fn an_echo_later_than_the_sweep_is_long_stays_with_once() {
 #[test]
 fn drift_is_measured_corrected_and_reported() {
     let desk = Desk::new();
+    desk.succeed("overhall sweep -o one.wav --seconds 3 --silence 0.3 --to 20000");
     desk.succeed("overhall sweep -o two.wav --seconds 2 --silence 0.3 --to 20000 --repeat 2");
     for (name, played, drifts, tolerance_ppm) in [
-        ("one sweep", plain_sweep(), [-200.0, 80.0], 10.0),
+        ("one sweep", desk.read("one.wav").remove(0), [-200.0, 80.0], 1.0),
         ("two sweeps", desk.read("two.wav").remove(0), [200.0, -15.0], 0.5),
         ("noise", signal::mono_noise(3, frames(2.0)), [200.0, -30.0], 1.0),
     ] {
@@ -262,6 +263,64 @@ fn real_speakers_own_delay_is_not_taken_for_drift() {
         let room = signal::resized(&wav::read(&folder.join(name)).1[..1], 24_000);
         let (_, told) = capture(&desk, &played, &record(&played, &room, WAIT, 1e-5), "");
         assert_eq!(reported_ppm(&told), None, "{name}");
+    }
+}
+
+#[test]
+fn drift_is_never_guessed() {
+    let (desk, played) = (Desk::new(), plain_sweep());
+    // One bare sweep through a drifting recorder is also one through a speaker that smears.
+    let smeared = drifted(&record(&played, &hall(1, 1), WAIT, 1e-5)[0], 80.0);
+    // A player that loops may leave a gap.
+    let looped = [&played[..], &silence(1.0)].concat();
+    let gapped = record(&[&looped[..], &[0.0; 12], &looped].concat(), &hall(1, 1), WAIT, 1e-5);
+    for (played, take) in [(played, vec![smeared]), (looped, gapped)] {
+        let (_, told) = capture(&desk, &played, &take, "");
+        assert_eq!(reported_ppm(&told), None, "{told}");
+    }
+}
+
+#[test]
+#[ignore = "needs OVERHALL_TEST_AUDIO"]
+fn real_rooms_show_the_drift_of_the_default_sweep_and_no_other() {
+    let desk = Desk::new();
+    desk.succeed("overhall sweep -o own.wav --seconds 4 --silence 1");
+    let played = desk.read("own.wav").remove(0);
+    for name in ["true-stereo-warehouse.wav", "room-domestic-living-room.wav", "cab-80s-uk.wav"] {
+        let room = signal::resized(&wav::read(&paths::real_audio("irs").join(name)).1[..1], 48_000);
+        let take = record(&played, &room, WAIT, 1e-3);
+        assert_eq!(reported_ppm(&capture(&desk, &played, &take, "").1), None, "{name}");
+        let (_, told) = capture(&desk, &played, &[drifted(&take[0], -45.0)], "");
+        assert!(reported_ppm(&told).is_some_and(|ppm| (ppm + 45.0).abs() < 1.0), "{name}: {told}");
+    }
+}
+
+#[test]
+fn left_and_then_right_keep_the_time_between_the_speakers() {
+    let desk = Desk::new();
+    desk.succeed("overhall sweep -o sweep.wav --seconds 2 --silence 0.5 --to 20000 --stereo");
+    let played = desk.read("sweep.wav");
+    let late = |room: Channels, frames: usize| vec![[&vec![0.0; frames], &room[0][..]].concat()];
+    // Two speakers may sound just the same, and either may be the nearer.
+    for (left, right, ppm) in [
+        (hall(1, 1), late(hall(2, 1), 72), 0.0),
+        (hall(1, 1), late(hall(1, 1), 9), 0.0),
+        (late(hall(1, 1), 300), hall(2, 1), 120.0),
+    ] {
+        let heard = [record(&played[0], &left, WAIT, 1e-5), record(&played[1], &right, WAIT, 0.0)];
+        let take: Vec<f32> = heard[0][0].iter().zip(&heard[1][0]).map(|(a, b)| a + b).collect();
+        desk.write("take.wav", &[if ppm == 0.0 { take } else { drifted(&take, ppm) }]);
+        let told = desk.succeed(&format!("{CAPTURE} --each")).stderr;
+        assert_eq!(reported_ppm(&told).is_some(), ppm != 0.0, "{told}");
+        let each = [desk.read("out-sweep1.wav"), desk.read("out-sweep2.wav")].concat();
+        let apart = |pair: &[Vec<f32>]| peak(&pair[1]).0 as isize - peak(&pair[0]).0 as isize;
+        let truth = [left, right].concat();
+        assert_eq!(apart(&each), apart(&truth));
+
+        let told = desk.succeed(CAPTURE).stderr;
+        let residue = capture_error_db(&desk.read("out.wav"), &truth, RATE);
+        assert!(!told.contains("warning"), "{told}");
+        assert!(residue <= if ppm == 0.0 { -50.0 } else { -25.0 }, "{residue:.1} dB");
     }
 }
 

@@ -6,10 +6,10 @@
 
 use std::ops::Range;
 
-use overhall_transforms::Complex32;
+use overhall_reverb::dsp::window::rise;
+use overhall_reverb::dsp::{Complex32, Fourier, power, quick_size};
 
 use super::excitation::Excitation;
-use super::fourier::{Fourier, fade, power, quick_size};
 
 /// Added to a bin's power before dividing, as a share of its band's: in the covered band, and when
 /// only looking for the noise. This keeps the gaps in the spectrum of noise or music finite.
@@ -29,7 +29,7 @@ const STEADY_HZ: (f64, f64) = (60.0, 300.0);
 
 pub struct Division<'a> {
     excitation: &'a Excitation,
-    fourier: Fourier,
+    fourier: Fourier<f32>,
     recorded_frames: usize,
     /// The spectra of the recording's channels.
     recording: Vec<Vec<Complex32>>,
@@ -40,19 +40,22 @@ pub struct Division<'a> {
 impl<'a> Division<'a> {
     pub fn new(recording: Vec<Vec<f32>>, excitation: &'a Excitation) -> Self {
         let recorded_frames = recording[0].len();
-        // With room for any drift.
-        let played_frames = excitation.samples.len() + excitation.samples.len() / 500;
-        let fourier = Fourier::new(quick_size(recorded_frames + played_frames));
+        let fourier = Fourier::new(Self::size(recorded_frames, excitation));
         let recording = recording.into_iter().map(|channel| fourier.forward(channel)).collect();
         let mut division = Self { excitation, fourier, recorded_frames, recording, played: vec![] };
         division.set_drift(0.0);
         division
     }
 
+    /// The size of its transforms, with room for any drift.
+    pub fn size(recorded_frames: usize, excitation: &Excitation) -> usize {
+        quick_size(recorded_frames + excitation.samples.len() + excitation.samples.len() / 500)
+    }
+
     /// The quotients stay on the recorder's clock.
     pub fn set_drift(&mut self, stretch: f64) {
         let (mut samples, end) = self.excitation.stretched(stretch);
-        samples.resize(self.fourier.size, 0.0);
+        samples.resize(self.fourier.size(), 0.0);
         samples.rotate_left(end);
         self.played = self.fourier.forward(samples);
     }
@@ -81,7 +84,7 @@ impl<'a> Division<'a> {
     ) -> (Vec<Vec<f32>>, (f64, f64)) {
         let (coverage, bin_hz) = (&self.excitation.coverage, self.bin_hz());
         let noise = self.noise(responses, ringing);
-        let energy = |bins: &Vec<Complex32>| bins.iter().copied().map(power).sum::<f64>();
+        let energy = |bins: &Vec<Complex32>| bins.iter().map(power).sum::<f64>();
         let response_power = self.recording.iter().map(energy).sum::<f64>()
             / (energy(&self.played) * responses.len() as f64);
         let weights = self.bins().zip(coverage.bands.spread(&noise, bin_hz)).map(|(bin, noise)| {
@@ -109,12 +112,12 @@ impl<'a> Division<'a> {
     /// The power, in each band, of the noise that falls within a response. Whatever the responses
     /// do not explain is noise, and so is distortion.
     fn noise(&self, responses: &[Range<usize>], ringing: usize) -> Vec<f64> {
-        let mut window = vec![0f32; self.fourier.size];
+        let mut window = vec![0f32; self.fourier.size()];
         for response in responses {
             let frames = response.start.saturating_sub(ringing)..response.end + ringing;
             for (frame, weight) in frames.clone().zip(&mut window[frames.start..]) {
                 let inside = (frame - frames.start).min(frames.end - frame);
-                *weight = weight.max(fade(inside as f64 / ringing as f64));
+                *weight = weight.max(rise(inside as f64 / ringing as f64) as f32);
             }
         }
         let inside = window.iter().map(|&weight| f64::from(weight)).sum::<f64>();
@@ -129,7 +132,7 @@ impl<'a> Division<'a> {
             let quotient = self.apply(&plain, channel).into_iter().zip(&window);
             let kept = self.fourier.forward(quotient.map(|(sample, weight)| sample * weight));
             let rest =
-                bands.means(self.bin_hz(), |at| power(channel[at] - kept[at] * self.played[at]));
+                bands.means(self.bin_hz(), |at| power(&(channel[at] - kept[at] * self.played[at])));
             noise.iter_mut().zip(rest).for_each(|(sum, rest)| *sum += share * rest);
         }
         noise
@@ -144,7 +147,7 @@ impl<'a> Division<'a> {
     fn bins(&self) -> impl Iterator<Item = (f64, f64, f64)> {
         let (coverage, bin_hz) = (&self.excitation.coverage, self.bin_hz());
         let means = coverage.bands.spread(&coverage.powers, bin_hz);
-        self.played.iter().zip(means).enumerate().map(move |(index, (&bin, mean))| {
+        self.played.iter().zip(means).enumerate().map(move |(index, (bin, mean))| {
             (index as f64 * bin_hz, power(bin), mean + self.rounding())
         })
     }
@@ -155,7 +158,7 @@ impl<'a> Division<'a> {
     }
 
     fn bin_hz(&self) -> f64 {
-        self.excitation.rate / self.fourier.size as f64
+        self.excitation.rate / self.fourier.size() as f64
     }
 
     /// With a weight of one over the power, this is the excitation's inverse.

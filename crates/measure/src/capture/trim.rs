@@ -12,10 +12,11 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
+use overhall_reverb::dsp::window::rise;
+use overhall_reverb::dsp::{Fourier, energy, quick_size};
 use overhall_reverb::response::{MAX_SAMPLES, MAX_SECONDS};
 
 use super::arrival::Timing;
-use super::fourier::{Fourier, fade, quick_size};
 
 const LEAD_S: f64 = 0.001;
 /// The offset fades over this many periods of the band's lowest note, or at most these seconds.
@@ -39,6 +40,8 @@ pub struct Span {
     pub channels: Vec<Vec<f32>>,
     /// The frame of the direct sound's peak: three margins in.
     pub direct: usize,
+    /// Where that lies in the quotients, in frames.
+    pub time: f64,
     /// Up to this frame, it holds the response to all of the excitation.
     pub complete: usize,
     /// Another sweep comes after it, whose harmonics are at its end.
@@ -119,21 +122,22 @@ impl Cut {
 /// rings. The band's edges ring for much longer, so they are rounded off first.
 fn early_frames(span: &Span, timing: &Timing, noise: f64, spared_energy: f64) -> usize {
     let (margin, ringing, (low_hz, high_hz)) = (timing.margin, timing.ringing(), timing.band_hz);
-    let fourier = Fourier::new(quick_size(span.direct + 2 * margin));
-    let bin_hz = timing.rate / fourier.size as f64;
+    let fourier = Fourier::<f32>::new(quick_size(span.direct + 2 * margin));
+    let bin_hz = timing.rate / fourier.size() as f64;
     let rounded = |channel: &Vec<f32>| {
         let near = channel.iter().take(span.direct + margin).copied();
         let bins = fourier.forward(near).into_iter().enumerate();
-        let rounded = bins.map(|(at, bin)| bin * fade(2.0 - at as f64 * bin_hz / (0.45 * high_hz)));
+        let rounded =
+            bins.map(|(at, bin)| bin * rise(2.0 - at as f64 * bin_hz / (0.45 * high_hz)) as f32);
         let corner_hz = (4.0 * low_hz).min(high_hz / 4.0).max(RUMBLE_HZ);
         high_pass::<3>(&fourier.inverse(rounded), corner_hz / timing.rate)
     };
     let rounded: Vec<_> = span.channels.iter().map(rounded).collect();
-    let rise: Vec<f64> = (2..=margin / ringing)
+    let ascent: Vec<f64> = (2..=margin / ringing)
         .map(|back| span.direct - back * ringing)
         .map(|at| mean_power(&part(&rounded, at..at + ringing)))
         .collect();
-    match count_to_keep(&rise, noise, spared_energy / ringing as f64) {
+    match count_to_keep(&ascent, noise, spared_energy / ringing as f64) {
         0 => 0,
         count => (count + 1) * ringing,
     }
@@ -141,7 +145,7 @@ fn early_frames(span: &Span, timing: &Timing, noise: f64, spared_energy: f64) ->
 
 fn fade_in<'a>(samples: impl Iterator<Item = &'a mut f32>, frames: usize) {
     for (frame, sample) in samples.take(frames).enumerate() {
-        *sample *= fade(frame as f64 / frames as f64);
+        *sample *= rise(frame as f64 / frames as f64) as f32;
     }
 }
 
@@ -169,8 +173,7 @@ fn part(channels: &[Vec<f32>], frames: Range<usize>) -> Vec<&[f32]> {
 
 /// Summed over the channels.
 fn mean_power(channels: &[&[f32]]) -> f64 {
-    let energy: f64 = channels.iter().copied().flatten().map(|&x| f64::from(x).powi(2)).sum();
-    energy / channels[0].len() as f64
+    channels.iter().map(|channel| energy(channel)).sum::<f64>() / channels[0].len() as f64
 }
 
 /// How many windows, going away from the peak, hold what stands over the noise, less at most

@@ -1,9 +1,9 @@
-//! Which frequencies an excitation covers, and when it plays them.
+//! Which frequencies an excitation covers, and whether it plays them one after another.
 
-use anyhow::ensure;
+use overhall_reverb::dsp::{Fourier, power, quick_size};
 
 use super::bands::{Bands, PER_OCTAVE};
-use super::fourier::{Fourier, power, quick_size};
+use crate::Cause;
 
 /// The band ends where the power falls under this share of what came before.
 const EDGE_POWER: f64 = 0.05;
@@ -22,8 +22,6 @@ pub struct Coverage {
     pub bands: Bands,
     /// The mean power of each band's bins.
     pub powers: Vec<f64>,
-    /// The frame at which each band is played, on average.
-    pub times: Vec<f64>,
     /// It plays one frequency after another, unlike noise or music.
     pub is_sweep: bool,
     /// A band in the midst of those that are covered.
@@ -40,22 +38,21 @@ struct Edge {
 }
 
 impl Coverage {
-    pub fn new(samples: &[f32], rate: f64) -> anyhow::Result<Self> {
+    pub fn new(samples: &[f32], rate: f64) -> Result<Self, Cause> {
         let (frames, bands) = (samples.len() as f64, Bands::new(rate, samples.len()));
-        let fourier = Fourier::new(quick_size(samples.len()));
-        let bin_hz = rate / fourier.size as f64;
+        let fourier = Fourier::<f32>::new(quick_size(samples.len()));
+        let bin_hz = rate / fourier.size() as f64;
         let bins = fourier.forward(samples.iter().copied());
-        let powers = bands.means(bin_hz, |bin| power(bins[bin]));
+        let powers = bands.means(bin_hz, |bin| power(&bins[bin]));
         let energy = |powers: &[f64], band: usize| powers[band] * bands.centre_hz(band);
         let strongest = |powers: &[f64]| {
             (0..powers.len()).max_by(|&a, &b| energy(powers, a).total_cmp(&energy(powers, b)))
         };
         let least = strongest(&powers).map_or(0.0, |band| PRESENT * energy(&powers, band));
         let present: Vec<_> = (0..powers.len()).filter(|&it| energy(&powers, it) > least).collect();
-        ensure!(
-            present.len() >= MIN_OCTAVES * PER_OCTAVE,
-            "not a sweep, noise or music: it spans under {MIN_OCTAVES} octaves"
-        );
+        if present.len() < MIN_OCTAVES * PER_OCTAVE {
+            return Err(Cause::NarrowSweep { octaves: MIN_OCTAVES });
+        }
 
         // Weighting the samples by their time gives the moments of each band's arrival.
         let timed = (0..).zip(samples).map(|(frame, &x)| x * (f64::from(frame) / frames) as f32);
@@ -64,13 +61,12 @@ impl Coverage {
             let (a, b) = (timed[bin], bins[bin]);
             f64::from(a.re) * f64::from(b.re) + f64::from(a.im) * f64::from(b.im)
         });
-        let second = bands.means(bin_hz, |bin| power(timed[bin]));
+        let second = bands.means(bin_hz, |bin| power(&timed[bin]));
         let mean = |sums: &[f64], band: usize| sums[band] / powers[band].max(f64::MIN_POSITIVE);
         let is_brief = |&&band: &&usize| {
             mean(&second, band) - mean(&first, band).powi(2) < SWEEP_SPREAD.powi(2)
         };
         let is_sweep = 2 * present.iter().filter(is_brief).count() > present.len();
-        let times = (0..powers.len()).map(|band| frames * mean(&first, band)).collect();
 
         let levels = medians(&powers);
         let middle = strongest(&levels).unwrap_or(0);
@@ -78,7 +74,7 @@ impl Coverage {
             Edge::find(&bands, &levels, middle, (0..middle).rev(), SLOPES.0),
             Edge::find(&bands, &levels, middle, middle + 1..levels.len(), SLOPES.1),
         ];
-        Ok(Self { bands, powers, times, is_sweep, middle, edges })
+        Ok(Self { bands, powers, is_sweep, middle, edges })
     }
 
     pub fn band_hz(&self) -> (f64, f64) {

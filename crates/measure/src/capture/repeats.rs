@@ -1,7 +1,9 @@
 //! Tells the repeats of one response from different responses.
 
+use overhall_reverb::dsp::{Complex32, Fourier, quick_size};
+
 use super::arrival::{Arrival, Timing};
-use super::fourier::{Fourier, quick_size};
+use super::excitation::Schedule;
 use super::interpolation::{crest, read};
 use super::trim::without_rumble;
 
@@ -23,8 +25,17 @@ pub struct Repeats {
     pub left_out: usize,
 }
 
-/// In the order in which they first arrive.
-pub fn sort(channels: &[Vec<f32>], arrivals: &[Arrival], timing: &Timing) -> Vec<Repeats> {
+/// By speaker, and then as they first arrive. Two speakers are never taken for one, however alike.
+pub fn sort(
+    channels: &[Vec<f32>],
+    arrivals: &[Arrival],
+    timing: &Timing,
+    schedule: Schedule,
+) -> Vec<Repeats> {
+    let speaker = |it: Arrival| {
+        let turn = (it.frame - arrivals[0].frame) as f64 / schedule.period_frames;
+        turn.round() as usize % schedule.speakers
+    };
     let is_whole = |it: &&Arrival| !timing.starts_after(it.frame) && !timing.stops_before(it.frame);
     let mut whole: Vec<&Arrival> = arrivals.iter().filter(is_whole).collect();
     if whole.is_empty() {
@@ -36,7 +47,8 @@ pub fn sort(channels: &[Vec<f32>], arrivals: &[Arrival], timing: &Timing) -> Vec
     }
     let mut all: Vec<Repeats> = Vec::new();
     for &&arrival in &whole {
-        let same = all.iter_mut().find_map(|repeats| {
+        let of_speaker = |it: &&mut Repeats| speaker(it.arrivals[0].0) == speaker(arrival);
+        let same = all.iter_mut().filter(of_speaker).find_map(|repeats| {
             let time = time_of_same(channels, repeats.arrivals[0].0, arrival, timing)?;
             Some((repeats, time))
         });
@@ -50,6 +62,7 @@ pub fn sort(channels: &[Vec<f32>], arrivals: &[Arrival], timing: &Timing) -> Vec
     if let Some(first) = all.first_mut() {
         first.left_out = arrivals.len() - whole.len();
     }
+    all.sort_by_key(|repeats| speaker(repeats.arrivals[0].0));
     all
 }
 
@@ -100,8 +113,8 @@ fn time_of_same(
 
 /// How many frames later than `a` its likeness comes in `b`, up to `reach` either way.
 fn lag(a: &[Vec<f32>], b: &[Vec<f32>], reach: usize) -> f64 {
-    let fourier = Fourier::new(quick_size(a[0].len() + 2 * reach));
-    let mut sum = fourier.forward([]);
+    let fourier = Fourier::<f32>::new(quick_size(a[0].len() + 2 * reach));
+    let mut sum = vec![Complex32::ZERO; fourier.bins()];
     for (a, b) in a.iter().zip(b) {
         let (a, b) = (fourier.forward(a.iter().copied()), fourier.forward(b.iter().copied()));
         sum.iter_mut().zip(a.iter().zip(b)).for_each(|(sum, (a, b))| *sum += b * a.conj());

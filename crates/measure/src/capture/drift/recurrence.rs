@@ -5,11 +5,11 @@
 //! of the drift so far. Between two frames only the drift is left. The stretch that makes all pairs
 //! agree is the one of greatest coherence.
 
-use overhall_transforms::Complex32;
+use overhall_reverb::dsp::window::hann;
+use overhall_reverb::dsp::{Complex32, Fourier, power};
 
-use super::{Drift, Evidence, MAX_STRETCH, search};
+use super::MAX_STRETCH;
 use crate::capture::excitation::Excitation;
-use crate::capture::fourier::{Fourier, fade, power};
 
 /// A frame is at least this long, to hold the early part of a room, and this share of the whole.
 const FRAME: (f64, usize) = (0.15, 64);
@@ -32,7 +32,7 @@ const LEAST_GAIN: f64 = 0.003;
 const FIRST_ERROR: f64 = 20e-6;
 
 /// `end` is about where the excitation ends in the recording. `None` if too little recurs.
-pub fn by_recurrence(excitation: &Excitation, recording: &[f32], end: usize) -> Option<Drift> {
+pub fn by_recurrence(excitation: &Excitation, recording: &[f32], end: usize) -> Option<f64> {
     let first = Coherence::new(excitation, recording, end, 0.0);
     let mut stretch = first.best(MAX_STRETCH);
     let least = if excitation.coverage.is_sweep { LEAST_SCORE.0 } else { LEAST_SCORE.1 };
@@ -47,7 +47,7 @@ pub fn by_recurrence(excitation: &Excitation, recording: &[f32], end: usize) -> 
             stretch += Coherence::new(excitation, recording, end, stretch).best(FIRST_ERROR);
         }
     }
-    Some(Drift { stretch, evidence: Evidence::Recurrence })
+    Some(stretch)
 }
 
 struct Coherence {
@@ -71,14 +71,14 @@ impl Coherence {
 
         let is_sweep = excitation.coverage.is_sweep;
         let sounding = if is_sweep { SOUNDING.0 } else { SOUNDING.1 };
-        let most = |bin: usize| played.iter().map(|frame| power(frame[bin])).fold(0.0, f64::max);
+        let most = |bin: usize| played.iter().map(|frame| power(&frame[bin])).fold(0.0, f64::max);
         let present = PRESENT * (0..bins).map(most).fold(0.0, f64::max);
         let mut products = vec![vec![Complex32::ZERO; bins]; count];
         for bin in (BINS.0..bins).filter(|&bin| most(bin) > present) {
             let least = sounding * most(bin);
             let unit = |bin: Complex32| if bin.norm() > 0.0 { bin / bin.norm() } else { bin };
             let phases: Vec<(usize, Complex32)> = (0..count)
-                .filter(|&frame| power(played[frame][bin]) > least)
+                .filter(|&frame| power(&played[frame][bin]) > least)
                 .map(|frame| (frame, unit(recorded[frame][bin]) * unit(played[frame][bin]).conj()))
                 .collect();
             let weight = (phases.len() as f32).powi(-2);
@@ -93,9 +93,9 @@ impl Coherence {
             }
         }
 
-        let chance = (products.iter().flatten().copied().map(power).sum::<f64>() / 2.0).sqrt();
-        let fine = Fourier::new((16 * bins).next_power_of_two());
-        let points_per_hop = fine.size as f64 / 2.0;
+        let chance = (products.iter().flatten().map(power).sum::<f64>() / 2.0).sqrt();
+        let fine = Fourier::<f32>::new((16 * bins).next_power_of_two());
+        let points_per_hop = fine.size() as f64 / 2.0;
         let reach = (1.1 * MAX_STRETCH * points_per_hop * count as f64) as usize + 4;
         let correlation = |products: Vec<Complex32>| {
             let mut points =
@@ -110,9 +110,15 @@ impl Coherence {
         }
     }
 
+    /// The stretch within `reach` of zero that scores best: first in steps, and then between them.
     fn best(&self, reach: f64) -> f64 {
+        let best = |centre: f64, step: f64, steps: i32| {
+            let trials = (-steps..=steps).map(|index| centre + step * f64::from(index));
+            let scored = trials.map(|stretch| (self.score(stretch), stretch));
+            scored.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(centre, |(_, stretch)| stretch)
+        };
         let step = 1.0 / (self.points_per_hop * self.correlations.len() as f64);
-        search(reach, step, |stretch| self.score(stretch))
+        best(best(0.0, step, (reach / step).ceil() as i32), step / 16.0, 16)
     }
 
     fn score(&self, stretch: f64) -> f64 {
@@ -137,9 +143,8 @@ fn spectrogram(
     count: usize,
     bins: usize,
 ) -> Vec<Vec<Complex32>> {
-    let (fourier, hop) = (Fourier::new(size), size as isize / 2);
-    let window: Vec<f32> =
-        (-hop..hop).map(|at| fade(1.0 - at.abs() as f64 / hop as f64).powi(2)).collect();
+    let (fourier, hop) = (Fourier::<f32>::new(size), size as isize / 2);
+    let window: Vec<f32> = hann(size).map(|weight| weight.powi(2) as f32).collect();
     let frame = |index: isize| {
         let sample = |at: isize| samples.get(at as usize).copied().unwrap_or(0.0);
         let windowed =

@@ -1,43 +1,24 @@
 //! `overhall capture`
 
-mod arrival;
-mod bands;
-mod clipping;
-mod coverage;
-mod division;
-mod drift;
-mod excitation;
-mod fourier;
-mod interpolation;
-mod measurement;
-mod repeats;
-mod take;
-mod trim;
-
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, ensure};
+use anyhow::ensure;
 use overhall_audio_file::Bits;
+use overhall_measure::capture::{Capture, Captured, Options, capture, joined};
+use overhall_measure::{Progress, Recording};
 use overhall_reverb::analysis;
 
 use crate::output;
 use crate::sound::number;
 use crate::terminal::{note, warn};
-use drift::{Drift, Evidence};
-use excitation::Excitation;
-use measurement::{Captured, Measurement};
-pub use take::MAX_FRAMES;
-use take::Take;
 
 const EXAMPLES: &str = "\
 Examples:
   overhall sweep -o sweep.wav
   overhall capture recording.wav --sweep sweep.wav -o my-room.wav
-  overhall capture left-then-right.wav --sweep sweep.wav --true-stereo -o my-room.wav
+  overhall capture recording.wav --sweep left-then-right.wav --each -o speaker.wav
   overhall info my-room.wav --plot my-room.png";
 
-/// With less, the noise hides part of the tail that can be heard.
-const GOOD_SIGNAL_TO_NOISE_DB: f64 = 50.0;
 const INTEGER_PEAK: f32 = 0.99;
 
 /// Turn a recording of a sweep, or of any other known sound, into an impulse response
@@ -68,40 +49,31 @@ pub struct Args {
 
 pub fn run(args: Args) -> anyhow::Result<()> {
     output::refuse_overwriting([&args.out], [&args.recording, &args.sweep])?;
-    let (name, sweep_name) = (args.recording.display(), args.sweep.display());
-    let (recording, sweep) = (Take::read(&args.recording)?, Take::read(&args.sweep)?);
-    let (rate, channels) = (recording.rate, recording.channels.len());
+    let name = args.recording.display();
+    let mut recording = Recording::open(&args.recording)?;
+    let mut sweep = Recording::open(&args.sweep)?;
+    let channels = recording.channels();
     ensure!(
         !args.true_stereo || channels == 2,
         "{name}: --true-stereo needs a recording with two channels, and this has {channels}"
     );
-    let excitation = Excitation::new(sweep, rate).with_context(|| sweep_name.to_string())?;
-    let clipped: Vec<_> =
-        recording.channels.iter().map(|channel| clipping::clipped_samples(channel)).collect();
-
-    let Measurement { responses, drift } =
-        Measurement::new(recording.channels, &excitation, args.drift, args.once).with_context(
-            || format!("{name}: no sweep found; check that it is a recording of {sweep_name}"),
-        )?;
-    for (number, clipped) in (1..).zip(clipped).filter(|&(_, clipped)| clipped > 0) {
-        warn(format_args!(
-            "{name}: channel {number} is clipped in {clipped} samples; record with less gain"
-        ));
+    let options = Options { drift_ppm: args.drift, played_once: args.once };
+    let captured = capture(&mut recording, &mut sweep, options, Progress::UNWATCHED);
+    recording.warnings().iter().chain(&sweep.warnings()).for_each(warn);
+    let captured = captured?;
+    if let Some(ppm) = captured.drift_ppm {
+        let how = if args.drift.is_some() { "given" } else { "measured" };
+        note(format_args!("{name}: corrected a clock drift of {ppm:+.1} ppm, as {how}"));
     }
-    if let Some(drift) = drift {
-        note(format_args!("{name}: {}", describe(drift)));
-    }
-    report_sweeps(&args, &responses);
 
-    let files = files(&args, &responses)?;
+    let files = files(&args, &captured)?;
+    report_sweeps(&args, &captured.responses, files.iter().map(|file| file.1.len()).sum());
+    captured.flaws().iter().for_each(|flaw| warn(format_args!("{name}: {flaw}")));
     output::refuse_overwriting(files.iter().map(|file| &file.0), [&args.recording, &args.sweep])?;
     for (path, responses) in files {
-        responses.iter().for_each(|response| report_flaws(&args, response));
-        let mut channels: Vec<_> = responses.iter().flat_map(|it| it.channels.clone()).collect();
-        let frames = channels.iter().map(Vec::len).max().unwrap_or(0);
-        channels.iter_mut().for_each(|channel| channel.resize(frames, 0.0));
-        write(&path, rate, channels)?;
-        let seconds = frames as f64 / f64::from(rate);
+        let channels = joined(responses);
+        let seconds = channels[0].len() as f64 / captured.rate;
+        write(&path, captured.rate as u32, channels)?;
         let range_db = responses.iter().map(|it| it.signal_to_noise_db).fold(f64::MAX, f64::min);
         note(format_args!("{}: {seconds:.2} s, with a range of {range_db:.0} dB", path.display()));
     }
@@ -109,11 +81,8 @@ pub fn run(args: Args) -> anyhow::Result<()> {
 }
 
 /// Which responses go into which file.
-fn files<'a>(
-    args: &Args,
-    responses: &'a [Captured],
-) -> anyhow::Result<Vec<(PathBuf, &'a [Captured])>> {
-    let count = responses.len();
+fn files<'a>(args: &Args, capture: &'a Capture) -> anyhow::Result<Vec<(PathBuf, &'a [Captured])>> {
+    let (responses, count) = (&capture.responses[..], capture.responses.len());
     if args.true_stereo {
         ensure!(
             count == 2,
@@ -123,7 +92,7 @@ fn files<'a>(
         return Ok(vec![(args.out.clone(), responses)]);
     }
     if !args.each || count == 1 {
-        return Ok(vec![(args.out.clone(), &responses[..1])]);
+        return Ok(vec![(args.out.clone(), capture.main())]);
     }
     let numbered = |number: usize| {
         let mut name = args.out.file_stem().unwrap_or_default().to_owned();
@@ -136,17 +105,7 @@ fn files<'a>(
     Ok((1..).map(numbered).zip(responses.chunks(1)).collect())
 }
 
-fn describe(drift: Drift) -> String {
-    let how = match drift.evidence {
-        Evidence::Given => "as given",
-        Evidence::Recurrence => "as measured",
-        Evidence::Spacing => "as measured between the sweeps",
-        Evidence::Dispersion => "as estimated from the direct sound; --drift 0 leaves it alone",
-    };
-    format!("corrected a clock drift of {:+.1} ppm, {how}", 1e6 * drift.stretch)
-}
-
-fn report_sweeps(args: &Args, responses: &[Captured]) {
+fn report_sweeps(args: &Args, responses: &[Captured], written: usize) {
     let name = args.recording.display();
     let sweeps: usize = responses.iter().map(|it| it.averaged + it.left_out).sum();
     let averaged: usize = responses.iter().map(|it| it.averaged).sum();
@@ -157,7 +116,7 @@ fn report_sweeps(args: &Args, responses: &[Captured]) {
         }
         1 if sweeps > 1 => note(holds),
         1 => {}
-        count if args.each || args.true_stereo => {
+        count if count == written => {
             let repeats = if averaged > count { "; repeats are averaged" } else { "" };
             note(format_args!("{holds} with {count} different responses{repeats}"));
         }
@@ -172,22 +131,6 @@ fn report_sweeps(args: &Args, responses: &[Captured]) {
     }
     if sweeps > averaged {
         note(format_args!("{name}: left out {} that it holds only in part", sweeps - averaged));
-    }
-}
-
-fn report_flaws(args: &Args, response: &Captured) {
-    let name = args.recording.display();
-    if response.starts_late {
-        warn(format_args!("{name}: it starts after the sweep did, so the bass may be missing"));
-    }
-    if response.stops_early {
-        warn(format_args!("{name}: it stops before the sound has died away, so treble is missing"));
-    }
-    let db = response.signal_to_noise_db;
-    if db < GOOD_SIGNAL_TO_NOISE_DB {
-        warn(format_args!(
-            "{name}: poor signal-to-noise ratio, {db:.0} dB; play louder or sweep for longer"
-        ));
     }
 }
 
