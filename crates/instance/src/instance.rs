@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
-use std::sync::{Mutex, MutexGuard, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use overhall_preset::{Encoder, Parameter};
 use overhall_reverb::response::{MAX_SECONDS, Slots};
@@ -18,7 +18,7 @@ use crate::following::Following;
 use crate::gestures::{Gesture, Gestures};
 use crate::ports::Ports;
 use crate::values::Values;
-use crate::{Audition, Peaks, Processor, Reverb, Status, Stream, Timing};
+use crate::{Clip, Peaks, Processor, Reverb, Status, Stream, Timing};
 
 /// Beyond this, the delay lines alone would not fit into memory.
 const MAX_RATE: f64 = 4e6;
@@ -288,10 +288,16 @@ impl Instance {
         self.values.reverb.take_peaks()
     }
 
-    /// Adds a test sound to the input, within the next two blocks. A bounce never has it.
-    pub fn audition(&self, audition: Audition) {
-        self.values.reverb.audition(audition);
+    /// Adds a sound to the input in place of any other, within the next two blocks. A bounce never
+    /// has it.
+    pub fn audition(&self, clip: Arc<Clip>) {
+        self.values.reverb.audition(clip);
         self.ask(HostRequest::Process);
+    }
+
+    /// Whether an audition is playing or about to. This also frees those that are over.
+    pub fn is_auditioning(&self) -> bool {
+        self.values.reverb.is_auditioning()
     }
 
     /// Takes back an audition that has not begun. True unless a processor has taken it.

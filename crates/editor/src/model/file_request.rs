@@ -10,6 +10,8 @@ pub enum FilePurpose {
     OpenPreset,
     /// Dry audio, for `live` to loop.
     OpenSource,
+    /// Dry audio, for the audition button.
+    OpenAudition,
     Save(FileKind),
 }
 

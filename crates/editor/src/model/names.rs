@@ -15,11 +15,3 @@ pub fn capitalised(text: &str) -> String {
     let mut letters = text.chars();
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
-
-/// Sorts "Hall 2" before "hall 10".
-pub fn sort_naturally<T>(items: &mut Vec<T>, name: impl Fn(&T) -> String) {
-    let mut named: Vec<_> =
-        items.drain(..).map(|item| (name(&item).to_lowercase(), item)).collect();
-    named.sort_by(|(one, _), (other, _)| alphanumeric_sort::compare_str(one, other));
-    items.extend(named.into_iter().map(|(_, item)| item));
-}

@@ -6,6 +6,7 @@ use super::file_request::FilePurpose;
 use super::notices::Fault;
 use super::plots::picture::{DetailKind, Subject};
 use super::selection::Plot;
+use super::sound::clips::Audition;
 use super::state::Model;
 
 impl Model {
@@ -15,7 +16,11 @@ impl Model {
         let mut changed = self.poll_loading() | self.poll_saving() | self.follow_slots();
         changed |= self.poll_installing() | self.poll_guard();
         changed |= was_saving != self.saver.is_busy();
-        changed |= self.edits.poll() | self.levels.poll() | self.browser.poll(&mut self.notices);
+        changed |= self.edits.poll() | self.levels.poll();
+        if self.preferences.poll(&mut self.notices) {
+            self.browser.adopt(self.preferences.get());
+            changed = true;
+        }
         changed |= self.acoustics.poll(self.response().cloned(), self.rate());
 
         let (status, format) = (self.instance.status(), self.format());
@@ -28,7 +33,8 @@ impl Model {
         };
         let (slots, settings) = (self.slots.clone(), *self.edits.settings());
         changed |= self.pictures.poll(Subject { slots, settings, format, detail });
-        changed |= self.auditioner.poll(&mut self.notices);
+        changed |= self.browser.poll(self.activity().is_none());
+        changed |= self.poll_auditioning();
         changed |= self.live.as_mut().is_some_and(|live| live.poll(&mut self.notices));
         // A response that the reverb cannot prepare mostly cannot be drawn either.
         let trouble = self.live.as_ref().and_then(|live| live.state.trouble.clone());
@@ -45,6 +51,11 @@ impl Model {
             FilePurpose::OpenResponse | FilePurpose::OpenPreset => self.open(path),
             FilePurpose::OpenSource => {
                 self.live.as_ref().inspect(|live| live.audio.set_source(Some(path)));
+            }
+            FilePurpose::OpenAudition => {
+                let key = path.to_str().map(str::to_owned);
+                self.preferences.change(move |it| it.audition_file.clone_from(&key));
+                self.audition(Audition::File(path));
             }
             FilePurpose::Save(kind) => self.save_to(kind, path, true),
         }

@@ -8,6 +8,8 @@ use std::{env, fs};
 use overhall_reverb::lock;
 use serde::{Deserialize, Serialize};
 
+use super::jobs::JobQueue;
+use super::notices::{Notices, Severity};
 use super::zoom::Zoom;
 use crate::panic::Panic;
 
@@ -31,12 +33,60 @@ pub enum PreferencesError {
 #[serde(default)]
 pub struct Preferences {
     pub folder: Option<String>,
-    /// Absolute paths, and the names of built-in spaces.
+    /// Absolute paths, and the names of built-in spaces and factory presets.
     pub favourites: Vec<String>,
+    /// The same, with the latest first.
+    pub recent: Vec<String>,
+    /// The user's own sound for the audition button.
+    pub audition_file: Option<String>,
     /// The size of `live`'s window, and its lock. A plugin's are in its project.
     pub live_size: Option<(u32, u32)>,
     pub live_is_locked: bool,
     pub zoom: Zoom,
+}
+
+/// One editor's copy. A change shows in it at once, and reaches the file on another thread.
+pub struct KeptPreferences {
+    file: PathBuf,
+    copy: Preferences,
+    jobs: JobQueue<Result<Preferences, PreferencesError>>,
+}
+
+impl KeptPreferences {
+    pub fn new(user_folder: &Path) -> Self {
+        let (file, jobs) = (Preferences::file(user_folder), JobQueue::new("prefs"));
+        let mut kept = Self { file, copy: Preferences::default(), jobs };
+        kept.change(|_| {});
+        kept
+    }
+
+    pub fn get(&self) -> &Preferences {
+        &self.copy
+    }
+
+    pub fn change(&mut self, change: impl Fn(&mut Preferences) + Send + 'static) {
+        change(&mut self.copy);
+        let file = self.file.clone();
+        self.jobs.submit(move |_| Some(Preferences::update(&file, change)));
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.jobs.is_busy()
+    }
+
+    /// True if the file has answered.
+    pub fn poll(&mut self, notices: &mut Notices) -> bool {
+        let outcomes = self.jobs.outcomes();
+        let has_answered = !outcomes.is_empty();
+        for outcome in outcomes {
+            match outcome {
+                Ok(preferences) if !self.is_busy() => self.copy = preferences,
+                Ok(_outdated) => {}
+                Err(error) => notices.post(Severity::Warning, error),
+            }
+        }
+        has_answered
+    }
 }
 
 impl Preferences {

@@ -1,8 +1,9 @@
 //! What the user has picked out in the editor, apart from the sound.
 
-use overhall_instance::{Audition, Slot};
+use overhall_instance::Slot;
 use overhall_reverb::shape::Advice;
 
+use super::sound::clips::Audition;
 use super::sound::provenance::{Followed, Provenance};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -36,6 +37,8 @@ pub struct Selection {
     /// The slot that the browser loads into.
     pub slot: Slot,
     pub audition: Audition,
+    /// Each response or preset that is chosen is auditioned at once.
+    pub auditions_each: bool,
     /// The advice that the user wants no more of.
     pub dismissed: Vec<Advice>,
     /// Until the user dismisses it.

@@ -19,7 +19,7 @@ use super::notices::Notices;
 use super::plots::acoustics::Acoustics;
 use super::plots::levels::Levels;
 use super::plots::pictures::{Pictures, USUAL_FORMAT};
-use super::preferences::Preferences;
+use super::preferences::KeptPreferences;
 use super::save::saver::{SaveDialog, Saver};
 use super::selection::Selection;
 use super::sound::auditioner::Auditioner;
@@ -49,6 +49,7 @@ pub struct Model {
     pub slots: Slots,
     pub selection: Selection,
     pub browser: Browser,
+    pub preferences: KeptPreferences,
     pub installer: Installer,
     pub guard: LoudnessGuard,
     pub describe_dialog: Option<DescribeDialog>,
@@ -81,7 +82,8 @@ impl Model {
             edits: Edits::new(Arc::clone(&instance)),
             slots: instance.slots(),
             selection,
-            browser: Browser::new(Preferences::file(user_folder)),
+            browser: Browser::new(user_folder),
+            preferences: KeptPreferences::new(user_folder),
             installer: Installer::new(library),
             guard: LoudnessGuard::default(),
             describe_dialog: None,
@@ -107,7 +109,9 @@ impl Model {
     pub fn is_busy(&self) -> bool {
         let queues = [
             self.browser.is_busy(),
+            self.preferences.is_busy(),
             self.saver.is_busy(),
+            self.auditioner.is_busy(),
             self.acoustics.is_busy(),
             self.installer.is_busy(),
         ];
@@ -152,11 +156,9 @@ impl Model {
 
     /// True if the instance's slots have changed.
     pub(super) fn follow_slots(&mut self) -> bool {
-        let slots = self.instance.slots();
-        let changed = !slots.is(&self.slots);
+        let changed = !self.instance.slots().is(&self.slots);
         if changed {
-            self.slots = slots;
-            self.reveal_response();
+            self.stand_on_response();
         }
         changed
     }

@@ -4,11 +4,24 @@ use overhall_reverb::settings::Setting;
 
 use super::host::Call;
 use super::rig::{Rig, decay};
+use crate::model::browse::browser::Tab;
 use crate::view::app::FileDrag;
 
 impl Rig {
     fn listed(&self) -> Vec<&str> {
         self.model().browser.entries().iter().map(|entry| entry.name.as_str()).collect()
+    }
+
+    /// Until every row that is listed has its figures.
+    fn measure(&mut self) {
+        self.wait_until(|rig| {
+            let browser = &rig.model().browser;
+            browser
+                .entries()
+                .iter()
+                .flat_map(|it| it.origin())
+                .all(|it| browser.figures(it).is_some())
+        });
     }
 
     fn drop_file(&mut self, path: std::path::PathBuf) {
@@ -108,7 +121,7 @@ fn folders_are_entered_left_and_searched_through() {
     assert_eq!(rig.listed(), ["Large", "Oslo.wav"]);
     rig.click("Parent folder");
     rig.click("Search");
-    rig.write("LARGE");
+    rig.write("LARGE .wav");
     assert_eq!(rig.listed(), ["large 東京.wav", "Vienna.wav"]);
     rig.write(" hall");
     rig.press(Key::Enter);
@@ -154,4 +167,110 @@ fn of_five_thousand_files_only_those_in_sight_are_laid_out() {
     assert!(rig.shows("4998.wav"), "the list has scrolled to the response");
     rig.press(Key::ArrowDown);
     assert!(rig.slots().a.name == "0.wav" && !rig.shows("4998.wav"));
+}
+
+#[test]
+fn rows_get_their_figures_are_sorted_by_them_and_are_remembered_until_the_file_changes() {
+    let mut rig = Rig::new();
+    let first = rig.wav("irs/a.wav", &[decay(0.6, 0.7, 1)]);
+    rig.wav("irs/b.wav", &[decay(0.3, 0.9, 2), decay(0.3, 0.9, 3)]);
+    rig.wav("irs/c.wav", &[1, 2, 3, 4].map(|seed| decay(0.45, 0.5, seed)));
+    rig.open_path(first.parent().unwrap());
+    rig.measure();
+    let figures = |rig: &Rig| {
+        let browser = &rig.model().browser;
+        browser.figures(browser.entries()[0].origin().unwrap()).unwrap()
+    };
+    let measured = figures(&rig);
+    assert!((measured.reverberation_s.unwrap() - 0.6).abs() < 0.03, "{measured:?}");
+    assert_eq!((measured.seconds, measured.channels), (0.7, 1));
+    for (key, order) in [
+        ("By reverb time", ["b.wav", "c.wav", "a.wav"]),
+        ("By length", ["c.wav", "a.wav", "b.wav"]),
+        ("By length", ["b.wav", "a.wav", "c.wav"]),
+        ("By channels", ["a.wav", "b.wav", "c.wav"]),
+    ] {
+        rig.click("Sort");
+        rig.click(key);
+        assert_eq!(rig.listed(), order, "{key}");
+    }
+
+    // Other samples under the same size and date show that the file is not read again.
+    let date = first.metadata().unwrap().modified().unwrap();
+    rig.wav("irs/a.wav", &[decay(0.3, 0.7, 1)]);
+    let file = std::fs::File::options().write(true).open(&first).unwrap();
+    file.set_modified(date).unwrap();
+    let mut other = rig.another();
+    drop(rig);
+    other = other.another();
+    other.click("Files");
+    other.measure();
+    assert_eq!(figures(&other), measured);
+    file.set_modified(date + std::time::Duration::from_secs(5)).unwrap();
+    other.click("Files");
+    other.measure();
+    assert!((figures(&other).reverberation_s.unwrap() - 0.3).abs() < 0.03);
+}
+
+#[test]
+fn one_search_covers_every_list_and_the_arrows_step_through_it() {
+    let mut rig = Rig::new();
+    rig.open_path(&rig.short_wav("elsewhere/starred spring.wav"));
+    rig.click("Favourite: starred spring.wav");
+    rig.short_wav("irs/tanks/spring 2.wav");
+    rig.open_path(&rig.path("irs"));
+    rig.click("Built-in");
+    rig.click("Search");
+    rig.write("spring");
+    let found = ["starred spring.wav", "Spring", "spring 2.wav", "Plate and Spring"];
+    assert_eq!(rig.listed()[..4], found);
+    for name in ["spring", "spring 2.wav", "plate and spring"] {
+        rig.press(Key::ArrowDown);
+        assert_eq!(rig.slots().names(), name);
+    }
+    rig.press(Key::ArrowUp);
+    assert_eq!(
+        (rig.slots().a.name.as_str(), rig.model().browser.search()),
+        ("spring 2.wav", "spring")
+    );
+    assert_eq!(rig.ui.state().keys(), crate::view::keys::Keys::All);
+}
+
+#[test]
+fn a_preset_leaves_the_browser_where_it_is_and_can_be_starred_and_found_again() {
+    let mut rig = Rig::new();
+    rig.open_path(&rig.short_wav("mine/one.wav"));
+    rig.click("Presets");
+    rig.click("Drum Room");
+    assert_eq!((rig.model().browser.tab(), rig.listed()), (Tab::Files, vec!["one.wav"]));
+    rig.click("Presets");
+    rig.ui.hover_at(rig.at("Vocal Plate"));
+    rig.settle();
+    rig.click("Favourite: Vocal Plate");
+    assert_eq!(rig.slots().a.name, "studio");
+
+    let mut other = rig.another();
+    other.click("Recent");
+    assert_eq!(other.listed(), ["Drum Room", "one.wav"]);
+    other.click("one.wav");
+    assert_eq!(other.listed(), ["Drum Room", "one.wav"]);
+    other.click("Favourites");
+    other.click("Vocal Plate");
+    assert_eq!(other.get(Setting::Predelay), 45.0);
+}
+
+#[test]
+fn long_names_keep_their_ends() {
+    let mut rig = Rig::sized(crate::view::layout::SMALLEST);
+    for end in ["close-mono", "far-stereo"] {
+        rig.short_wav(&format!("irs/arroyo-house-living-room-by-the-window-{end}.wav"));
+    }
+    rig.open_path(&rig.path("irs"));
+    for end in ["close-mono.wav", "far-stereo.wav"] {
+        assert!(
+            rig.painted()
+                .iter()
+                .any(|it| it.starts_with("arroyo") && it.contains('…') && it.ends_with(end))
+        );
+    }
 }

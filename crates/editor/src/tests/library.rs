@@ -1,7 +1,5 @@
 //! The Library tab, with a server of the test's own.
 
-use std::time::{Duration, Instant};
-
 use egui::Key;
 use overhall_impulses::recorded::{self, Recording};
 use overhall_testing::server::{Reply, Server, begun};
@@ -32,16 +30,6 @@ fn stalled() -> Reply {
 }
 
 impl Rig {
-    fn wait_until(&mut self, is_so: impl Fn(&Self) -> bool) {
-        let deadline = Instant::now() + Duration::from_secs(120);
-        while !is_so(self) {
-            assert!(Instant::now() < deadline, "it never came to that");
-            std::thread::sleep(Duration::from_millis(2));
-            self.ui.state_mut().poll();
-        }
-        self.settle();
-    }
-
     fn finish_downloads(&mut self) {
         self.wait_until(|rig| rig.model().installer.progress().is_none());
     }
@@ -111,4 +99,20 @@ fn cancelling_or_closing_hangs_up_and_leaves_nothing() {
         server.wait_for_hang_up();
         assert_eq!((server.requests().len(), folder.exists()), (1, false));
     }
+}
+
+#[test]
+fn a_search_from_any_tab_finds_a_recording_and_a_click_fetches_it() {
+    let (mut rig, server) = open(|_| Reply::File(WAV.to_vec()));
+    rig.click("Built-in");
+    rig.click("Search");
+    rig.write("gramo");
+    rig.press(Key::ArrowDown);
+    assert!(server.requests().is_empty());
+    rig.click("Gramophone");
+    rig.finish_downloads();
+    assert_eq!(
+        (rig.slots().a.name.as_str(), rig.model().browser.search()),
+        ("gramophone.wav", "gramo")
+    );
 }

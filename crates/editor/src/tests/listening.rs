@@ -6,6 +6,7 @@ use overhall_instance::Processor;
 use overhall_reverb::settings::Setting::{Decay, Mix, Output, Wet};
 
 use super::rig::Rig;
+use crate::model::file_request::FilePurpose;
 
 /// Half a second of what comes out while nothing goes in.
 fn output(processor: &mut Processor) -> Vec<f32> {
@@ -74,6 +75,48 @@ fn an_audition_rings_through_the_reverb_but_not_in_a_bounce() {
     processor.set_offline(true);
     rig.click("Audition");
     assert_eq!(peak(&output(&mut processor)), 0.0);
+}
+
+#[test]
+fn the_users_file_is_auditioned_at_the_running_rate_until_it_is_stopped_and_is_remembered() {
+    let mut rig = Rig::new();
+    rig.enter("Mix value", "0");
+    let mut processor = rig.activate();
+    let tone =
+        |rate: f32, frame: usize| 0.5 * (std::f32::consts::TAU * 440.0 * frame as f32 / rate).sin();
+    let (file, samples) =
+        (rig.path("voice.flac"), Vec::from_iter((0..88_200).map(|at| tone(44_100.0, at))));
+    overhall_audio_file::write(&file, 44_100, &[samples], overhall_audio_file::Bits::Int16)
+        .unwrap();
+    rig.act(|model| model.take_chosen_file(FilePurpose::OpenAudition, file));
+    rig.settle();
+    let heard = output(&mut processor);
+    // It begins with the block after the one that takes it.
+    let errors: Vec<_> = (2000..24_000).map(|at| heard[at] - tone(48_000.0, at - 500)).collect();
+    assert!(peak(&errors) < 1e-3, "{}", peak(&errors));
+    rig.click("Audition");
+    assert_eq!(peak(&output(&mut processor)[1000..]), 0.0);
+
+    let mut other = rig.another();
+    other.click("Choose what to audition");
+    std::fs::remove_file(rig.path("voice.flac")).unwrap();
+    other.click("voice.flac");
+    assert!(other.model().notices.shown().is_some_and(|(_, text)| text.contains("voice.flac")));
+}
+
+#[test]
+fn drums_can_play_after_each_choice() {
+    let mut rig = Rig::new();
+    let mut processor = rig.activate();
+    for item in ["Drums", "Play after each choice"] {
+        rig.click("Choose what to audition");
+        rig.click(item);
+    }
+    assert!((0.2..1.0).contains(&peak(&output(&mut processor))));
+    processor.reset();
+    assert_eq!(peak(&output(&mut processor)), 0.0);
+    rig.click("Cabinet");
+    assert!(peak(&output(&mut processor)) > 0.02);
 }
 
 #[test]

@@ -156,3 +156,22 @@ fn no_run_of_clicks_drags_and_turns_upsets_the_plots_or_leaves_a_gesture_open() 
         assert_eq!(rig.calls().iter().map(balance).sum::<i32>(), 0);
     }
 }
+
+#[test]
+fn the_frequency_plot_parts_sides_that_differ_fits_its_scale_and_reads_out_the_pointer() {
+    let mut rig = Rig::new();
+    rig.click("Normalize");
+    rig.click("Off");
+    rig.click("Frequency");
+    for (right, shown, unseen) in
+        [(1.0, "Wet 0.0 dB", "Left"), (0.5, "Left 0.0 dB   Right -6.0 dB", "Wet 0")]
+    {
+        rig.open_path(&rig.wav(&format!("{right}.wav"), &[vec![1.0, 0.0], vec![right, 0.0]]));
+        let between = rig.at("Bell 1 handle").lerp(rig.at("Bell 2 handle"), 0.5);
+        rig.ui.hover_at(between + vec2(0.0, 30.0));
+        rig.settle();
+        let texts = rig.painted();
+        assert!(texts.iter().any(|it| it.contains("Hz") && it.ends_with(shown)), "{texts:?}");
+        assert!(!texts.iter().any(|it| it.contains(unseen) || *it == "-12"), "{texts:?}");
+    }
+}

@@ -133,6 +133,26 @@ impl Rig {
         self.ui.run_steps(2);
     }
 
+    pub fn wait_until(&mut self, is_so: impl Fn(&Self) -> bool) {
+        let deadline = Instant::now() + Duration::from_secs(120);
+        while !is_so(self) {
+            assert!(Instant::now() < deadline, "it never came to that");
+            std::thread::sleep(Duration::from_millis(2));
+            self.ui.state_mut().poll();
+        }
+        self.settle();
+    }
+
+    /// Every text in the latest frame, whether or not a widget is named by it.
+    pub fn painted(&self) -> Vec<&str> {
+        let shapes = self.ui.output().shapes.iter();
+        shapes
+            .filter_map(|it| {
+                if let egui::Shape::Text(it) = &it.shape { Some(it.galley.text()) } else { None }
+            })
+            .collect()
+    }
+
     /// Acts on the model without a poll after it, so that any load stays on its way.
     pub fn act(&mut self, action: impl FnOnce(&mut Model)) {
         self.ui.state_mut().with_model(action).unwrap();

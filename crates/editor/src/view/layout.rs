@@ -53,7 +53,7 @@ impl Panels {
             undo_by_keys(ui, model);
         }
         if let Some(zoom) = header::show(ui, rest.cut_top(54.0), model, zoom) {
-            model.browser.remember(move |preferences| preferences.zoom = zoom);
+            model.preferences.change(move |preferences| preferences.zoom = zoom);
             self.wishes.zoom = Some(zoom);
         }
         rest.cut_bottom(PADDING);

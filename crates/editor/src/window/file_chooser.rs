@@ -79,7 +79,7 @@ fn ask(FileRequest { purpose, folder, name }: &FileRequest, parent: Option<LiveP
                 .add_filter("Overhall presets", overhall_preset::EXTENSIONS)
                 .pick_file(),
         ),
-        FilePurpose::OpenSource => Box::pin(
+        FilePurpose::OpenSource | FilePurpose::OpenAudition => Box::pin(
             dialog
                 .set_title("Play a file")
                 .add_filter("Audio", &responses)

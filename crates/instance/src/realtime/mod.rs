@@ -28,7 +28,7 @@ mod tests;
 mod voice;
 mod worker;
 
-pub use audition::Audition;
+pub use audition::Clip;
 pub use meters::Peaks;
 pub use preparation::{PrepareError, Stream};
 pub use processor::Processor;

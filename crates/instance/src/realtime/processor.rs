@@ -73,12 +73,12 @@ impl Processor {
         let (inputs, outputs) = (self.format.inputs(), self.format.outputs());
         let Some(channels) = channels.get_mut(..inputs.max(outputs)) else { return };
         let frames = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
-        let (rate, offline) = (self.format.rate, self.offline);
+        let offline = self.offline;
         self.audition.take_if(|it| {
             // On a wide bus it comes from the front pair, or from W.
             let is_field = self.format.input.ambisonic_order().is_some();
             let played = if is_field { 1 } else { inputs.min(2) };
-            offline || !it.add_to(&mut channels[..played], frames, rate)
+            offline || !it.add_to(&mut channels[..played], frames)
         });
         self.store.meters.measure_input(&channels[..inputs]);
         let mut done = 0;

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, PoisonError, RwLock, Weak};
 
-use super::audition::Audition;
+use super::audition::Clip;
 use super::meters::Peaks;
 use super::pool::Pool;
 use super::preparation::{PrepareError, Preparer, Stream};
@@ -153,7 +153,12 @@ impl Reverb {
         }
     }
 
-    pub fn audition(&self, audition: Audition) {
+    pub fn is_auditioning(&self) -> bool {
+        self.store.auditions.collect()
+    }
+
+    pub fn audition(&self, clip: Arc<Clip>) {
+        let audition = self.store.auditions.begin(clip);
         self.worker().inspect(|worker| worker.exchange.audition.store(Some(audition)));
         self.store.announce();
     }

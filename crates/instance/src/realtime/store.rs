@@ -15,6 +15,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 use atomic_float::{AtomicF32, AtomicF64};
 use overhall_preset::Parameter;
 
+use super::audition::Auditions;
 use super::meters::Meters;
 use overhall_reverb::lock;
 use overhall_reverb::response::{Response, Slots, USUAL_RATE};
@@ -28,6 +29,7 @@ pub struct SoundStore {
     /// Moves whenever there is anything new for the audio thread, which otherwise reads only this.
     news: AtomicU32,
     pub meters: Meters,
+    pub auditions: Auditions,
     /// Zero for none.
     tempo_bpm: AtomicF64,
     bypass: AtomicBool,
@@ -62,6 +64,7 @@ impl SoundStore {
         Self {
             news: AtomicU32::new(0),
             meters: Meters::default(),
+            auditions: Auditions::default(),
             tempo_bpm: AtomicF64::default(),
             bypass: AtomicBool::new(false),
             requests: AtomicU32::new(0),

@@ -1,16 +1,21 @@
-//! The browser's state: what it lists, where it stands in the list, and the favourites.
+//! The browser's state: what it lists, in which order, and where it stands in the list.
+//!
+//! A tab lists one source. A search lists the matches of them all, whichever tab is open.
 
 use std::collections::HashSet;
 use std::io;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use overhall_impulses::SPACES;
+use overhall_preset::PresetId;
 
-use super::listing::{self, Entry};
+use super::figures::{Figures, Measurer};
+use super::listing::{self, Entries, Entry};
 use super::origin::Origin;
 use crate::model::jobs::JobQueue;
-use crate::model::notices::{Notices, Severity};
-use crate::model::preferences::{self, Preferences, PreferencesError};
+use crate::model::preferences::{self, Preferences};
 use crate::panic::Panic;
 
 #[derive(Debug, thiserror::Error)]
@@ -27,6 +32,35 @@ pub enum Tab {
     Library,
     Files,
     Favourites,
+    Recent,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum SortKey {
+    /// Each list's own: files by name, the others by kind or by when they were added.
+    #[default]
+    Usual,
+    ReverbTime,
+    Length,
+    Channels,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Sorting {
+    pub key: SortKey,
+    pub is_reversed: bool,
+}
+
+/// What there is to list.
+#[derive(Default)]
+struct Sources {
+    recordings: Entries,
+    presets: Entries,
+    favourites: Entries,
+    recent: Entries,
+    folder: Entries,
+    /// All under the folder, from the first letter of a search until it is cleared.
+    index: Option<Entries>,
 }
 
 pub struct Browser {
@@ -35,71 +69,77 @@ pub struct Browser {
     folder: Option<PathBuf>,
     home: PathBuf,
     search: String,
-    entries: Vec<Entry>,
+    sorting: Sorting,
+    sources: Sources,
+    entries: Entries,
     /// Why the folder could not be read.
     pub list_error: Option<ListError>,
     /// Where previous and next count from: what is loaded, or what was last asked for.
     pub current: Option<Origin>,
     /// Set when the list should scroll to `current`, or else to its top.
     pub wants_scroll: bool,
+    /// The rows that were last drawn, which are measured first.
+    pub in_sight: Range<usize>,
     /// Files that did not load.
     pub failed: HashSet<Origin>,
-    favourites: Vec<String>,
-    /// The installed ones, which are all that previous and next go to in the Library tab.
-    recordings: Vec<Origin>,
-    wants_recordings: bool,
-    preferences_file: PathBuf,
-    listings: JobQueue<Result<Vec<Entry>, ListError>>,
-    preferences: JobQueue<Result<Preferences, PreferencesError>>,
+    wants_sources: bool,
+    measurer: Measurer,
+    listings: JobQueue<Result<Entries, ListError>>,
+    indexes: JobQueue<Entries>,
 }
 
 impl Browser {
-    pub fn new(preferences_file: PathBuf) -> Self {
+    pub fn new(user_folder: &Path) -> Self {
         let mut browser = Self {
             tab: Tab::BuiltIn,
             folder: None,
             home: preferences::home(),
             search: String::new(),
+            sorting: Sorting::default(),
+            sources: Sources::default(),
             entries: Vec::new(),
             list_error: None,
             current: None,
             wants_scroll: false,
+            in_sight: 0..0,
             failed: HashSet::new(),
-            favourites: Vec::new(),
-            recordings: Vec::new(),
-            wants_recordings: false,
-            preferences_file,
+            wants_sources: false,
+            measurer: Measurer::new(user_folder),
             listings: JobQueue::new("browser"),
-            preferences: JobQueue::new("prefs"),
+            indexes: JobQueue::new("search"),
         };
-        browser.remember(|_| {});
         browser.refresh();
         browser
     }
 
-    /// True if anything has arrived.
-    pub fn poll(&mut self, notices: &mut Notices) -> bool {
-        let (preferences, listings) = (self.preferences.outcomes(), self.listings.outcomes());
-        let changed = !preferences.is_empty() || !listings.is_empty();
-        for listing in listings {
-            (self.entries, self.list_error) = match listing {
-                Ok(entries) => (entries, None),
-                Err(error) => (Vec::new(), Some(error)),
-            };
-            self.wants_scroll = true;
+    /// True if anything has arrived. Files are measured only while the editor `is_at_rest`.
+    pub fn poll(&mut self, is_at_rest: bool) -> bool {
+        let (listing, index) = (self.listings.outcomes().pop(), self.indexes.finished().pop());
+        let is_listed = listing.is_some() || index.is_some();
+        match listing {
+            Some(Ok(entries)) => self.sources.folder = entries,
+            Some(Err(error)) => self.list_error = Some(error),
+            None => {}
         }
-        for result in preferences {
-            match result {
-                Ok(preferences) if !self.preferences.is_busy() => self.adopt(preferences),
-                Ok(_outdated) => {}
-                Err(error) => notices.post(Severity::Warning, error),
-            }
+        if let Some(index) = index {
+            self.sources.index = Some(index.unwrap_or_default());
         }
-        changed
+        let (is_measured, needs_all) =
+            (self.measurer.collect(), self.sorting.key != SortKey::Usual);
+        if is_listed || is_measured && needs_all {
+            self.refresh();
+            self.wants_scroll |= is_listed;
+        }
+        if is_at_rest && !self.measurer.is_busy() {
+            let in_sight = self.entries.iter().skip(self.in_sight.start).take(self.in_sight.len());
+            let others = self.entries.iter().take_while(|_| needs_all);
+            self.measurer.measure(in_sight.chain(others).filter_map(|entry| entry.origin()));
+        }
+        is_listed || is_measured
     }
 
     pub fn is_busy(&self) -> bool {
-        self.listings.is_busy() || self.preferences.is_busy() || self.wants_recordings
+        self.listings.is_busy() || self.indexes.is_busy() || self.wants_sources
     }
 
     pub fn tab(&self) -> Tab {
@@ -114,37 +154,80 @@ impl Browser {
         &self.search
     }
 
-    /// What the list is searched for, which a path that is being typed is not.
-    pub fn words(&self) -> &str {
-        if self.typed_path().is_some() { "" } else { &self.search }
+    /// A path that is being typed is no search.
+    pub fn is_searching(&self) -> bool {
+        !self.search.trim().is_empty() && self.typed_path().is_none()
     }
 
-    pub fn entries(&self) -> &[Entry] {
+    pub fn entries(&self) -> &[Arc<Entry>] {
         &self.entries
     }
 
-    pub fn show_tab(&mut self, tab: Tab) {
-        self.tab = tab;
-        self.wants_recordings = tab == Tab::Library;
-        self.entries.clear();
+    pub fn figures(&self, origin: &Origin) -> Option<Figures> {
+        self.measurer.get(origin)
+    }
+
+    pub fn sorting(&self) -> Sorting {
+        self.sorting
+    }
+
+    /// The same key again turns the order round.
+    pub fn sort_by(&mut self, key: SortKey) {
+        let is_reversed = key == self.sorting.key && !self.sorting.is_reversed;
+        (self.sorting, self.wants_scroll) = (Sorting { key, is_reversed }, true);
         self.refresh();
     }
 
-    /// True once after the Library tab has been opened.
-    pub fn take_wish_for_recordings(&mut self) -> bool {
-        std::mem::take(&mut self.wants_recordings)
+    pub fn show_tab(&mut self, tab: Tab, preferences: &Preferences) {
+        // Only now, so that the list stands still while the user steps through it.
+        self.sources.recent = entries_of(&preferences.recent);
+        self.open(tab);
     }
 
-    pub fn set_recordings(&mut self, recordings: Vec<Origin>) {
-        self.recordings = recordings;
-        if self.tab == Tab::Library {
-            self.refresh_in_place();
+    /// True once after the recordings or the presets have come to be needed.
+    pub fn take_wish_for_sources(&mut self) -> bool {
+        std::mem::take(&mut self.wants_sources)
+    }
+
+    pub fn set_recordings(&mut self, recordings: impl Iterator<Item = Entry>) {
+        self.sources.recordings = recordings.map(Arc::new).collect();
+        self.refresh();
+    }
+
+    pub fn set_presets(&mut self, users: &[PresetId]) {
+        let all = users.iter().cloned().chain(PresetId::factory());
+        self.sources.presets = all.map(|id| Arc::new(Entry::new(Origin::Preset(id)))).collect();
+        self.refresh();
+    }
+
+    /// Takes the favourites, and the last folder unless the user has gone to another.
+    pub fn adopt(&mut self, preferences: &Preferences) {
+        self.sources.favourites = entries_of(&preferences.favourites);
+        if self.sources.recent.is_empty() {
+            self.sources.recent = entries_of(&preferences.recent);
         }
+        if self.folder.is_none() && preferences.folder.is_some() {
+            self.folder = preferences.folder.as_ref().map(PathBuf::from);
+            self.list_folder();
+        }
+        self.refresh();
     }
 
     pub fn set_search(&mut self, search: String) {
+        let was_searching = self.is_searching();
         self.search = search;
+        if !self.is_searching() {
+            self.forget_index();
+        } else if !was_searching {
+            self.wants_sources = true;
+            // The whole of a home folder is searched only while it is in sight.
+            if self.tab == Tab::Files || self.folder() != self.home {
+                let folder = self.folder().to_owned();
+                self.indexes.replace(move |cancelled| Some(listing::index(&folder, cancelled)));
+            }
+        }
         self.refresh();
+        self.wants_scroll = true;
     }
 
     /// The search, if it is really a path that the user is typing.
@@ -154,37 +237,32 @@ impl Browser {
         path.is_absolute().then_some(path)
     }
 
-    pub fn go_home(&mut self) {
-        self.go_to(self.home.clone());
+    pub fn show_folder(&mut self, folder: PathBuf) {
+        self.folder = Some(folder);
+        self.failed.clear();
+        self.open(Tab::Files);
     }
 
-    /// Shows a folder, and remembers it for the next time.
-    pub fn go_to(&mut self, folder: PathBuf) {
-        self.show_folder(folder);
-        self.remember_folder();
-    }
-
-    pub fn remember_folder(&mut self) {
-        let folder = self.folder().to_str().map(str::to_owned);
-        self.remember(|preferences| preferences.folder = folder);
+    pub fn lists(&self, origin: &Origin) -> bool {
+        self.entries.iter().any(|entry| entry.origin() == Some(origin))
     }
 
     /// Stands on `origin`, going to where it is unless it is listed already.
     pub fn reveal(&mut self, origin: Origin) {
-        if !self.entries.iter().any(|entry| entry.origin() == Some(&origin)) {
-            self.search.clear();
-            match &origin {
-                Origin::BuiltIn(_) => self.show_tab(Tab::BuiltIn),
-                _ if origin.recording().is_some() => self.show_tab(Tab::Library),
-                Origin::File(path) => self.show_folder(path.parent().unwrap_or(path).to_owned()),
-            }
+        match &origin {
+            _ if self.lists(&origin) => {}
+            Origin::Preset(_) => return,
+            Origin::BuiltIn(_) => self.open(Tab::BuiltIn),
+            _ if origin.recording().is_some() => self.open(Tab::Library),
+            Origin::File(path) => self.show_folder(path.parent().unwrap_or(path).to_owned()),
         }
         (self.current, self.wants_scroll) = (Some(origin), true);
     }
 
-    /// Every other response in the list, starting next to the current one and wrapping around.
+    /// Everything else in the list that loads, starting next to the current one and wrapping around.
     pub fn neighbours(&self, forwards: bool) -> Vec<Origin> {
-        let mut origins: Vec<_> = self.entries.iter().filter_map(Entry::origin).cloned().collect();
+        let mut origins: Vec<_> =
+            self.entries.iter().filter_map(|it| it.origin()).cloned().collect();
         if !forwards {
             origins.reverse();
         }
@@ -195,69 +273,79 @@ impl Browser {
         origins
     }
 
-    pub fn is_favourite(&self, origin: &Origin) -> bool {
-        self.favourites.iter().any(|key| Some(key.as_str()) == origin.key())
-    }
-
-    pub fn toggle_favourite(&mut self, origin: &Origin) {
-        let Some(key) = origin.key().map(str::to_owned) else { return };
-        let wanted = !self.is_favourite(origin);
-        let change = move |favourites: &mut Vec<String>| {
-            favourites.retain(|each| *each != key);
-            favourites.extend(wanted.then(|| key.clone()));
-        };
-        change(&mut self.favourites);
-        self.remember(move |preferences| change(&mut preferences.favourites));
-    }
-
-    fn show_folder(&mut self, folder: PathBuf) {
-        self.folder = Some(folder);
+    fn open(&mut self, tab: Tab) {
+        (self.tab, self.wants_scroll) = (tab, true);
+        self.wants_sources |= tab == Tab::Library;
         self.search.clear();
-        self.failed.clear();
-        self.show_tab(Tab::Files);
+        self.forget_index();
+        self.measurer.look_again();
+        self.list_folder();
+        self.refresh();
     }
 
-    /// Changes the preferences, of which the browser has most.
-    pub fn remember(&mut self, change: impl FnOnce(&mut Preferences) + Send + 'static) {
-        let file = self.preferences_file.clone();
-        self.preferences.submit(move |_| Some(Preferences::update(&file, change)));
+    fn forget_index(&mut self) {
+        self.indexes.cancel();
+        self.sources.index = None;
     }
 
-    fn adopt(&mut self, preferences: Preferences) {
-        let learns_folder = self.folder.is_none() && preferences.folder.is_some();
-        self.folder = self.folder.take().or(preferences.folder.map(PathBuf::from));
-        self.favourites = preferences.favourites;
-        if self.tab == Tab::Favourites || self.tab == Tab::Files && learns_folder {
-            self.refresh_in_place();
+    fn list_folder(&mut self) {
+        self.listings.cancel();
+        (self.sources.folder, self.list_error) = (Vec::new(), None);
+        if self.tab == Tab::Files {
+            let folder = self.folder().to_owned();
+            self.listings.replace(move |cancelled| {
+                Some(listing::list(&folder, cancelled).map_err(ListError::from))
+            });
         }
     }
 
-    fn refresh_in_place(&mut self) {
-        let wants_scroll = self.wants_scroll;
-        self.refresh();
-        self.wants_scroll = wants_scroll;
+    fn refresh(&mut self) {
+        let Sources { recordings, presets, favourites, recent, folder, index } = &self.sources;
+        let built_in: Entries =
+            SPACES.iter().map(|space| Arc::new(Entry::new(Origin::BuiltIn(space.name)))).collect();
+        self.entries = match self.tab {
+            _ if self.is_searching() => {
+                let search = self.search.to_lowercase();
+                let words: Vec<_> = search.split_whitespace().collect();
+                let files = index.as_ref().unwrap_or(folder);
+                let all = [favourites, &built_in, recordings, files, presets, recent];
+                let mut seen = HashSet::new();
+                let found = all.into_iter().flatten().filter(|entry| entry.has(&words));
+                found.filter(|&entry| seen.insert(&entry.target)).cloned().collect()
+            }
+            Tab::BuiltIn => built_in,
+            Tab::Library => recordings.clone(),
+            Tab::Files => folder.clone(),
+            Tab::Favourites => favourites.clone(),
+            Tab::Recent => recent.clone(),
+        };
+        self.sort();
     }
 
-    fn refresh(&mut self) {
-        let search = self.words().to_owned();
-        self.listings.cancel();
-        self.list_error = None;
-        let origins: Vec<_> = match self.tab {
-            Tab::BuiltIn => SPACES.iter().map(|space| Origin::BuiltIn(space.name)).collect(),
-            Tab::Library => self.recordings.clone(),
-            Tab::Favourites => self.favourites.iter().flat_map(|it| Origin::from_key(it)).collect(),
-            Tab::Files => {
-                let folder = self.folder().to_owned();
-                return self.listings.replace(move |cancelled| {
-                    Some(listing::list(&folder, &search, cancelled).map_err(ListError::from))
-                });
-            }
+    /// Folders stay first, and what has no such figure goes last.
+    fn sort(&mut self) {
+        let Sorting { key, is_reversed } = self.sorting;
+        let is_folder = |entry: &Arc<Entry>| matches!(entry.target, listing::Target::Folder(_));
+        let folders = self.entries.partition_point(is_folder);
+        let figure = |figures: Figures| match key {
+            SortKey::Usual => None,
+            SortKey::ReverbTime => figures.reverberation_s,
+            SortKey::Length => Some(figures.seconds),
+            SortKey::Channels => Some(figures.channels as f32),
         };
-        let is_found = |it: &Entry| match it.origin().and_then(Origin::recording) {
-            Some(recording) => listing::matches(&listing::keywords(recording), &search),
-            None => listing::matches(&format!("{} {}", it.name, it.detail), &search),
-        };
-        self.entries = origins.into_iter().map(Entry::new).filter(is_found).collect();
-        self.wants_scroll = true;
+        match &mut self.entries[folders..] {
+            rest if key != SortKey::Usual => rest.sort_by_cached_key(|entry| {
+                let figure = entry.origin().and_then(|it| self.measurer.get(it)).and_then(figure);
+                // Numbers that are not negative sort like their bits.
+                let bits = figure.map(|it| if is_reversed { !it.to_bits() } else { it.to_bits() });
+                (bits.is_none(), bits)
+            }),
+            rest if is_reversed => rest.reverse(),
+            _ => {}
+        }
     }
+}
+
+fn entries_of(keys: &[String]) -> Entries {
+    keys.iter().filter_map(|key| Origin::from_key(key)).map(|it| Arc::new(Entry::new(it))).collect()
 }

@@ -3,6 +3,7 @@
 use overhall_impulses::recorded::Recording;
 
 use super::installer::Stock;
+use super::listing::{Entry, Target};
 use crate::model::sound::loader::Wanted;
 use crate::model::state::{Awaited, Model};
 
@@ -30,13 +31,19 @@ impl Model {
 
     /// True if the window needs repainting.
     pub(in crate::model) fn poll_installing(&mut self) -> bool {
-        if self.browser.take_wish_for_recordings() {
+        if self.browser.take_wish_for_sources() {
             self.installer.relist();
+            self.saver.find_presets();
         }
         let changes = self.installer.poll(&mut self.notices);
         if changes.is_relisted {
-            let origins = self.installer.installed().flat_map(|it| self.installer.origin(it));
-            self.browser.set_recordings(origins.collect());
+            let installed: Vec<_> = self.installer.installed().collect();
+            let entry = |(index, recording)| {
+                let origin =
+                    self.installer.origin(recording).filter(|_| installed.contains(&recording));
+                Entry::recorded(recording, origin.map_or(Target::Download(index), Target::Load))
+            };
+            self.browser.set_recordings(self.installer.catalogue().iter().enumerate().map(entry));
         }
         let is_over = |it: &mut Awaited| {
             matches!(self.installer.stock(it.recording), Stock::Absent | Stock::Installed)

@@ -1,18 +1,18 @@
 //! The entries of the browser, and reading them from a folder.
 
-use std::collections::VecDeque;
-use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use overhall_audio_file::RAW_EXTENSIONS;
 use overhall_impulses::SPACES;
 use overhall_impulses::recorded::Recording;
+use overhall_preset::PresetId;
+use walkdir::{DirEntry, WalkDir};
 
 use super::origin::Origin;
 use crate::model::jobs::Cancelled;
-use crate::model::names::{file_name, sort_naturally};
+use crate::model::names::file_name;
 
 const AUDIO_EXTENSIONS: &[&str] = &[
     "wav", "wave", "bwf", "rf64", "w64", "irs", "amb", "ambix", "wir", "aif", "aiff", "aifc",
@@ -24,22 +24,27 @@ pub const DESCRIPTION_EXTENSIONS: &[&str] = &["conf", "cfg", "sofa"];
 pub static RESPONSE_EXTENSIONS: LazyLock<Vec<&str>> = LazyLock::new(|| {
     [AUDIO_EXTENSIONS, LIST_EXTENSIONS, &RAW_EXTENSIONS, DESCRIPTION_EXTENSIONS].concat()
 });
-/// A search stops going into further folders after this many names.
+/// A search ends after this many names.
 const MOST_SEARCHED: usize = 200_000;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Target {
     Folder(PathBuf),
-    Response(Origin),
+    Load(Origin),
+    /// A recording that is not installed, by its place in the catalogue.
+    Download(usize),
 }
 
-#[derive(Clone)]
 pub struct Entry {
     pub name: String,
-    /// A second line: what a built-in space is, or where a file lies.
+    /// What it is, or where it lies.
     pub detail: String,
     pub target: Target,
+    /// What a search finds it by, in small letters.
+    keywords: String,
 }
+
+pub type Entries = Vec<Arc<Entry>>;
 
 impl Entry {
     pub fn new(origin: Origin) -> Self {
@@ -50,67 +55,89 @@ impl Entry {
                 space.filter_map(|space| space.description.split(',').next()).collect()
             }
             Origin::File(path) => match origin.recording() {
-                Some(recording) => recording.description.to_owned(),
+                Some(recording) => return Self::recorded(recording, Target::Load(origin)),
                 None => path.parent().map(file_name).unwrap_or_default(),
             },
+            Origin::Preset(PresetId::Factory(_)) => "Factory preset".to_owned(),
+            Origin::Preset(PresetId::File(_)) => "Your preset".to_owned(),
         };
-        Self { name: origin.name(), detail, target: Target::Response(origin) }
+        let name = origin.name();
+        let keywords = format!("{name} {detail}").to_lowercase();
+        Self { name, detail, keywords, target: Target::Load(origin) }
+    }
+
+    pub fn recorded(recording: &Recording, target: Target) -> Self {
+        let Recording { name, title, category, description, .. } = *recording;
+        let (category, credit) = (category.name(), recording.attribution());
+        let keywords = format!("{name} {title} {category} {description} {credit}").to_lowercase();
+        Self { name: title.to_owned(), detail: description.to_owned(), keywords, target }
     }
 
     pub fn origin(&self) -> Option<&Origin> {
-        match &self.target {
-            Target::Response(origin) => Some(origin),
-            Target::Folder(_) => None,
-        }
+        if let Target::Load(origin) = &self.target { Some(origin) } else { None }
     }
-}
 
-/// What a search finds a recording by.
-pub fn keywords(recording: &Recording) -> String {
-    let Recording { name, title, category, description, .. } = recording;
-    format!("{name} {title} {} {description} {}", category.name(), recording.attribution())
-}
-
-/// Whether every word of `search` is somewhere in `text`, in any case.
-pub fn matches(text: &str, search: &str) -> bool {
-    let text = text.to_lowercase();
-    search.to_lowercase().split_whitespace().all(|word| text.contains(word))
+    /// `words` are in small letters.
+    pub fn has(&self, words: &[&str]) -> bool {
+        words.iter().all(|word| self.keywords.contains(word))
+    }
 }
 
 pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     path.extension().is_some_and(|it| extensions.iter().any(|each| it.eq_ignore_ascii_case(each)))
 }
 
-/// The folders and responses in `folder`; or with a search, the responses anywhere under it whose
-/// path from there matches.
-pub fn list(folder: &Path, search: &str, cancelled: Cancelled) -> io::Result<Vec<Entry>> {
-    let searching = !search.trim().is_empty();
-    let (mut entries, mut seen) = (Vec::new(), 0);
-    let mut waiting = VecDeque::from([folder.to_owned()]);
-    while let Some(next) = waiting.pop_front().filter(|_| seen < MOST_SEARCHED && !cancelled()) {
-        let children = match fs::read_dir(&next) {
-            Err(error) if next == folder => return Err(error),
-            children => children.into_iter().flatten().flatten(),
-        };
-        for child in children.filter(|it| !it.file_name().as_encoded_bytes().starts_with(b".")) {
-            seen += 1;
-            let (path, Ok(kind)) = (child.path(), child.file_type()) else { continue };
-            if searching && kind.is_dir() {
-                waiting.push_back(path);
-            } else if kind.is_dir() || kind.is_symlink() && path.is_dir() {
-                // A search does not follow links, which can form a loop.
-                if !searching {
-                    let (name, detail) = (file_name(&path), String::new());
-                    entries.push(Entry { name, detail, target: Target::Folder(path) });
-                }
-            } else if has_extension(&path, &RESPONSE_EXTENSIONS)
-                && matches(&path.strip_prefix(folder).unwrap_or(&path).to_string_lossy(), search)
-            {
-                entries.push(Entry::new(Origin::File(path)));
+/// The folders and then the responses in `folder`.
+pub fn list(folder: &Path, cancelled: Cancelled) -> io::Result<Entries> {
+    let mut entries = Vec::new();
+    for child in walk(folder, 1).take_while(|_| !cancelled()) {
+        match child {
+            Err(error) if error.depth() == 0 => return Err(error.into()),
+            Ok(it) if it.file_type().is_dir() || it.path_is_symlink() && it.path().is_dir() => {
+                let (name, detail, keywords) = (file_name(it.path()), String::new(), String::new());
+                entries.push(Entry {
+                    name,
+                    detail,
+                    keywords,
+                    target: Target::Folder(it.into_path()),
+                });
             }
+            child => entries.extend(child.ok().and_then(response)),
         }
     }
-    sort_naturally(&mut entries, |entry| entry.name.clone());
-    entries.sort_by_key(|entry| entry.origin().is_some());
-    Ok(entries)
+    Ok(sorted(entries))
+}
+
+/// The responses anywhere under `folder`, each to be found by its path from there. It follows no
+/// links, which can form a loop.
+pub fn index(folder: &Path, cancelled: Cancelled) -> Entries {
+    let found = |child: DirEntry| {
+        let keywords = child.path().strip_prefix(folder).ok()?.to_string_lossy().to_lowercase();
+        Some(Entry { keywords, ..response(child)? })
+    };
+    // The folder's own files come first, so that the limit never hides them.
+    let deeper = walk(folder, usize::MAX).flatten().filter(|child| child.depth() > 1);
+    let children = walk(folder, 1).flatten().chain(deeper).take(MOST_SEARCHED);
+    sorted(children.take_while(|_| !cancelled()).filter_map(found).collect())
+}
+
+fn walk(folder: &Path, depth: usize) -> impl Iterator<Item = walkdir::Result<DirEntry>> {
+    let children = WalkDir::new(folder).min_depth(1).max_depth(depth).into_iter();
+    children.filter_entry(|child| !child.file_name().as_encoded_bytes().starts_with(b"."))
+}
+
+fn response(child: DirEntry) -> Option<Entry> {
+    let is_listed =
+        !child.file_type().is_dir() && has_extension(child.path(), &RESPONSE_EXTENSIONS);
+    is_listed.then(|| Entry::new(Origin::File(child.into_path())))
+}
+
+/// Folders first, and "Hall 2" before "hall 10".
+fn sorted(entries: Vec<Entry>) -> Entries {
+    let key = |entry: Entry| (entry.origin().is_some(), entry.name.to_lowercase(), Arc::new(entry));
+    let mut keyed: Vec<_> = entries.into_iter().map(key).collect();
+    keyed.sort_by(|one, other| {
+        one.0.cmp(&other.0).then_with(|| alphanumeric_sort::compare_str(&one.1, &other.1))
+    });
+    keyed.into_iter().map(|(.., entry)| entry).collect()
 }

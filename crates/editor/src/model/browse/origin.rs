@@ -1,17 +1,21 @@
-//! Where a response comes from.
+//! Where a response or a preset comes from.
 
 use std::path::{Path, PathBuf};
 
 use overhall_impulses::SPACES;
 use overhall_impulses::recorded::{self, Recording};
+use overhall_preset::PresetId;
+use overhall_preset::factory::PRESETS;
 use overhall_reverb::response::Response;
 
+use super::listing::has_extension;
 use crate::model::names::{capitalised, file_name};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Origin {
     BuiltIn(&'static str),
     File(PathBuf),
+    Preset(PresetId),
 }
 
 impl Origin {
@@ -22,21 +26,29 @@ impl Origin {
     }
 
     pub fn from_key(key: &str) -> Option<Self> {
-        let space = SPACES.iter().find(|space| space.name == key);
-        space.map(|space| Self::BuiltIn(space.name)).or_else(|| Self::file(key))
+        let spaces = SPACES.iter().map(|space| Self::BuiltIn(space.name));
+        let mut named = spaces.chain(PresetId::factory().map(Self::Preset));
+        named.find(|origin| origin.key() == Some(key)).or_else(|| match Self::file(key)? {
+            Self::File(path) if has_extension(&path, overhall_preset::EXTENSIONS) => {
+                Some(Self::Preset(PresetId::File(path)))
+            }
+            file => Some(file),
+        })
     }
 
     /// How the preferences name it; `None` for a path that is not Unicode.
     pub fn key(&self) -> Option<&str> {
         match self {
             Self::BuiltIn(name) => Some(name),
-            Self::File(path) => path.to_str(),
+            Self::Preset(PresetId::Factory(index)) => Some(PRESETS[*index].name),
+            Self::File(path) | Self::Preset(PresetId::File(path)) => path.to_str(),
         }
     }
 
     pub fn name(&self) -> String {
         match self {
             Self::BuiltIn(name) => capitalised(name),
+            Self::Preset(id) => id.name(),
             Self::File(path) => {
                 self.recording().map_or_else(|| file_name(path), |it| it.title.into())
             }

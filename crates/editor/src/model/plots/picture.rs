@@ -6,10 +6,11 @@
 use std::sync::Arc;
 
 use overhall_reverb::analysis::{self, Axis, Decay};
+use overhall_reverb::dsp::energy;
 use overhall_reverb::memory::{self, OutOfMemory};
 use overhall_reverb::response::Slots;
 use overhall_reverb::settings::{Combine, Group, Setting, Settings};
-use overhall_reverb::shape::{self, Findings, Format, ShapeError, Shaped};
+use overhall_reverb::shape::{self, Findings, Format, Path, ShapeError, Shaped};
 
 use super::routing::Routing;
 use crate::model::jobs::Cancelled;
@@ -22,6 +23,8 @@ const FEWEST_LEVELS: usize = 900;
 const SPECTROGRAM_COLUMNS: usize = 480;
 /// Of more paths than this, only the strongest are transformed.
 const MOST_PATHS: usize = 24;
+/// Sides that are nowhere further apart than this are drawn as one.
+const SAME_DB: f32 = 0.2;
 
 #[derive(Debug, thiserror::Error)]
 pub enum PictureError {
@@ -76,6 +79,8 @@ pub struct Spectrum {
     pub peak_db: Vec<f32>,
     /// The means of A and of B, if both are heard.
     pub pair_db: Option<[Vec<f32>; 2]>,
+    /// The means of the left and of the right speakers, if they differ.
+    pub sides_db: Option<[Vec<f32>; 2]>,
 }
 
 pub enum Detail {
@@ -213,8 +218,30 @@ fn detail(subject: &Subject, heard: &Shaped, stop: Cancelled) -> Result<Detail, 
             mean_db: mean_db(heard),
             peak_db: analysis::peak_response_db(&strongest_taps(heard), rate, FREQUENCIES),
             pair_db: apart(subject, heard, stop)?.map(|pair| pair.each_ref().map(mean_db)),
+            sides_db: sides_db(heard),
         }),
     })
+}
+
+fn sides_db(heard: &Shaped) -> Option<[Vec<f32>; 2]> {
+    let (speakers, strongest) = (heard.format.output.speakers(), strongest_paths(heard));
+    let taps_of = |side| {
+        let is_there = |it: &&&Path| speakers.get(it.output).is_some_and(|it| it.side() == side);
+        Vec::from_iter(strongest.iter().filter(is_there).map(|path| path.taps.as_slice()))
+    };
+    let (left, right) = (taps_of(1.0), taps_of(-1.0));
+    if left.is_empty() || right.is_empty() || left == right {
+        return None;
+    }
+    // A side with more paths is that much louder.
+    let usual_paths = (left.len() + right.len()) as f32 / 2.0;
+    let [left, right] = [left, right].map(|taps| {
+        let offset_db = 10.0 * (taps.len() as f32 / usual_paths).log10();
+        let levels_db = analysis::frequency_response_db(&taps, heard.format.rate, FREQUENCIES);
+        Vec::from_iter(levels_db.into_iter().map(|level_db| level_db + offset_db))
+    });
+    let differs = left.iter().zip(&right).any(|(left, right)| (left - right).abs() > SAME_DB);
+    differs.then_some([left, right])
 }
 
 /// A and B, with the gain that they are given after they have been combined.
@@ -262,15 +289,18 @@ fn taps(shaped: &Shaped) -> Vec<&[f32]> {
     shaped.paths.iter().map(|path| path.taps.as_slice()).collect()
 }
 
-fn strongest_taps(shaped: &Shaped) -> Vec<&[f32]> {
-    let mut paths = taps(shaped);
+fn strongest_paths(shaped: &Shaped) -> Vec<&Path> {
+    let mut paths = Vec::from_iter(&shaped.paths);
     if paths.len() > MOST_PATHS {
-        let energy = |taps: &[f32]| taps.iter().map(|&tap| f64::from(tap).powi(2)).sum::<f64>();
         // Numbers that are not negative sort like their bits.
-        paths.sort_by_cached_key(|taps| std::cmp::Reverse(energy(taps).to_bits()));
+        paths.sort_by_cached_key(|path| std::cmp::Reverse(energy(&path.taps).to_bits()));
         paths.truncate(MOST_PATHS);
     }
     paths
+}
+
+fn strongest_taps(shaped: &Shaped) -> Vec<&[f32]> {
+    strongest_paths(shaped).into_iter().map(|path| path.taps.as_slice()).collect()
 }
 
 fn first_path(shaped: &Shaped) -> &[f32] {

@@ -54,8 +54,11 @@ impl Model {
 
     /// True if a save has ended.
     pub(in crate::model) fn poll_saving(&mut self) -> bool {
-        let outcomes = self.saver.finished();
+        let (was_busy, outcomes) = (self.saver.is_busy(), self.saver.finished());
         let changed = !outcomes.is_empty();
+        if was_busy && !self.saver.is_busy() {
+            self.browser.set_presets(&self.saver.presets);
+        }
         for outcome in outcomes {
             match (outcome, self.save_dialog.take()) {
                 (Ok(Saved { path, preset }), _) => {

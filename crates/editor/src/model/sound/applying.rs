@@ -118,13 +118,10 @@ impl Model {
             Provenance::new(&response, options, notes);
         if let Some(origin) = Origin::of(&response).filter(|_| !order.frees_layout) {
             self.browser.failed.remove(&origin);
-            let is_file = matches!(origin, Origin::File(_));
             if order.slot == self.selection.slot {
-                self.browser.reveal(origin);
+                self.browser.reveal(origin.clone());
             }
-            if is_file {
-                self.browser.remember_folder();
-            }
+            self.remember_choice(&origin);
         }
         if !warnings.is_empty() {
             self.notices.post(Severity::Warning, warnings.join("; "));
@@ -145,10 +142,13 @@ impl Model {
         also.iter().for_each(|&(setting, value)| preset.settings.set(setting, value));
         self.instance.load_preset(id.clone(), preset);
         if !also.is_empty() {
-            self.instance.name_preset(id, &as_saved);
+            self.instance.name_preset(id.clone(), &as_saved);
         }
         self.selection.slot = Slot::A;
         self.stand_on_response();
+        let origin = Origin::Preset(id);
+        self.remember_choice(&origin);
+        self.browser.reveal(origin);
         Ok(())
     }
 }

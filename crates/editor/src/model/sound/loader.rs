@@ -166,6 +166,10 @@ fn first_that_loads(candidates: Vec<Origin>, order: &Order, cancelled: Cancelled
         let found = match &origin {
             Origin::BuiltIn(name) => built_in(name),
             Origin::File(path) => file(path, Options::default()),
+            Origin::Preset(id) => match preset(id.clone()) {
+                Ok(arrival) => return arrival,
+                Err(error) => Err(error),
+            },
         };
         match found.and_then(|found| fitting(found, order)) {
             Ok(found) => return Arrival::Response { found: Some(found), failures },

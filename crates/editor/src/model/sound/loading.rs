@@ -14,7 +14,7 @@ use crate::model::notices::Severity;
 use crate::model::state::Model;
 
 impl Model {
-    /// Loads a response into the chosen slot.
+    /// Loads a response into the chosen slot, or a preset.
     pub fn load(&mut self, origin: Origin) {
         self.load_first(vec![origin]);
     }
@@ -90,7 +90,7 @@ impl Model {
         match arrival {
             Ok(Arrival::Response { found, failures }) => self.receive(order, found, failures),
             Ok(Arrival::Preset(id, sound)) => self.propose(Proposal::Preset(order, id, sound)),
-            Ok(Arrival::Folder(folder)) => self.browser.go_to(folder),
+            Ok(Arrival::Folder(folder)) => self.go_to(folder),
             Err(error) => {
                 self.stand_on_response();
                 self.notices.post(Severity::Error, error);

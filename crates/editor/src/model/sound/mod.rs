@@ -4,6 +4,7 @@ mod advising;
 pub mod applying;
 pub mod auditioner;
 pub mod choosing;
+pub mod clips;
 pub mod describe_dialog;
 pub mod edits;
 pub mod loader;

@@ -1,12 +1,15 @@
 //! The top strip: the product's name, the zoom, undo, compare, the presets, audition, the meters and Bypass.
 
 use egui::{Rect, ScrollArea, Ui, pos2, vec2};
-use overhall_instance::{Audition, Side, Travel};
+use overhall_instance::{Side, Travel};
 use overhall_preset::PresetId;
 
-use super::meters;
+use super::{meters, star};
+use crate::model::browse::origin::Origin;
 use crate::model::file_request::FilePurpose;
+use crate::model::names::file_name;
 use crate::model::save::saver::FileKind;
+use crate::model::sound::clips::Audition;
 use crate::model::state::Model;
 use crate::model::zoom::Zoom;
 use crate::view::theme::*;
@@ -183,7 +186,11 @@ fn presets(ui: &Ui, mut rect: Rect, model: &mut Model) {
                 menu::heading(ui, heading);
                 for id in presets {
                     let is_current = current.as_ref().is_some_and(|(current, _)| *current == id);
-                    if menu::item(ui, &id.name(), is_current).clicked() {
+                    let item = menu::item(ui, &id.name(), is_current);
+                    let (mut line, origin) =
+                        (item.rect.with_max_x(item.rect.right() - 6.0), Origin::Preset(id.clone()));
+                    star::show(ui, &mut line, &origin, item.contains_pointer(), model);
+                    if item.clicked() {
                         model.load_preset(id);
                     }
                 }
@@ -197,28 +204,43 @@ fn presets(ui: &Ui, mut rect: Rect, model: &mut Model) {
 }
 
 fn audition(ui: &Ui, mut rect: Rect, model: &mut Model) {
-    let help = match model.selection.audition {
-        Audition::Clap => "Audition: plays a clap through the reverb",
-        Audition::Phrase => "Audition: plays a short phrase through the reverb",
+    let name = |audition: &Audition| match audition {
+        Audition::Clap => "Clap".to_owned(),
+        Audition::Phrase => "Phrase".to_owned(),
+        Audition::Drums => "Drums".to_owned(),
+        Audition::File(path) => file_name(path),
     };
+    let (chosen, stops) = (model.selection.audition.clone(), model.can_stop_audition());
     ui.painter().rect_filled(rect, RADIUS, RAISED);
     let play = rect.cut_left(30.0);
-    let response = clickable(ui, play, "Audition", help);
+    let help =
+        format!("Audition: plays a sound through the reverb, without a track ({})", name(&chosen));
+    let response = clickable(ui, play, "Audition", &help);
     if response.hovered() {
         ui.painter().rect_filled(play, RADIUS, HOVERED);
     }
-    Icon::Play.paint(ui.painter(), play.center(), TEXT);
-    let mut plays = response.clicked();
-    menu::show(&icon_button(ui, rect, Icon::Down, "Choose what to audition"), 96.0, |ui| {
-        for (audition, name) in [(Audition::Clap, "Clap"), (Audition::Phrase, "Phrase")] {
-            if menu::item(ui, name, audition == model.selection.audition).clicked() {
-                (model.selection.audition, plays) = (audition, true);
+    if stops { Icon::Stop } else { Icon::Play }.paint(ui.painter(), play.center(), TEXT);
+    match response.clicked() {
+        true if stops => model.auditioner.stop(),
+        true => model.audition(chosen.clone()),
+        false => {}
+    }
+    menu::show(&icon_button(ui, rect, Icon::Down, "Choose what to audition"), 176.0, |ui| {
+        let file =
+            model.preferences.get().audition_file.clone().map(|it| Audition::File(it.into()));
+        for audition in [Audition::Clap, Audition::Phrase, Audition::Drums].into_iter().chain(file)
+        {
+            if menu::item(ui, &name(&audition), audition == chosen).clicked() {
+                model.audition(audition);
             }
         }
+        if menu::item(ui, "A file of yours…", false).clicked() {
+            model.ask_for_file(FilePurpose::OpenAudition);
+        }
+        menu::rule(ui);
+        let each = &mut model.selection.auditions_each;
+        *each ^= menu::item(ui, "Play after each choice", *each).clicked();
     });
-    if plays {
-        model.auditioner.play(model.selection.audition);
-    }
 }
 
 fn bypass(ui: &Ui, mut rect: Rect, model: &mut Model) {

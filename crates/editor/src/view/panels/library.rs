@@ -4,9 +4,8 @@ use egui::{Align2, Id, Rect, Role, ScrollArea, Sense, Ui, UiBuilder, WidgetInfo,
 use overhall_impulses::recorded::Recording;
 use overhall_library::size_text;
 
-use super::star;
+use super::{browser, star};
 use crate::model::browse::installer::Stock;
-use crate::model::browse::listing;
 use crate::model::state::Model;
 use crate::view::theme::*;
 use crate::view::widgets::button::{button, explained, icon_button};
@@ -24,22 +23,16 @@ pub fn show(ui: &mut Ui, mut rect: Rect, model: &mut Model) {
     ui.painter().hline(rect.x_range(), rect.top() + 5.0, (1.0, EDGE));
     rect.cut_top(6.0);
 
-    let is_found =
-        |it: &&Recording| listing::matches(&listing::keywords(it), model.browser.words());
-    let found: Vec<_> = model.installer.catalogue().iter().filter(is_found).collect();
-    if found.is_empty() {
-        let text = Text::new("Nothing matches.", body(), FAINT).align(Align2::LEFT_TOP);
-        text.show(ui, rect.shrink(GAP));
-        return;
-    }
+    let catalogue = model.installer.catalogue();
+    model.browser.in_sight = 0..catalogue.len();
     let wants_scroll = std::mem::take(&mut model.browser.wants_scroll);
     let area = ScrollArea::vertical().id_salt("library").auto_shrink(false).animated(false);
     area.show(&mut ui.new_child(UiBuilder::new().max_rect(rect)), |ui| {
         let next = |ui: &mut Ui, height| ui.allocate_space(vec2(rect.width() - GAP, height)).1;
-        for group in found.chunk_by(|one, next| one.category == next.category) {
+        for group in catalogue.chunk_by(|one, next| one.category == next.category) {
             let heading = next(ui, HEADING).shrink2(vec2(GAP, 0.0)).translate(vec2(0.0, 3.0));
             Text::heading(group[0].category.name(), FAINT).paint(ui.painter(), heading);
-            for &recording in group {
+            for recording in group {
                 let (rect, origin) = (next(ui, ENTRY), model.installer.origin(recording));
                 let is_current = origin.is_some() && origin == model.browser.current;
                 if is_current && wants_scroll {
@@ -121,7 +114,7 @@ fn entry(
         }
         Stock::Installed => {
             if let Some(origin) = model.installer.origin(recording) {
-                star::show(ui, &mut top, &origin, hovered || is_current, &mut model.browser);
+                star::show(ui, &mut top, &origin, hovered || is_current, model);
             }
             let name = format!("Remove {title}");
             if hovered && icon_button(ui, top.cut_right(24.0), Icon::Bin, &name).clicked() {
@@ -136,7 +129,10 @@ fn entry(
     match stock {
         Stock::Arriving(done) => bar(ui, second.shrink2(vec2(0.0, 5.0)), done),
         Stock::Waiting => bar(ui, second.shrink2(vec2(0.0, 5.0)), 0.0),
-        _ => drop(Text::new(description, small(), MUTED).paint(painter, second)),
+        _ => match model.installer.origin(recording).and_then(|it| model.browser.figures(&it)) {
+            Some(figures) if stock == Stock::Installed => browser::figures(ui, second, figures),
+            _ => drop(Text::new(description, small(), MUTED).paint(painter, second)),
+        },
     }
     Text::new(&recording.attribution(), small(), FAINT).paint(painter, rect.cut_top(LINE));
 

@@ -102,5 +102,6 @@ fn slot(ui: &Ui, mut rect: Rect, slot: Slot, model: &mut Model) {
         Some(name) => Text::new(name, body(), if chosen { TEXT } else { MUTED }),
         None => Text::new("Empty", body(), FAINT),
     };
-    text.paint(painter, rect.shrink2(vec2(2.0, 0.0)).with_max_x(rect.right() - 6.0));
+    let rect = rect.shrink2(vec2(2.0, 0.0)).with_max_x(rect.right() - 6.0);
+    text.keeping_ends(painter, rect.width()).paint(painter, rect);
 }

@@ -1,12 +1,13 @@
 //! Grids, their labels, and filled curves.
 
-use egui::{Align2, Color32, FontId, Mesh, Painter, Pos2, Rangef, Rect, Stroke, pos2, remap};
+use egui::{Align2, Color32, FontId, Mesh, Painter, Pos2, Rangef, Rect, Stroke, pos2, remap, vec2};
 use overhall_reverb::settings::{Combine, Settings};
 
 use crate::model::plots::picture::FREQUENCIES;
-use crate::view::theme::{FAINT, GRID};
+use crate::view::theme::{self, FAINT, GRID, RAISED, TEXT};
 use crate::view::widgets::paint::join_strip;
 use crate::view::widgets::readout;
+use crate::view::widgets::text::Text;
 
 /// A mark on an axis: how far along it lies, from 0 at the left or the bottom to 1, and its label.
 pub type Mark = (f32, String);
@@ -87,6 +88,15 @@ pub fn ruled(painter: &Painter, area: Rect, across: &[Mark], up: &[Mark], lines:
         let at = pos2(area.left() - 7.0, y.min(area.bottom() - 4.0));
         painter.text(at, Align2::RIGHT_CENTER, label, font.clone(), FAINT);
     }
+}
+
+/// A label around `centre`, or as near to it as fits into `area`.
+pub fn caption(painter: &Painter, area: Rect, centre: Pos2, text: &str) {
+    let text = Text::new(text, theme::small(), TEXT).centred();
+    let size = text.layout(painter, area.width() - 16.0).size() + vec2(14.0, 6.0);
+    let rect = Rect::from_center_size(area.shrink2(size / 2.0).clamp(centre), size);
+    painter.rect_filled(rect, 4.0, RAISED);
+    text.paint(painter, rect);
 }
 
 pub fn level_y(area: Rect, range_db: Rangef, db: f32) -> f32 {

@@ -9,10 +9,9 @@ use overhall_reverb::settings::Setting::{self, *};
 
 use super::axes;
 use crate::model::sound::edits::Edits;
-use crate::view::theme::{self, AMBER, TEXT, WELL};
+use crate::view::theme::{self, AMBER, WELL};
 use crate::view::widgets::button::explained;
 use crate::view::widgets::control::turn_by_wheel;
-use crate::view::widgets::text::Text;
 use crate::view::widgets::{drag, readout};
 
 const RADIUS: f32 = 7.5;
@@ -42,11 +41,21 @@ const FILTERS: [Filter; 6] = [
     Filter { name: "High Cut", letter: "H", frequency: HighCut, gain: None, wheel: Some(HighSlope), help: CUT },
 ];
 
-pub fn show(ui: &Ui, area: Rect, range_db: Rangef, edits: &mut Edits) {
-    FILTERS.iter().for_each(|filter| handle(ui, area, range_db, filter, edits));
+/// True if the pointer is on one.
+pub fn show(ui: &Ui, area: Rect, range_db: Rangef, edits: &mut Edits) -> bool {
+    FILTERS.iter().filter(|filter| handle(ui, area, range_db, filter, edits)).count() > 0
 }
 
-fn handle(ui: &Ui, area: Rect, range_db: Rangef, filter: &Filter, edits: &mut Edits) {
+/// Where the lowest handle sits.
+pub fn lowest_db(edits: &Edits) -> f32 {
+    FILTERS
+        .iter()
+        .filter_map(|filter| filter.gain)
+        .map(|it| edits.get(it))
+        .fold(CORNER_DB, f32::min)
+}
+
+fn handle(ui: &Ui, area: Rect, range_db: Rangef, filter: &Filter, edits: &mut Edits) -> bool {
     let gain_db = filter.gain.map_or(CORNER_DB, |gain| edits.get(gain));
     let along = axes::frequency_position(edits.get(filter.frequency));
     let centre = pos2(lerp(area.x_range(), along), axes::level_y(area, range_db, gain_db));
@@ -88,14 +97,10 @@ fn handle(ui: &Ui, area: Rect, range_db: Rangef, filter: &Filter, edits: &mut Ed
     ui.painter().text(centre, Align2::CENTER_CENTER, filter.letter, FontId::proportional(9.5), ink);
     if hot {
         let values: Vec<_> = settings().map(|it| readout::setting(it, edits.get(it))).collect();
-        let caption =
-            Text::new(&format!("{}   {}", filter.name, values.join("   ")), theme::small(), TEXT);
-        let size = caption.layout(ui.painter(), f32::MAX).size() + vec2(14.0, 6.0);
-        let room = area.shrink2(size / 2.0);
-        let above = if centre.y - 22.0 < room.top() { -22.0 } else { 22.0 };
-        let rect = Rect::from_center_size(room.clamp(centre - vec2(0.0, above)), size);
-        ui.painter().rect_filled(rect, 4.0, theme::RAISED);
-        caption.centred().paint(ui.painter(), rect);
+        let above = if centre.y - 32.0 < area.top() { -22.0 } else { 22.0 };
+        let text = format!("{}   {}", filter.name, values.join("   "));
+        axes::caption(ui.painter(), area, centre - vec2(0.0, above), &text);
     }
     explained(response.on_hover_and_drag_cursor(CursorIcon::Move), filter.help);
+    hot
 }

@@ -10,10 +10,13 @@ fn id(name: &str) -> Id {
     Id::unique(("field", name))
 }
 
+pub fn has_keyboard(ui: &Ui, name: &str) -> bool {
+    ui.memory(|memory| memory.has_focus(id(name)))
+}
+
 /// Fills `rect` with the field, and keeps its text within `inner`. An empty field shows its name.
 pub fn field(ui: &mut Ui, rect: Rect, inner: Rect, name: &str, text: &mut String) -> Response {
-    let focused = ui.memory(|memory| memory.has_focus(id(name)));
-    let edge = if focused { theme::tint(WELL, ACCENT, 0.6) } else { EDGE };
+    let edge = if has_keyboard(ui, name) { theme::tint(WELL, ACCENT, 0.6) } else { EDGE };
     outlined(ui.painter(), rect, RADIUS, WELL, edge);
     let edit = TextEdit::singleline(text)
         .id(id(name))

@@ -28,6 +28,10 @@ pub enum Icon {
     Info,
     Download,
     Bin,
+    Clock,
+    Sort,
+    Sliders,
+    Stop,
     Undo,
     Redo,
 }
@@ -68,6 +72,24 @@ impl Icon {
                 let shaft = [(-5.0, -2.2)].into_iter().chain(bow).chain([(-2.0, 4.8)]);
                 line(&Vec::from_iter(shaft.map(|(x, y)| (way * x, y))));
                 line(&[(-2.0 * way, -5.2), (-5.0 * way, -2.2), (-2.0 * way, 0.8)]);
+            }
+            Self::Clock => {
+                painter.circle_stroke(centre, 5.4, Stroke::new(1.2, colour));
+                line(&[(0.0, -3.2), (0.0, 0.3), (2.4, 1.6)]);
+            }
+            Self::Sort => {
+                for (y, right) in [(-4.0, -1.0), (0.0, 2.0), (4.0, 5.0)] {
+                    line(&[(-5.0, y), (right, y)]);
+                }
+            }
+            Self::Sliders => {
+                for (y, x) in [(-3.0, 2.0), (3.0, -2.0)] {
+                    line(&[(-5.5, y), (5.5, y)]);
+                    painter.circle_filled(centre + vec2(x, y), 2.0, colour);
+                }
+            }
+            Self::Stop => {
+                painter.rect_filled(Rect::from_center_size(centre, Vec2::splat(9.0)), 1.5, colour);
             }
             Self::Close => {
                 line(&[(-3.5, -3.5), (3.5, 3.5)]);

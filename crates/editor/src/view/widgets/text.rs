@@ -46,6 +46,25 @@ impl Text {
         self
     }
 
+    /// If it is too long for `width`, it loses its middle, since names often differ only at the end.
+    pub fn keeping_ends(self, painter: &Painter, width: f32) -> Self {
+        let whole = self.layout(painter, f32::MAX);
+        if whole.size().x <= width {
+            return self;
+        }
+        let letters: Vec<char> = self.job.text.chars().collect();
+        let with = |kept: usize| {
+            let (head, tail) =
+                (&letters[..kept * 2 / 5], &letters[letters.len() - (kept - kept * 2 / 5)..]);
+            let text = head.iter().chain(&['…']).chain(tail).collect();
+            let job = LayoutJob::single_section(text, self.job.sections[0].format.clone());
+            Self { job: LayoutJob { wrap: self.job.wrap.clone(), ..job }, align: self.align }
+        };
+        let estimate = (letters.len() as f32 * width / whole.size().x) as usize;
+        let fits = |text: &Self| text.layout(painter, f32::MAX).size().x <= width;
+        (1..=estimate.min(letters.len() - 1)).rev().map(with).find(fits).unwrap_or(self)
+    }
+
     pub fn align(self, align: Align2) -> Self {
         Self { align, ..self }
     }
