@@ -40,16 +40,16 @@ jobs:
           environment-name: tools
           create-args: --channel conda-forge ffmpeg
           init-shell: none
-      - name: Install ffmpeg and sox (macOS)
+      - name: Install ffmpeg, flac and sox (macOS)
         if: runner.os == 'macOS'
         env:
           TOOLS: ${{ steps.conda.outputs.environment-path }}
         run: |
-          brew install sox
+          brew install flac sox
           ln -sf "$TOOLS/bin/ffmpeg" "$(brew --prefix)/bin/ffmpeg"
-      - name: Install ffmpeg and sox (Windows)
+      - name: Install ffmpeg, flac and sox (Windows)
         if: runner.os == 'Windows'
-        run: choco install --no-progress ffmpeg sox.portable
+        run: choco install --no-progress ffmpeg flac sox.portable
 
       - run: cargo xtask test
       - if: runner.os == 'Linux'

@@ -2,10 +2,11 @@
 
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use overhall_files::render::Buses;
 use overhall_reverb::bus::Bus;
 use overhall_reverb::response::{Reading, Slots};
 use overhall_reverb::settings::Settings;
-use overhall_reverb::shape::{self, Format, ShapeError};
+use overhall_reverb::shape;
 
 #[derive(clap::Args, Clone, Copy)]
 pub struct BusArgs {
@@ -22,23 +23,13 @@ fn bus() -> impl TypedValueParser<Value = Bus> {
 }
 
 impl BusArgs {
+    #[cfg(feature = "devices")]
     pub fn are_given(self) -> bool {
-        self.output_bus.or(self.input_bus).is_some()
+        self.named().are_given()
     }
 
-    /// Once a bus is named, no channel is a plain lane any more.
-    pub fn format(
-        self,
-        slots: &Slots,
-        settings: &Settings,
-        rate: f64,
-        input: Bus,
-    ) -> Result<Format, ShapeError> {
-        let output = match (self.output_bus, self.input_bus) {
-            (None, Some(_)) => Some(shape::output_for(slots, settings, input)?),
-            (output, _) => output,
-        };
-        shape::format_for(slots, settings, rate, input, output)
+    pub fn named(self) -> Buses {
+        Buses { input: self.input_bus, output: self.output_bus }
     }
 
     /// Without audio: fails if a track with the buses that are named could not play the sound.
@@ -56,8 +47,9 @@ impl BusArgs {
             }
             (None, None) => return Ok(()),
         };
-        let fits =
-            |input| shape::shape(slots, settings, self.format(slots, settings, RATE, input)?);
+        let fits = |input| {
+            shape::shape(slots, settings, self.named().format(slots, settings, RATE, input)?)
+        };
         let first = fits(inputs[0]);
         if first.is_err() && inputs[1..].iter().any(|&other| fits(other).is_ok()) {
             return Ok(());

@@ -8,6 +8,7 @@ use overhall_impulses::recorded::{self, CATALOGUE, Recording};
 use overhall_library::{DEFAULT_ADDRESS, Library, MIRROR_VARIABLE, Outcome, size_text};
 use serde_json::json;
 
+use crate::sound::nearest;
 use crate::terminal;
 
 const EXAMPLES: &str = "\
@@ -180,14 +181,8 @@ impl TypedValueParser for Name {
     ) -> Result<Self::Value, clap::Error> {
         let name = value.to_string_lossy();
         recorded::named(&name).ok_or_else(|| {
-            let typed = name.to_lowercase();
-            let likeness = |it: &Recording| match it.name.contains(&typed) {
-                true => 1.0,
-                false => strsim::jaro_winkler(&typed, it.name),
-            };
-            let nearest = CATALOGUE.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-            let hint = match nearest.filter(|it| likeness(it) > 0.8) {
-                Some(nearest) => format!("did you mean \"{}\"?", nearest.name),
+            let hint = match nearest(&name, CATALOGUE.iter().map(|it| it.name)) {
+                Some(nearest) => format!("did you mean \"{nearest}\"?"),
                 None => "`overhall library list` shows them".to_owned(),
             };
             let message = format!("{name}: no such recorded space; {hint}\n");

@@ -8,6 +8,7 @@ mod convolve;
 mod device;
 #[cfg(feature = "devices")]
 mod devices;
+mod export;
 mod impulses;
 mod info;
 mod input;
@@ -18,6 +19,7 @@ mod output;
 #[cfg(feature = "devices")]
 mod play;
 mod preset;
+mod presets;
 mod render;
 mod sound;
 mod sweep;
@@ -49,7 +51,9 @@ enum Command {
     Play(play::Args),
     #[cfg(feature = "devices")]
     Live(live::Args),
+    Export(export::Args),
     Preset(preset::Args),
+    Presets(presets::Args),
     Info(info::Args),
     Sweep(sweep::Args),
     Capture(capture::Args),
@@ -85,7 +89,9 @@ fn main() -> ExitCode {
         Command::Play(args) => play::run(args),
         #[cfg(feature = "devices")]
         Command::Live(args) => live::run(args),
+        Command::Export(args) => export::run(args),
         Command::Preset(args) => preset::run(args),
+        Command::Presets(args) => presets::run(args),
         Command::Info(args) => info::run(args),
         Command::Sweep(args) => sweep::run(args),
         Command::Capture(args) => capture::run(args),

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use overhall_reverb::Sound;
+use overhall_reverb::{Controls, Sound};
 
 use crate::buses::BusArgs;
 use crate::output::refuse_overwriting;
-use crate::sound::{self, SoundArgs};
+use crate::sound::{self, Chosen, SoundArgs};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -28,8 +28,9 @@ pub struct Args {
 }
 
 pub fn run(Args { out, buses, sound }: Args) -> anyhow::Result<()> {
-    let (slots, settings) = sound.load_for_a_host(sound::defaults())?;
+    let Chosen { slots, controls: Controls { settings, .. }, files, .. } =
+        sound.load_for_a_host(sound::defaults())?;
     buses.check(&slots, &settings)?;
-    refuse_overwriting([&out], sound.files(&slots))?;
+    refuse_overwriting([&out], files)?;
     Ok(overhall_preset::write(&out, &Sound { slots, settings })?)
 }

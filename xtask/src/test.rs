@@ -10,6 +10,7 @@ use crate::{bundle, setup, steinberg, workspace};
 /// What the tests run besides a display. pedalboard's wheel needs libatomic.
 const PACKAGES: &[&str] = &[
     "ffmpeg",
+    "flac",
     "sox",
     "sndfile-programs",
     "libatomic1",

@@ -1,7 +1,10 @@
 //! What a file says about its audio, besides the rate and the samples.
 
+use crate::Cues;
+
 /// The comment by which a WAV or FLAC file says that it is AmbiX. Neither has a field for that.
-pub(crate) const AMBIX_COMMENT: &str = "AmbiX: ACN channel order, SN3D normalisation";
+const AMBIX_COMMENT: &str = "AmbiX: ACN channel order, SN3D normalisation";
+const TRUE_STEREO_COMMENT: &str = "True stereo: LL, LR, RL, RR";
 /// The Vorbis comment that holds a FLAC file's channel mask (RFC 9639, section 8.6.2).
 pub(crate) const MASK_COMMENT: &str = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK";
 
@@ -15,9 +18,23 @@ pub struct Labels {
     pub fuma: bool,
     /// The file marks itself as ambisonics in ACN order with SN3D normalisation.
     pub ambix: bool,
+    /// The file marks itself as a true-stereo response.
+    pub true_stereo: bool,
     /// RIFF's `IKEY` tag, where a packed matrix may give its number of inputs.
     pub keywords: Option<String>,
     pub broadcast: Broadcast,
+    pub cues: Cues,
+}
+
+impl Labels {
+    pub(crate) fn comment(&self) -> Option<&'static str> {
+        self.ambix.then_some(AMBIX_COMMENT).or(self.true_stereo.then_some(TRUE_STEREO_COMMENT))
+    }
+
+    pub(crate) fn read_comment(&mut self, comment: &str) {
+        self.ambix |= comment == AMBIX_COMMENT;
+        self.true_stereo |= comment == TRUE_STEREO_COMMENT;
+    }
 }
 
 /// The mask, if it names a speaker for each channel, or all of 9.1.6 that have a bit.
@@ -47,6 +64,24 @@ impl Broadcast {
     /// When the first frame was recorded, in frames since midnight.
     pub fn time_reference(&self) -> Option<u64> {
         Some(u64::from_le_bytes(*self.bext.as_ref()?.get(Self::TIME_REFERENCE..)?.first_chunk()?))
+    }
+
+    /// The same time of day, for audio that has been converted to another rate.
+    pub fn at_rate(mut self, from: u32, to: u32) -> Self {
+        if from == to {
+            return self;
+        }
+        if let (Some(frames), Some(bext)) = (self.time_reference(), &mut self.bext) {
+            let [frames, from, to] = [frames, from.into(), to.into()].map(u128::from);
+            let frames = ((frames * to + from / 2) / from) as u64;
+            bext[Self::TIME_REFERENCE..][..8].copy_from_slice(&frames.to_le_bytes());
+        }
+        // iXML's own timestamp states its rate, and stays true.
+        if let Some(ixml) = &mut self.ixml {
+            remove_element(ixml, "FILE_SAMPLE_RATE");
+            remove_element(ixml, "BEXT");
+        }
+        self
     }
 
     /// What stays true once the audio has been processed: not its loudness, and not its list of

@@ -6,6 +6,7 @@
 
 #![forbid(unsafe_code)]
 
+mod cues;
 pub mod description;
 mod error;
 mod labels;
@@ -15,9 +16,12 @@ mod sample;
 pub mod sofa;
 mod write;
 
+pub use cues::Cues;
 pub use error::Error;
 pub use labels::{Broadcast, Labels};
 pub use options::{Options, Question, RateOrigin, SampleFormat};
 pub use read::{Audio, RAW_EXTENSIONS, Reader, decode, read};
 pub use sample::Sample;
-pub use write::{Bits, Report, Spec, Writer, discard_unfinished_and, write, write_atomically};
+pub use write::{
+    Bits, Report, Spec, Writer, discard_unfinished_and, write, write_atomically, write_labelled,
+};

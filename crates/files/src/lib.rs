@@ -2,4 +2,6 @@
 
 #![forbid(unsafe_code)]
 
+pub mod export;
 pub mod load;
+pub mod render;

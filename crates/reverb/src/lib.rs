@@ -19,14 +19,11 @@ pub mod settings;
 pub mod shape;
 
 mod controls;
-mod offline;
 mod sound;
 mod sync;
 
 pub use chain::tone_gain_db;
 pub use controls::Controls;
-pub use offline::{Buffer, PipelineStep, Renderer};
-pub use prepared::{Pace, Prepared};
 pub use sound::Sound;
 pub use sync::{lock, try_lock};
 

@@ -43,9 +43,18 @@ impl Column {
     }
 }
 
+/// Of a column's text, if no more than `nonzero` of its `frames` are other than zero.
+pub fn most_bytes(frames: u64, nonzero: u64) -> u64 {
+    // A sign, a point, and an exponent or leading zeros.
+    2 * frames + (DIGITS as u64 + 7) * nonzero
+}
+
 /// A line for each frame, with tabs between the channels.
 pub fn table(columns: &[Column]) -> String {
-    let mut text = String::new();
+    let bytes = columns.iter().map(|Column { values, .. }| {
+        most_bytes(values.len() as u64, values.iter().filter(|&&it| it != 0.0).count() as u64)
+    });
+    let mut text = String::with_capacity(bytes.sum::<u64>() as usize);
     for frame in 0..columns[0].values.len() {
         for (index, Column { values, errors }) in columns.iter().enumerate() {
             text += &shortest(values[frame], errors[frame % errors.len()]);

@@ -6,9 +6,10 @@ mod operand;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use overhall_audio_file::{Bits, write, write_atomically};
 use overhall_convolution::methods::Method;
+use overhall_reverb::memory;
 
 use crate::{output, terminal};
 use digits::Column;
@@ -84,13 +85,16 @@ pub fn run(args: Args) -> Result<()> {
         b.name,
         pairs.len(),
     );
+    let audio_out = args.out.as_deref().filter(|path| is_audio(path));
+    let bytes =
+        most_bytes(method, [folded(&a), folded(&b)], frames, pairs.len(), audio_out.is_none());
+    let _memory = memory::reserve(bytes).with_context(|| format!("{} with {}", a.name, b.name))?;
     let convolve = |a: &[f64], b: &[f64]| match period {
         Some(period) => method.circular(a, b, period),
         None => method.linear(a, b),
     };
     let results: Vec<Vec<f64>> = pairs.iter().map(|(a, b)| convolve(a, b)).collect();
 
-    let audio_out = args.out.as_deref().filter(|path| is_audio(path));
     let largest = if audio_out.is_some() { f32::MAX.into() } else { f64::MAX };
     if !results.iter().flatten().all(|value| value.abs() <= largest) {
         bail!("{} with {}: the result is too large; the limit is {largest:.1e}", a.name, b.name);
@@ -110,6 +114,25 @@ pub fn run(args: Args) -> Result<()> {
     }
 }
 
+/// The results, one channel's work, and the text.
+fn most_bytes(
+    method: Method,
+    lengths: [usize; 2],
+    frames: usize,
+    channels: usize,
+    is_text: bool,
+) -> u64 {
+    let [a, b, frames, channels] = [lengths[0], lengths[1], frames, channels].map(|it| it as u64);
+    let work = match method {
+        Method::Direct => 32 * (a + b),
+        Method::Fft => 96 * (a + b),
+        _ => (96 * (a + b)).min(24 * (a + b) + 512 * a.min(b)),
+    };
+    let errors = if method == Method::Direct { 8 * frames * (channels + 1) } else { 0 };
+    let text = errors + channels * digits::most_bytes(frames, frames.min(a + b));
+    8 * frames * channels + work + if is_text { text } else { 0 }
+}
+
 fn is_audio(path: &Path) -> bool {
     let extension = path.extension().unwrap_or_default();
     ["wav", "flac"].iter().any(|audio| extension.eq_ignore_ascii_case(audio))
@@ -122,9 +145,6 @@ fn write_audio(path: &Path, rate: Option<f64>, channels: &[Vec<f64>]) -> Result<
     if rate.is_none() {
         terminal::note(format_args!("{name}: written at {LIST_RATE} Hz, as lists have no rate"));
     }
-    if report.clipped > 0 {
-        let count = report.clipped;
-        terminal::warn(format_args!("{name}: {count} samples clipped; a .wav file avoids it"));
-    }
+    report.warning(name).iter().for_each(terminal::warn);
     Ok(())
 }

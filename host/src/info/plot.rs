@@ -1,9 +1,11 @@
-//! The picture of a response: three panels over one time axis.
+//! The picture of a response: three panels over one time axis, and its frequency response.
 
 use std::ops::Range;
 
 use anyhow::anyhow;
 use overhall_reverb::analysis::{self, Axis};
+use overhall_reverb::response::Reading;
+use overhall_reverb::settings::Layout;
 use plotters::coord::Shift;
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
@@ -15,11 +17,15 @@ type Area<'a> = DrawingArea<BitMapBackend<'a>, Shift>;
 type Chart<'a, 'b> =
     ChartContext<'a, BitMapBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
 
-const SIZE: (u32, u32) = (1280, 1140);
+const SIZE: (u32, u32) = (1280, 1492);
 const LABEL_WIDTH: u32 = 90;
 const KEY_WIDTH: u32 = 150;
 const COLUMNS: usize = (SIZE.0 - LABEL_WIDTH - KEY_WIDTH) as usize;
 const RANGE_DB: f64 = 90.0;
+/// Of the frequency response: its least and its most height, and what counts as a difference.
+const SPANS_DB: (f64, f64) = (12.0, 72.0);
+const ALIKE_DB: f32 = 0.5;
+const MOST_CURVES: usize = 8;
 const LONGEST_NAME: usize = 75;
 
 const FONT: &str = "sans-serif";
@@ -46,10 +52,11 @@ pub fn draw(report: &Report) -> anyhow::Result<Vec<u8>> {
         page.fill(&PAPER)?;
         let (head, body) = page.split_vertically(80);
         heading(&head, report)?;
-        let panels = body.split_evenly((3, 1));
+        let panels = body.split_evenly((4, 1));
         envelope(&panels[0], report)?;
         decay_curves(&panels[1], report)?;
         spectrogram(&panels[2], report)?;
+        frequency_response(&panels[3], report)?;
         page.present()?;
     }
     let mut bytes = Vec::new();
@@ -80,13 +87,14 @@ fn heading(area: &Area, report: &Report) -> anyhow::Result<()> {
     Ok(area.draw_text(&facts, &text(18), (LABEL_WIDTH as i32, 50))?)
 }
 
-/// Draws a panel's title, grid and labels. Time runs from 0 to the end of the response.
-fn panel<'a, 'b>(
+type Scale<'a> = (Range<f64>, &'a dyn Fn(&f64) -> String);
+
+/// Draws a panel's title, grid and labels.
+fn grid<'a, 'b>(
     area: &'a Area<'b>,
-    report: &Report,
     title: &str,
-    y_range: Range<f64>,
-    y_label: &dyn Fn(&f64) -> String,
+    (x_range, x_label): Scale,
+    (y_range, y_label): Scale,
 ) -> anyhow::Result<Chart<'a, 'b>> {
     area.draw_text(title, &text(20), (LABEL_WIDTH as i32, 12))?;
     let mut chart = ChartBuilder::on(area)
@@ -94,8 +102,7 @@ fn panel<'a, 'b>(
         .margin_right(KEY_WIDTH)
         .x_label_area_size(36)
         .y_label_area_size(LABEL_WIDTH)
-        .build_cartesian_2d(0.0..report.seconds(), y_range)?;
-    let (unit, per_s) = if report.seconds() < 1.0 { ("ms", 1e3) } else { ("s", 1.0) };
+        .build_cartesian_2d(x_range, y_range)?;
     chart
         .configure_mesh()
         .max_light_lines(0)
@@ -104,10 +111,40 @@ fn panel<'a, 'b>(
         .label_style(text(17))
         .x_labels(14)
         .y_labels(12)
-        .x_label_formatter(&|seconds| format!("{} {unit}", (seconds * per_s * 1e4).round() / 1e4))
+        .x_label_formatter(x_label)
         .y_label_formatter(y_label)
         .draw()?;
     Ok(chart)
+}
+
+/// Time runs from 0 to the end of the response.
+fn panel<'a, 'b>(
+    area: &'a Area<'b>,
+    report: &Report,
+    title: &str,
+    y_range: Range<f64>,
+    y_label: &dyn Fn(&f64) -> String,
+) -> anyhow::Result<Chart<'a, 'b>> {
+    let (unit, per_s) = if report.seconds() < 1.0 { ("ms", 1e3) } else { ("s", 1.0) };
+    let label = |seconds: &f64| format!("{} {unit}", (seconds * per_s * 1e4).round() / 1e4);
+    grid(area, title, (0.0..report.seconds(), &label), (y_range, y_label))
+}
+
+/// From 1 kHz, so that the labels fall on the bands.
+fn octaves(hz: f64) -> f64 {
+    (hz / 1000.0).log2()
+}
+
+fn in_hz(octaves: &f64) -> String {
+    match octaves.fract() {
+        0.0 => frequency_name((1000.0 * octaves.exp2()).round()),
+        _ => String::new(),
+    }
+}
+
+fn hue(index: usize) -> RGBColor {
+    let (r, g, b) = HSLColor(0.09 * index as f64, 0.7, 0.62).rgb();
+    RGBColor(r, g, b)
 }
 
 fn in_db(level: &f64) -> String {
@@ -149,10 +186,8 @@ fn envelope(area: &Area, report: &Report) -> anyhow::Result<()> {
 fn decay_curves(area: &Area, report: &Report) -> anyhow::Result<()> {
     let title = "Decay curves, as far as they stand over the noise";
     let mut chart = panel(area, report, title, -RANGE_DB..0.0, &in_db)?;
-    let octaves = report.octaves.iter().zip(0..).map(|((hz, decay), band)| {
-        let (r, g, b) = HSLColor(0.09 * f64::from(band), 0.7, 0.62).rgb();
-        (frequency_name(*hz), RGBColor(r, g, b), 1, decay)
-    });
+    let octaves = report.octaves.iter().enumerate();
+    let octaves = octaves.map(|(band, (hz, decay))| (frequency_name(*hz), hue(band), 1, decay));
     let mut entries = Vec::new();
     for (name, colour, width, decay) in
         octaves.chain([("broadband".into(), INK, 2, &report.broadband)])
@@ -168,13 +203,7 @@ fn decay_curves(area: &Area, report: &Report) -> anyhow::Result<()> {
 
 fn spectrogram(area: &Area, report: &Report) -> anyhow::Result<()> {
     let (low_hz, high_hz) = (25.0, (report.rate / 2.0).min(24_000.0));
-    // Whole octaves from 1 kHz, so that the labels fall on the bands.
-    let octaves = |hz: f64| (hz / 1000.0).log2();
-    let label = |octaves: &f64| match octaves.fract() {
-        0.0 => frequency_name((1000.0 * octaves.exp2()).round()),
-        _ => String::new(),
-    };
-    let chart = panel(area, report, "Spectrogram", octaves(low_hz)..octaves(high_hz), &label)?;
+    let chart = panel(area, report, "Spectrogram", octaves(low_hz)..octaves(high_hz), &in_hz)?;
     let picture = chart.plotting_area().strip_coord_spec();
     let (width, height) = picture.dim_in_pixel();
     let axis = Axis { low_hz, high_hz, points: height as usize };
@@ -187,6 +216,47 @@ fn spectrogram(area: &Area, report: &Report) -> anyhow::Result<()> {
     }
     let scale = (0..10).map(|step| f64::from(-10 * step));
     key(area, &scale.map(|level| (in_db(&level), heat(level))).collect::<Vec<_>>())
+}
+
+fn frequency_response(area: &Area, report: &Report) -> anyhow::Result<()> {
+    let (low_hz, high_hz) = (20.0, (report.rate / 2.0).min(24_000.0));
+    let axis = Axis { low_hz, high_hz, points: (12.0 * (high_hz / low_hz).log2()) as usize };
+    let of = |channels: &[&[f32]]| analysis::frequency_response_db(channels, report.rate, axis);
+    let (reading, channels) = report.response.read(Layout::Auto);
+    let names: Vec<String> = match reading {
+        Reading::Parallel(2) => ["left", "right"].map(String::from).into(),
+        Reading::TrueStereo => ["LL", "LR", "RL", "RR"].map(String::from).into(),
+        Reading::Speakers(speakers) => speakers.iter().map(|it| it.name().to_owned()).collect(),
+        _ => (1..=channels.len()).map(|number| format!("channel {number}")).collect(),
+    };
+    let mut curves: Vec<_> = match channels.len() {
+        ..=MOST_CURVES => names.into_iter().zip(channels.chunks(1).map(of)).collect(),
+        _ => vec![("mean".into(), of(&channels))],
+    };
+    let is_like_first =
+        |levels: &[f32]| levels.iter().zip(&curves[0].1).all(|(a, b)| (a - b).abs() < ALIKE_DB);
+    if curves.iter().all(|(_, levels)| is_like_first(levels)) {
+        curves.truncate(1);
+        curves[0].0 = if channels.len() == 1 { "mono" } else { "all" }.into();
+    }
+
+    let levels = || curves.iter().flat_map(|(_, levels)| levels).map(|&level| f64::from(level));
+    let top = 3.0 * (levels().fold(f64::MIN, f64::max) / 3.0 + 0.5).ceil();
+    let bottom =
+        top - (top + 1.0 - levels().fold(f64::MAX, f64::min)).clamp(SPANS_DB.0, SPANS_DB.1);
+    let (first, last) = (octaves(low_hz), octaves(high_hz));
+    let title = "Frequency response, in twelfths of an octave";
+    let mut chart = grid(area, title, (first..last, &in_hz), (bottom..top, &in_db))?;
+    let mut entries = Vec::new();
+    for (index, (name, levels)) in curves.iter().enumerate() {
+        let points = levels.iter().enumerate();
+        let points = points.map(|(at, &db)| (octaves(axis.hz(at)), f64::from(db).max(bottom)));
+        // Steps of five put neighbours far apart in colour.
+        let colour = hue((1 + 5 * index) % 11);
+        chart.draw_series(LineSeries::new(points, colour.stroke_width(2)))?;
+        entries.push((name.clone(), colour));
+    }
+    key(area, &entries)
 }
 
 fn heat(level_db: f64) -> RGBColor {

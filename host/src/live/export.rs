@@ -3,16 +3,13 @@
 use std::path::Path;
 
 use anyhow::Result;
-use overhall_audio_file::{Bits, Spec, Writer};
+use overhall_audio_file::{Bits, Writer};
+use overhall_files::render::{Buses, Input, Level, Options, Renderer, Written};
 use overhall_instance::Instance;
-use overhall_reverb::bus::Bus;
-use overhall_reverb::shape;
-use overhall_reverb::{Controls, Pace, Prepared, Renderer};
+use overhall_reverb::Controls;
 
 use super::wiring::Wiring;
 use crate::{input, output};
-
-const STEP_FRAMES: usize = 1 << 15;
 
 /// Once through and with its tail, at the file's own rate. Returns warnings.
 pub fn export(
@@ -24,32 +21,14 @@ pub fn export(
     let (slots, controls) = (instance.slots(), Controls { bypass: false, ..instance.heard() });
     let responses = slots.responses().filter_map(|response| response.path_hint.as_deref());
     output::refuse_overwriting([file], responses.map(Path::new).chain([source]))?;
-    let (mut reader, rate) = input::open(source, &slots)?;
+    let (reader, rate) = input::open(source, &slots)?;
     let heard = wiring.filter(|wiring| wiring.input.bus.channels() == reader.channels());
-    let input = heard.map_or(Bus::by_count(reader.channels()), |wiring| wiring.input.bus);
-    let bus = heard.map(|wiring| wiring.output.bus);
-    let format = shape::format_for(&slots, &controls.settings, rate.into(), input, bus)?;
-    let shaped = shape::shape(&slots, &controls.settings, format)?;
-    let mut renderer = Renderer::new(&Prepared::new(&shaped, Pace::Fastest, None), &controls);
-    let spec = Spec { rate, channels: format.outputs(), bits: Bits::best_for(file) };
-    let mut writer = Writer::create(file, spec)?;
-
-    let step = STEP_FRAMES.next_multiple_of(renderer.block_frames());
-    let mut planes = vec![Vec::new(); format.inputs().max(format.outputs())];
-    let (mut tail_frames, mut frames) = (renderer.tail_frames(), step);
-    while frames == step {
-        planes.iter_mut().for_each(Vec::clear);
-        let sound = reader.read(&mut planes, step)?;
-        frames = step.min(sound + tail_frames);
-        tail_frames -= frames - sound;
-        planes.iter_mut().for_each(|plane| plane.resize(frames, 0.0));
-        renderer.process(&mut Vec::from_iter(planes.iter_mut().map(Vec::as_mut_slice)));
-        writer.write(&planes[..format.outputs()])?;
-    }
-    let (clipped, mut warnings) = (writer.finish()?.clipped, reader.warnings());
-    if clipped > 0 {
-        let name = file.display();
-        warnings.push(format!("{name}: {clipped} samples clipped; lower Output, or export a WAV"));
-    }
+    let (input, output) = heard.map(|wiring| (wiring.input.bus, wiring.output.bus)).unzip();
+    let options = Options { buses: Buses { input, output }, ..Options::default() };
+    let renderer = Renderer::new(slots, controls, options);
+    let render = renderer.start(Input::new(reader, rate))?;
+    let writer = Writer::create_labelled(file, render.spec(Bits::best_for(file)), render.labels())?;
+    let Written { report, mut warnings } = render.write(writer, Level::default(), |_| ())?;
+    warnings.extend(report.warning(file.display()));
     Ok(warnings)
 }

@@ -11,6 +11,7 @@ mod choices;
 mod connection;
 #[cfg(feature = "window")]
 mod export;
+mod feed;
 mod jack;
 mod memory;
 #[cfg(feature = "window")]

@@ -14,6 +14,7 @@ use overhall_reverb::{Sound, lock};
 
 use super::choices::Choices;
 use super::connection::{Connection, Ended, Found, Order, gone};
+use super::feed::{Feed, Track};
 use super::jack::{self, JackClient, Patch};
 use super::memory::{self, Memory};
 use super::report::Report;
@@ -22,7 +23,6 @@ use super::streams::Streams;
 use super::wiring::Wiring;
 use crate::buses::BusArgs;
 use crate::device::{self, Device, Direction, JACK};
-use crate::play::feed::{Feed, Track};
 use crate::terminal;
 
 const POLL: Duration = Duration::from_millis(100);

@@ -65,7 +65,7 @@ impl Wiring {
         let (input, output) = match buses.output_bus.or(listed(Direction::Output, outputs)) {
             Some(bus) => (input, bus),
             None if matrix.is_some() || is_wide || is_like_render => {
-                match buses.format(slots, settings, SOME_RATE, input)? {
+                match buses.named().format(slots, settings, SOME_RATE, input)? {
                     Format { output: Bus::Mono, .. } if matrix.is_none() => (input, Bus::Stereo),
                     format => (format.input, format.output),
                 }

@@ -1,30 +1,26 @@
 //! `overhall play`
 //!
 //! ```text
-//! feed thread: decode ─► resample to the device's rate ─► ring ─► player, on the audio thread
+//! render ─► convert to the device's rate ─► ring ─► player, on the audio thread
 //! ```
-//!
-//! The reverb runs on the audio thread, as in the plugin, so the ring holds dry audio.
 
-pub mod feed;
 mod outlet;
 mod player;
+mod source;
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, mpsc};
+use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use overhall_reverb::response::{MAX_RATE, MIN_RATE};
-use overhall_reverb::shape::{self, Format};
-use overhall_reverb::{Pace, Prepared, Renderer};
+use overhall_files::render::{Options, Pace, Renderer};
 
 use crate::device::{Config, Device, Direction, Fault};
 use crate::input::is_standard;
-use crate::sound::SoundArgs;
+use crate::output;
+use crate::sound::{self, Chosen, SoundArgs};
 use crate::terminal::{self, Usage};
-use feed::{Feed, Track};
 use outlet::Outlet;
 use player::Player;
 
@@ -34,6 +30,8 @@ Examples:
   overhall play drums.flac --loop --ir plate --decay 60
   overhall play --ir church.wav --device jack";
 
+/// Small, so that audio from a pipe is heard soon.
+const BLOCK_FRAMES: usize = 512;
 /// How often the main thread looks whether playing has ended.
 const POLL: Duration = Duration::from_millis(5);
 /// How often, and for how long, a device that has gone away is tried.
@@ -51,7 +49,7 @@ pub struct Args {
     device: Option<String>,
     /// Ask the device for this rate, which may change it for every program [default: its own]
     #[arg(long, value_name = "HZ")]
-    #[arg(value_parser = clap::value_parser!(u32).range(MIN_RATE as i64..=MAX_RATE as i64))]
+    #[arg(value_parser = output::rate())]
     rate: Option<u32>,
     /// Repeat the input until Ctrl-C
     #[arg(long = "loop")]
@@ -64,33 +62,29 @@ pub fn run(args: Args) -> Result<()> {
     if args.repeat && args.input.as_deref().is_some_and(is_standard) {
         return Err(Usage("--loop needs a file, not standard input".into()).into());
     }
-    let (mut slots, controls) = args.sound.load()?;
-    let track = Track::open(args.input, &slots)?;
-    // A list of coefficients is meant for the file's rate, not for the device's.
-    for list in std::iter::once(&mut slots.a).chain(&mut slots.b).filter(|it| it.rate.is_none()) {
-        Arc::make_mut(list).rate = Some(track.rate.into());
-    }
-    let format = shape::format_for(&slots, &controls.settings, track.rate.into(), track.bus, None)?;
+    let Chosen { slots, mut controls, is_too_loud, .. } = args.sound.load()?;
+    args.sound.choose_duck_source(&mut controls.settings, false);
+    sound::warn_of_freeze(&controls.settings);
+    let input = source::open(args.input.as_deref(), &slots, args.repeat)?;
+    let options = Options { pace: Pace::Blocks(BLOCK_FRAMES), ..Options::default() };
+    let renderer = Renderer::new(slots, controls, options);
+    let render = renderer.start(input)?;
+    let (outputs, rate) = (render.channels(), render.rate());
     let find = || -> Result<(Device, Config)> {
         let device = Device::find_in(None, args.device.as_deref(), Direction::Output)?;
-        let config = device.configure(args.rate, format.outputs())?;
+        let config = device.configure(args.rate, outputs)?;
         Ok((device, config))
     };
     let (device, config) = find()?;
-    if config.rate != track.rate {
-        let (id, from, to) = (&device.id, track.rate, config.rate);
-        terminal::note(format_args!("{id} runs at {to} Hz; converting from {from} Hz"));
+    sound::advise(renderer.take_advice(), is_too_loud);
+    render.note().iter().for_each(terminal::note);
+    if config.rate != rate {
+        let (id, to) = (&device.id, config.rate);
+        terminal::note(format_args!("{id} runs at {to} Hz; converting from {rate} Hz"));
     }
-    let format = Format { rate: config.rate.into(), ..format };
-    let shaped = shape::shape(&slots, &controls.settings, format)?;
-    let renderer = Renderer::new(&Prepared::new(&shaped, Pace::RealTime, None), &controls);
+    let (ring, errors) = source::start(render.at_rate(config.rate))?;
 
-    let (mut feed, ring) = Feed::new(track, args.repeat, config.rate, renderer.tail_frames())?;
-    feed.fill_ahead()?;
-    let (report, errors) = mpsc::channel();
-    thread::spawn(move || feed.run(|error| drop(report.send(error))));
-
-    let player = Player::new(renderer, format, ring);
+    let player = Player::new(outputs, config.rate, ring);
     let (status, player) = (player.status(), Arc::new(Mutex::new(player)));
     let mut outlet = Outlet::open(&device, config, &player, config.rate)?;
     loop {

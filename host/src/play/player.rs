@@ -5,12 +5,9 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::time::Duration;
 
-use overhall_reverb::Renderer;
-use overhall_reverb::response::MAX_CHANNELS;
-use overhall_reverb::shape::Format;
-
 use crate::device::Tick;
 
+/// What is waited for at a time, which the ring must be able to hold.
 const BLOCK_FRAMES: usize = 512;
 /// Silence after the tail, beyond the latency that the device admits to.
 const MARGIN: Duration = Duration::from_millis(100);
@@ -37,21 +34,18 @@ impl Status {
 }
 
 pub struct Player {
-    renderer: Renderer,
-    format: Format,
-    /// Interleaved input, then the silence in which the tail rings.
+    outputs: usize,
+    rate: u32,
+    /// The interleaved output.
     ring: rtrb::Consumer<f32>,
-    block: Vec<[f32; BLOCK_FRAMES]>,
     starved: bool,
     frames_after_end: usize,
     status: Arc<Status>,
 }
 
 impl Player {
-    pub fn new(renderer: Renderer, format: Format, ring: rtrb::Consumer<f32>) -> Self {
-        let block = vec![[0.0; BLOCK_FRAMES]; format.inputs().max(format.outputs())];
-        let (starved, frames_after_end, status) = (false, 0, Arc::default());
-        Self { renderer, format, ring, block, starved, frames_after_end, status }
+    pub fn new(outputs: usize, rate: u32, ring: rtrb::Consumer<f32>) -> Self {
+        Self { outputs, rate, ring, starved: false, frames_after_end: 0, status: Arc::default() }
     }
 
     pub fn status(&self) -> Arc<Status> {
@@ -60,7 +54,8 @@ impl Player {
 
     /// Overwrites frames of a channel for each of the `speakers`.
     pub fn fill(&mut self, out: &mut [f32], speakers: usize, tick: Tick) {
-        if self.frames_after_end as f64 >= (tick.latency + MARGIN).as_secs_f64() * self.format.rate
+        if self.frames_after_end as f64
+            >= (tick.latency + MARGIN).as_secs_f64() * f64::from(self.rate)
         {
             self.status.finished.store(true, Release);
         }
@@ -69,15 +64,14 @@ impl Player {
             let wanted = out.len() / speakers;
             // A device without a clock can wait, and would otherwise outrun the decoder.
             while tick.ahead.is_some()
-                && self.ring.slots() < wanted * self.format.inputs()
+                && self.ring.slots() < wanted * self.outputs
                 && !self.ring.is_abandoned()
             {
                 std::thread::sleep(Duration::from_millis(2));
             }
             let ended = self.ring.is_abandoned();
-            let frames = wanted.min(self.ring.slots() / self.format.inputs());
-            self.render(frames);
-            self.route(&mut out[..frames * speakers], speakers);
+            let frames = wanted.min(self.ring.slots() / self.outputs);
+            out.chunks_exact_mut(speakers).take(frames).for_each(|frame| self.route(frame));
             if ended {
                 self.frames_after_end += wanted - frames;
             } else if frames < wanted && !self.starved {
@@ -87,32 +81,17 @@ impl Player {
         }
     }
 
-    fn render(&mut self, frames: usize) {
-        for frame in 0..frames {
-            for channel in &mut self.block[..self.format.inputs()] {
-                channel[frame] = self.ring.pop().unwrap_or(0.0);
-            }
-        }
-        let width = self.block.len();
-        let mut channels = self.block.iter_mut().map(|channel| &mut channel[..frames]);
-        let mut slices: [&mut [f32]; MAX_CHANNELS] =
-            std::array::from_fn(|_| channels.next().unwrap_or_default());
-        self.renderer.process(&mut slices[..width]);
-    }
-
     /// Mono goes to the first two loudspeakers. Channels beyond the last one wrap around, and each
     /// loudspeaker gets the mean of those that reach it.
-    fn route(&self, out: &mut [f32], speakers: usize) {
-        let outputs = self.format.outputs();
-        for speaker in 0..speakers {
-            let first = if outputs == 1 && speaker == 1 { 0 } else { speaker };
-            let sources = self.block[..outputs].iter().skip(first).step_by(speakers);
-            let gain = 1.0 / sources.len() as f32;
-            for source in sources {
-                for (frame, sample) in out.chunks_exact_mut(speakers).zip(source) {
-                    frame[speaker] += gain * sample;
-                }
-            }
+    fn route(&mut self, frame: &mut [f32]) {
+        let speakers = frame.len();
+        for output in 0..self.outputs {
+            let speaker = output % speakers;
+            let sharing = (self.outputs - speaker).div_ceil(speakers);
+            frame[speaker] += self.ring.pop().unwrap_or(0.0) / sharing as f32;
+        }
+        if let (1, [left, right, ..]) = (self.outputs, frame) {
+            *right = *left;
         }
     }
 }

@@ -3,6 +3,7 @@
 mod advice;
 mod file;
 mod number;
+mod preset;
 mod settings;
 
 use std::path::{Path, PathBuf};
@@ -10,14 +11,16 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use overhall_files::load;
+use overhall_preset::PresetId;
 use overhall_reverb::Controls;
 use overhall_reverb::response::{Response, Slots};
 use overhall_reverb::settings::{Combine, Setting, Settings};
 
 use crate::terminal::{self, Usage};
-pub use advice::{gain_warning, note};
+pub use advice::{advise, warn_of_freeze};
 pub use file::{FileArgs, choice, worded};
 pub use number::number;
+pub use preset::nearest;
 use settings::Given;
 pub use settings::defaults;
 
@@ -27,8 +30,8 @@ const TEMPO_BPM: (f64, f64) = (40.0, 999.0);
 #[derive(clap::Args)]
 #[command(next_help_heading = "Sound")]
 pub struct SoundArgs {
-    /// Start from a .overhall or .vstpreset file; other flags override it
-    #[arg(long, value_name = "FILE")]
+    /// Start from a preset's file, or a name from `overhall presets`; other flags override it
+    #[arg(long, value_name = "FILE|NAME")]
     preset: Option<PathBuf>,
     /// The impulse response: a file, or a built-in or installed space [default: hall]
     #[arg(long, value_name = "FILE|NAME")]
@@ -38,7 +41,7 @@ pub struct SoundArgs {
     ir_b: Option<PathBuf>,
     #[command(flatten)]
     file: FileArgs,
-    /// The tempo that --sync follows
+    /// The tempo that --sync and --length-sync follow
     #[arg(long, value_name = "BPM", allow_negative_numbers = true)]
     #[arg(value_parser = number(TEMPO_BPM.0, TEMPO_BPM.1, "BPM"))]
     tempo: Option<f64>,
@@ -46,39 +49,82 @@ pub struct SoundArgs {
     given: Given,
 }
 
+/// The sound that the flags name.
+pub struct Chosen {
+    pub slots: Slots,
+    pub controls: Controls,
+    /// Those that were read for it, which must not be overwritten.
+    pub files: Vec<PathBuf>,
+    /// The user has been warned of the files' own gain.
+    pub is_too_loud: bool,
+}
+
 impl SoundArgs {
     /// Loads what the flags name.
-    pub fn load(&self) -> Result<(Slots, Controls)> {
-        let (slots, controls) = self.load_from(defaults())?;
-        let is_given = self.given.values.iter().any(|&(setting, _)| setting == Setting::Blend);
-        let is_heard = !controls.settings.is_default(Setting::Blend)
-            || controls.settings.combine() == Combine::Series;
-        if self.ir_b.is_some() && !is_given && !is_heard {
+    pub fn load(&self) -> Result<Chosen> {
+        let chosen = self.load_with_tempo(defaults())?;
+        let settings = &chosen.controls.settings;
+        let is_heard =
+            !settings.is_default(Setting::Blend) || settings.combine() == Combine::Series;
+        if self.ir_b.is_some() && !self.given.has(Setting::Blend) && !is_heard {
             terminal::warn("--ir-b is not heard without --blend");
         }
-        Ok((slots, controls))
+        Ok(chosen)
     }
 
     /// Like [`load`](Self::load), from other defaults, for controls that can still be turned.
+    #[cfg(feature = "devices")]
     pub fn load_from(&self, defaults: Settings) -> Result<(Slots, Controls)> {
-        if self.given.sets(Setting::Sync) && self.tempo.is_none() {
-            return Err(Usage("--sync needs --tempo".into()).into());
+        self.load_with_tempo(defaults).map(|chosen| (chosen.slots, chosen.controls))
+    }
+
+    fn load_with_tempo(&self, defaults: Settings) -> Result<Chosen> {
+        let synced = [(Setting::Sync, Setting::Predelay), (Setting::LengthSync, Setting::Length)];
+        let without_tempo = || synced.into_iter().filter(|_| self.tempo.is_none());
+        if let Some((sync, _)) = without_tempo().find(|&(sync, _)| self.given.sets(sync)) {
+            return Err(Usage(format!("--{} needs --tempo", sync.spec().id)).into());
         }
-        let (slots, settings) = self.load_for_a_host(defaults)?;
-        if !settings.is_default(Setting::Sync) && self.tempo.is_none() {
-            terminal::warn("the preset's Sync needs --tempo; its Pre-delay is used instead");
+        let mut chosen = self.load_for_a_host(defaults)?;
+        for (sync, plain) in without_tempo().filter(|it| chosen.controls.settings.is_on(it.0)) {
+            let [sync, plain] = [sync, plain].map(|setting| setting.spec().name);
+            terminal::warn(format_args!(
+                "the preset's {sync} needs --tempo; its {plain} is used instead"
+            ));
         }
-        Ok((slots, Controls { tempo_bpm: self.tempo, ..settings.into() }))
+        chosen.controls.tempo_bpm = self.tempo;
+        Ok(chosen)
+    }
+
+    /// A key is what Duck listens to, unless a flag says otherwise.
+    pub fn choose_duck_source(&self, settings: &mut Settings, has_key: bool) {
+        if has_key && !self.given.has(Setting::DuckSource) {
+            settings.set(Setting::DuckSource, 1.0);
+        }
+        match (has_key, settings.is_on(Setting::Duck), settings.is_on(Setting::DuckSource)) {
+            (true, false, _) => terminal::warn("--key does nothing without --duck"),
+            (true, _, false) => terminal::warn("--key does nothing with --duck-source input"),
+            (false, true, true) => terminal::warn(
+                "Duck listens to a sidechain, and there is none; --duck-source input mends that",
+            ),
+            _ => {}
+        }
     }
 
     /// All but the tempo, which is the host's to give.
-    pub fn load_for_a_host(&self, defaults: Settings) -> Result<(Slots, Settings)> {
-        let preset = self.preset.as_deref().map(overhall_preset::read).transpose()?;
+    pub fn load_for_a_host(&self, defaults: Settings) -> Result<Chosen> {
+        let id = self.preset.as_deref().map(preset::find).transpose()?;
+        let preset = id.as_ref().map(PresetId::read).transpose()?;
         let mut settings = preset.as_ref().map_or(defaults, |preset| preset.settings);
         self.given.values.iter().for_each(|&(setting, value)| settings.set(setting, value));
         let (saved_a, saved_b) = preset.map(|preset| (preset.slots.a, preset.slots.b)).unzip();
-        let for_b =
-            [Setting::Blend, Setting::Combine, Setting::DelayB, Setting::InvertB, Setting::PanB];
+        let for_b = [
+            Setting::Blend,
+            Setting::Combine,
+            Setting::DelayB,
+            Setting::InvertB,
+            Setting::PanB,
+            Setting::SeriesMix,
+        ];
         if let Some(setting) = for_b.into_iter().find(|&setting| self.given.sets(setting))
             && self.ir_b.is_none()
             && !matches!(saved_b, Some(Some(_)))
@@ -87,8 +133,16 @@ impl SoundArgs {
         }
 
         let slots = self.slots(saved_a, saved_b.flatten(), &settings)?;
-        gain_warning(&slots, &settings).iter().for_each(terminal::warn);
-        Ok((slots, settings))
+        let is_set = |setting| id.is_some() || self.given.has(setting);
+        for (setting, value) in of_roles(&slots, settings.combine()).filter(|it| !is_set(it.0)) {
+            settings.set(setting, value);
+        }
+        let is_too_loud = advice::guard_gain(&slots, &mut settings, is_set(Setting::Normalize));
+        let mut files = self.files(&slots);
+        if let Some(PresetId::File(file)) = id {
+            files.push(file);
+        }
+        Ok(Chosen { slots, controls: settings.into(), files, is_too_loud })
     }
 
     /// A flag's response replaces the preset's.
@@ -128,13 +182,27 @@ impl SoundArgs {
         Ok(slots)
     }
 
-    /// The files that were read for `slots`, which must not be overwritten.
-    pub fn files(&self, slots: &Slots) -> Vec<PathBuf> {
+    fn files(&self, slots: &Slots) -> Vec<PathBuf> {
         let named = [(&self.ir, Some(&slots.a)), (&self.ir_b, slots.b.as_ref())];
         let named = named.into_iter().filter_map(|(name, response)| name.as_ref().zip(response));
-        let files = named.flat_map(|(name, response)| files_of(name, response));
-        files.chain(self.preset.clone()).collect()
+        named.flat_map(|(name, response)| files_of(name, response)).collect()
     }
+}
+
+/// The settings in which the responses differ from a room, whose Mix is the command's to choose.
+/// Normalize serves both slots, so it is off only if both keep their gain.
+fn of_roles(slots: &Slots, combine: Combine) -> impl Iterator<Item = (Setting, f32)> {
+    let of_b = slots.b.as_ref().map_or(slots.a.role, |b| b.role).defaults();
+    let is_series = combine == Combine::Series;
+    let both = slots.a.role.defaults().into_iter().zip(of_b);
+    both.filter_map(move |((setting, a), (_, b))| {
+        let value = match setting {
+            Setting::Mix if is_series => a.max(b),
+            Setting::Mix => a,
+            _ => Some(a).filter(|&a| a == b)?,
+        };
+        (value != setting.spec().default).then_some((setting, value))
+    })
 }
 
 /// Every file of the response that was loaded under this name.

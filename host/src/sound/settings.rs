@@ -21,6 +21,10 @@ pub struct Given {
 }
 
 impl Given {
+    pub fn has(&self, setting: Setting) -> bool {
+        self.values.iter().any(|&(given, _)| given == setting)
+    }
+
     /// Whether a flag moves the setting from its default.
     pub fn sets(&self, setting: Setting) -> bool {
         self.values

@@ -16,7 +16,7 @@ use super::foreign::CONVERT;
 use super::{Body, Header, Packets, Source, cut_off, priming, speakers};
 use crate::Labels;
 use crate::error::{Cause, refuse};
-use crate::labels::{AMBIX_COMMENT, MASK_COMMENT, fitting_mask};
+use crate::labels::{MASK_COMMENT, fitting_mask};
 
 /// The deeper the search, the likelier that some other kind of file passes for MP3.
 const PROBE_BYTES: u32 = 4096;
@@ -91,7 +91,7 @@ fn labels(container: &mut dyn FormatReader) -> Labels {
             let value = tag.raw.value.to_string().to_lowercase();
             labels.mask = u32::from_str_radix(value.trim_start_matches("0x"), 16).ok();
         } else if tag.raw.key.eq_ignore_ascii_case("comment") {
-            labels.ambix |= tag.raw.value.to_string() == AMBIX_COMMENT;
+            labels.read_comment(&tag.raw.value.to_string());
         }
     }
     labels

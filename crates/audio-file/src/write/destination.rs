@@ -78,16 +78,25 @@ impl Destination {
         self.seekable
     }
 
-    /// Overwrites the first bytes, where that is possible.
+    /// Rather than a stream, which may have been opened for appending.
+    pub fn is_own_file(&self) -> bool {
+        self.rename.is_some()
+    }
+
+    /// Where there should be room for as much again.
+    pub fn folder(&self) -> PathBuf {
+        let own = self.rename.as_ref().and_then(|rename| rename.from.parent());
+        own.map_or_else(std::env::temp_dir, Path::to_owned)
+    }
+
+    /// Overwrites the first bytes of a file that [can seek](Self::is_seekable).
     pub fn rewrite_start(&mut self, bytes: &[u8]) -> io::Result<()> {
-        if self.seekable {
-            let len = self.file.stream_position()?;
-            self.file.rewind()?;
-            self.file.write_all(bytes)?;
-            // A file that was opened for appending has put them at its end instead.
-            if self.file.stream_position()? > len {
-                self.file.set_len(len)?;
-            }
+        let len = self.file.stream_position()?;
+        self.file.rewind()?;
+        self.file.write_all(bytes)?;
+        // A file that was opened for appending has put them at its end instead.
+        if self.file.stream_position()? > len {
+            self.file.set_len(len)?;
         }
         Ok(())
     }

@@ -7,9 +7,11 @@ use super::Bits;
 use crate::Sample;
 
 pub struct Quantizer {
+    bits: Bits,
     full_scale: f64,
     noise: u64,
     integers: Vec<i32>,
+    pub gain: f64,
     pub clipped: u64,
     pub clipped_peak: f64,
 }
@@ -17,7 +19,15 @@ pub struct Quantizer {
 impl Quantizer {
     pub fn new(bits: Bits) -> Self {
         let full_scale = f64::from(1u32 << (8 * bits.bytes() - 1));
-        Self { full_scale, noise: 0, integers: Vec::new(), clipped: 0, clipped_peak: 0.0 }
+        let integers = Vec::new();
+        Self { bits, full_scale, noise: 0, integers, gain: 1.0, clipped: 0, clipped_peak: 0.0 }
+    }
+
+    /// If this peak is over full scale, lowers the gain until it fits, with its dither.
+    pub fn fit(&mut self, peak: f64) {
+        if peak > 1.0 && self.bits != Bits::Float32 {
+            self.gain = (self.full_scale - 2.0) / self.full_scale / peak;
+        }
     }
 
     /// The frames, interleaved.
@@ -25,7 +35,7 @@ impl Quantizer {
         self.integers.clear();
         for frame in 0..channels[0].len() {
             for channel in channels {
-                let integer = self.quantize(channel[frame].into());
+                let integer = self.quantize(channel[frame].into() * self.gain);
                 self.integers.push(integer);
             }
         }

@@ -1,11 +1,10 @@
 //! WAV's header and sample layout.
 //!
-//! The header has one size whatever the length: a `JUNK` chunk holds the place of the `ds64` chunk
-//! that turns the file into RF64 when its sizes outgrow 32 bits (EBU Tech 3306).
+//! While the length is open, a `JUNK` chunk holds the place of the `ds64` chunk that turns the file
+//! into RF64 when its sizes outgrow 32 bits (EBU Tech 3306).
 
-use super::{Bits, Spec};
+use super::{Bits, Length, Spec};
 use crate::error::{Cause, refuse};
-use crate::labels::AMBIX_COMMENT;
 use crate::{Labels, Sample};
 
 /// What follows the format's tag in an extensible header's GUID.
@@ -22,11 +21,16 @@ pub fn check(spec: Spec) -> Result<(), Cause> {
     Ok(())
 }
 
-/// With no `frames`, the sizes say "until the stream ends".
-pub fn header(spec: Spec, labels: &Labels, frames: Option<u64>) -> Vec<u8> {
+/// With no number of frames, the sizes say "until the stream ends".
+pub fn header(spec: Spec, labels: &Labels, length: Length) -> Vec<u8> {
+    let (frames, may_grow) = match length {
+        Length::Exactly(frames) => (Some(frames), data_bytes(spec, frames) >= 1 << 31),
+        Length::Open(frames) => (frames, true),
+    };
     let (format, tags) = (format_chunk(spec, labels), tag_chunks(labels));
     let fact_bytes = if spec.bits == Bits::Float32 { 12 } else { 0 };
-    let overhead = (4 + 8 + DS64_BYTES + 8 + format.len() + fact_bytes + tags.len() + 8) as u64;
+    let ds64_bytes = if may_grow { 8 + DS64_BYTES } else { 0 };
+    let overhead = (4 + ds64_bytes + 8 + format.len() + fact_bytes + tags.len() + 8) as u64;
     let data = frames.map(|frames| data_bytes(spec, frames));
     let form = data.map(|data| overhead + data + data % 2);
     let is_long = form.is_some_and(|form| form >= u32::MAX.into());
@@ -39,7 +43,9 @@ pub fn header(spec: Spec, labels: &Labels, frames: Option<u64>) -> Vec<u8> {
     chunk(if is_long { b"RF64" } else { b"RIFF" }, short(form), b"WAVE");
     let sizes = [form, data, frames].map(|size| size.filter(|_| is_long).unwrap_or(0));
     let ds64 = [sizes.map(u64::to_le_bytes).as_flattened(), &[0; 4]].concat();
-    chunk(if is_long { b"ds64" } else { b"JUNK" }, DS64_BYTES as u32, &ds64);
+    if may_grow {
+        chunk(if is_long { b"ds64" } else { b"JUNK" }, DS64_BYTES as u32, &ds64);
+    }
     chunk(b"fmt ", format.len() as u32, &format);
     if fact_bytes > 0 {
         chunk(b"fact", 4, &short(frames).to_le_bytes());
@@ -47,22 +53,21 @@ pub fn header(spec: Spec, labels: &Labels, frames: Option<u64>) -> Vec<u8> {
     [&header[..], &tags, b"data", &short(data).to_le_bytes()].concat()
 }
 
+pub fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
+    [id, &(body.len() as u32).to_le_bytes(), body, &[0][..body.len() % 2]].concat()
+}
+
 /// They go before the audio, where a reader of a pipe finds them too.
 fn tag_chunks(labels: &Labels) -> Vec<u8> {
-    let chunk = |id: &[u8; 4], body: &[u8]| {
-        [id, &(body.len() as u32).to_le_bytes(), body, &[0][..body.len() % 2]].concat()
-    };
     let tag =
         |id, text: Option<&str>| text.map(|text| chunk(id, &[text.as_bytes(), &[0]].concat()));
-    let info = [
-        tag(b"ICMT", labels.ambix.then_some(AMBIX_COMMENT)),
-        tag(b"IKEY", labels.keywords.as_deref()),
-    ];
+    let info = [tag(b"ICMT", labels.comment()), tag(b"IKEY", labels.keywords.as_deref())];
     let info: Vec<u8> = info.into_iter().flatten().flatten().collect();
     let chunks = [
         labels.broadcast.bext.as_ref().map(|bext| chunk(b"bext", bext)),
         labels.broadcast.ixml.as_ref().map(|ixml| chunk(b"iXML", ixml)),
         (!info.is_empty()).then(|| chunk(b"LIST", &[b"INFO", &info[..]].concat())),
+        labels.cues.chunks(),
     ];
     chunks.into_iter().flatten().flatten().collect()
 }

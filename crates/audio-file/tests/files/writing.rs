@@ -6,7 +6,7 @@ use std::io::{Read, Write};
 use overhall_audio_file::{Bits, Labels, Reader, Spec, Writer, read, write, write_atomically};
 use tempfile::tempdir;
 
-use crate::{NO_LIMIT, decoded_by_ffmpeg, interleaved, tones};
+use crate::{NO_LIMIT, decoded_by_ffmpeg, interleaved, run, tones};
 
 #[test]
 fn files_written_in_pieces_hold_exactly_what_fits_them() {
@@ -38,6 +38,73 @@ fn files_written_in_pieces_hold_exactly_what_fits_them() {
     }
 }
 
+/// What is hardest to compress, or easiest, on the grid of `steps` to full scale.
+fn extremes(kind: usize, random: &mut fastrand::Rng, steps: i32, frames: usize) -> Vec<f64> {
+    let period = random.usize(1..200);
+    let sample = |frame: usize| match kind {
+        0 => random.i32(-steps..steps),
+        1 => [-steps, steps - 1][random.usize(..2)],
+        2 => 0,
+        3 => [-steps, steps - 1][frame / period % 2],
+        4 => random.i32(-1..=1),
+        _ => random.i32(-steps..steps) >> (frame / period % 24),
+    };
+    (0..frames).map(sample).map(|sample| f64::from(sample) / f64::from(steps)).collect()
+}
+
+#[test]
+fn every_writer_gives_back_noise_full_scale_silence_and_squares() {
+    let folder = tempdir().unwrap();
+    let mut random = fastrand::Rng::with_seed(3);
+    for (name, bits, bytes) in [
+        ("a.flac", Bits::Int24, 3),
+        ("a.flac", Bits::Int16, 2),
+        ("a.wav", Bits::Int24, 3),
+        ("a.wav", Bits::Int16, 2),
+        ("a.wav", Bits::Float32, 4),
+    ] {
+        let (path, steps) = (folder.path().join(name), 1 << (8 * bytes.min(3) - 1));
+        for channels in [1, 2, 5] {
+            let mut channel = |_| {
+                let each = (0..6).map(|kind| extremes(kind, &mut random, steps, 9001));
+                each.flatten().collect::<Vec<_>>()
+            };
+            let audio = Vec::from_iter((0..channels).map(&mut channel));
+            let mut writer = Writer::create(&path, Spec { rate: 48_000, channels, bits }).unwrap();
+            writer.write(&audio).unwrap();
+            assert_eq!(writer.finish().unwrap().warning(name), None);
+            let case = format!("{name}, {bits:?}, {channels} channels");
+            let pcm_bytes = (bytes * channels * audio[0].len()) as u64;
+            assert!(path.metadata().unwrap().len() <= pcm_bytes + 200, "{case}");
+            assert!(read::<f64>(&path, NO_LIMIT).unwrap().channels == audio, "{case}");
+            assert!(decoded_by_ffmpeg(&path) == interleaved(&audio), "{case}");
+            if name == "a.flac" {
+                // libFLAC compares what it decodes with the checksum of what went in.
+                run(folder.path(), "flac --test --silent --warnings-as-errors a.flac");
+            }
+        }
+    }
+}
+
+#[test]
+fn flac_s_last_block_may_have_any_length() {
+    let folder = tempdir().unwrap();
+    let (mut random, mut line) = (fastrand::Rng::with_seed(4), "flac --test --silent".to_owned());
+    for (frames, kind) in (1..=40).flat_map(|frames| (0..8).map(move |kind| (frames, kind))) {
+        let name = format!("{frames}-{kind}.flac");
+        let mut audio = [extremes(kind, &mut random, 1 << 23, frames)];
+        if kind > 5 {
+            // What a predictor follows exactly.
+            audio[0] = (0..frames).map(|n| (n as f64).powi(kind as i32 - 4) / 131_072.0).collect();
+        }
+        write(&folder.path().join(&name), 48_000, &audio, Bits::Int24).unwrap();
+        let back = read::<f64>(&folder.path().join(&name), NO_LIMIT).map(|it| it.channels);
+        assert!(back.is_ok_and(|channels| channels == audio), "{name}");
+        line += &format!(" {name}");
+    }
+    run(folder.path(), &line);
+}
+
 #[test]
 fn dither_makes_the_error_unbiased_and_of_constant_power() {
     let folder = tempdir().unwrap();
@@ -55,15 +122,29 @@ fn dither_makes_the_error_unbiased_and_of_constant_power() {
 }
 
 #[test]
-fn only_integers_clip_and_it_is_reported() {
+fn integers_are_turned_down_by_the_least_that_fits_unless_told_to_clip() {
     let folder = tempdir().unwrap();
-    let (path, audio) = (folder.path().join("a.wav"), [vec![1.0, -1.0, 1.5, -2.0]]);
-    let report = write(&path, 48_000, &audio, Bits::Int16).unwrap();
-    assert_eq!((report.clipped, report.clipped_peak), (2, 2.0));
-    let top = 32_767.0 / 32_768.0;
-    assert_eq!(decoded_by_ffmpeg(&path), [top, -1.0, top, -1.0]);
-    assert_eq!(write(&path, 48_000, &audio, Bits::Float32).unwrap().clipped, 0);
-    assert_eq!(decoded_by_ffmpeg(&path), audio[0]);
+    let (path, audio) = (folder.path().join("a.wav"), [vec![1.0, -1.0, 2.0, -1.5]]);
+    let spec = Spec { rate: 48_000, channels: 1, bits: Bits::Int16 };
+    let in_pieces = |clips: bool| {
+        let mut writer = Writer::create(&path, spec).unwrap();
+        clips.then(|| writer.keep_level());
+        audio[0].chunks(1).for_each(|piece| writer.write(&[piece]).unwrap());
+        (writer.finish().unwrap(), decoded_by_ffmpeg(&path))
+    };
+    let whole = (write(&path, 48_000, &audio, Bits::Int16).unwrap(), decoded_by_ffmpeg(&path));
+    assert_eq!(path.metadata().unwrap().len(), 44 + 8);
+    for (report, samples) in [whole, in_pieces(false)] {
+        assert_eq!(report.warning("a").unwrap(), "a: turned down by 6.02 dB, so as not to clip");
+        assert!(samples.iter().zip(&audio[0]).all(|(x, y)| (x - y / 2.0).abs() < 4.0 / 32_768.0));
+    }
+    let (top, (report, samples)) = (32_767.0 / 32_768.0, in_pieces(true));
+    assert_eq!(
+        (report.clipped, report.clipped_peak, samples),
+        (2, 2.0, vec![top, -1.0, top, -1.0])
+    );
+    assert_eq!(write(&path, 48_000, &audio, Bits::Float32).unwrap().warning("a"), None);
+    assert_eq!(read::<f64>(&path, NO_LIMIT).unwrap().channels, audio);
 }
 
 #[test]

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use overhall_audio_file::description::Description;
 use overhall_audio_file::sofa::Sofa;
 use overhall_audio_file::{Audio, RateOrigin, Reader};
-use overhall_impulses::recorded::{self, Recording};
+use overhall_impulses::recorded;
 use overhall_impulses::{SPACES, Space};
 
 use super::decode::{decode, decode_even_if_silent};
@@ -59,6 +59,7 @@ pub fn open(path: &Path, options: &Options) -> Result<Loaded, LoadError> {
         recorded::at(path).is_some_and(|it| it.layout == recorded::Layout::Fuma);
     let marked = [(ambisonic || is_listed_as_fuma, Reading::Fuma), (labels.ambix, Reading::Ambix)]
         .into_iter()
+        .chain([(labels.true_stereo, Reading::TrueStereo)])
         .find(|(is_marked, reading)| *is_marked && reading.fits(loaded.response.channels.len()));
     if let Some(inputs) = options.inputs {
         packed::unpack(&mut loaded.response, inputs).map_err(|refusal| refusal.of(&shown))?;
@@ -82,10 +83,14 @@ pub fn built_in(name: &str) -> Result<Arc<Response>, LoadError> {
     held.map_or_else(|| Ok(sharing::share(load_built_in(name)?.response)), Ok)
 }
 
-/// What a user means by `name`: a built-in space, or else a file, or else a recorded space.
+/// What a user means by `name`: a built-in or an installed space, or else a file.
 pub fn find(name: &Path, options: &Options) -> Result<Loaded, LoadError> {
-    if let Some(recording) = name.to_str().and_then(recorded::named).filter(|_| !name.is_file()) {
-        return open_installed(recording, options);
+    if let Some(recording) = name.to_str().and_then(recorded::named) {
+        match recorded::folder().map(|folder| recording.file(&folder)).filter(|it| it.is_file()) {
+            Some(installed) => return open(&installed, options),
+            None if name.is_file() => {}
+            None => return Err(Refusal::NotInstalled(recording.name).of(recording.name)),
+        }
     }
     let is_word = |word: &&str| !word.contains(['.', '/', '\\']);
     match name.to_str().filter(is_word) {
@@ -99,11 +104,6 @@ pub fn find(name: &Path, options: &Options) -> Result<Loaded, LoadError> {
         }
         _ => open(name, options),
     }
-}
-
-fn open_installed(recording: &Recording, options: &Options) -> Result<Loaded, LoadError> {
-    let file = recorded::folder().map(|folder| recording.file(&folder)).filter(|it| it.is_file());
-    open(&file.ok_or_else(|| Refusal::NotInstalled(recording.name).of(recording.name))?, options)
 }
 
 fn space(name: &str) -> Option<&'static Space> {

@@ -5,11 +5,12 @@ use super::preparation::Preparer;
 use super::voice::{Order, Voice, fade_gain};
 use crate::{Processor, Reverb, Status, Stream, Timing, shared_shape};
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
+use overhall_files::render::{Pace, in_memory};
+use overhall_reverb::Sound;
 use overhall_reverb::bus::Bus;
 use overhall_reverb::response::{Response, Slots};
 use overhall_reverb::settings::{Setting, Settings};
 use overhall_reverb::shape::{Format, shape};
-use overhall_reverb::{Buffer, Controls, Pace, Prepared, Renderer, Sound};
 use overhall_testing::outside_band_db;
 use overhall_testing::{difference_db, mono_noise, noise, residue_db};
 use std::f64::consts::TAU;
@@ -83,11 +84,9 @@ impl Rig {
     }
 }
 
-fn render(slots: &Slots, settings: Settings, pace: Pace, mut audio: Stereo) -> Stereo {
-    let prepared = Prepared::new(&shape(slots, &settings, STEREO).unwrap(), pace, None);
-    let mut renderer = Renderer::new(&prepared, &Controls::from(settings));
-    renderer.process(&mut audio.each_mut().map(Vec::as_mut_slice));
-    audio
+fn render(slots: &Slots, settings: Settings, pace: Pace, audio: Stereo) -> Stereo {
+    let shaped = shape(slots, &settings, STEREO).unwrap();
+    in_memory(&shaped, &settings.into(), pace, &audio).unwrap().try_into().unwrap()
 }
 
 fn span_residue_db(audio: &Stereo, truth: &Stereo, frames: Range<usize>) -> f64 {
@@ -110,7 +109,7 @@ fn the_renderer_gives_the_processors_sound_at_either_pace() {
     let mut rig = Rig::with(&slots, settings, STEREO, false);
     rig.play_blocks(&mut audio, 0..70_000, 100);
     assert!(
-        difference_db(&audio, &render(&slots, settings, Pace::RealTime, input.clone())) < -120.0
+        difference_db(&audio, &render(&slots, settings, Pace::Blocks(512), input.clone())) < -120.0
     );
     assert!(
         span_residue_db(&render(&slots, settings, Pace::Fastest, input), &audio, 0..70_000)
@@ -119,7 +118,7 @@ fn the_renderer_gives_the_processors_sound_at_either_pace() {
 }
 
 #[test]
-fn on_a_wide_bus_the_processor_and_a_renderers_steps_agree() {
+fn on_a_wide_bus_the_processor_and_a_render_agree() {
     let (slots, settings) =
         (room(4, 12_000), wet().with(Setting::Mix, 60.0).with(Setting::Rear, -4.0));
     let buses =
@@ -127,46 +126,16 @@ fn on_a_wide_bus_the_processor_and_a_renderers_steps_agree() {
     for (input, output) in buses {
         let format = Format { input, output, ..STEREO };
         let mut audio = noise(9, format.inputs().max(format.outputs()), 1 << 14);
-        let prepared =
-            Prepared::new(&shape(&slots, &settings, format).unwrap(), Pace::Fastest, None);
-        let mut buffer = Buffer::new(audio.len());
-        buffer.channels.clone_from(&audio);
-        let steps = Renderer::new(&prepared, &settings.into()).into_steps(2);
-        steps.into_iter().for_each(|mut step| step(&mut buffer));
+        let shaped = shape(&slots, &settings, format).unwrap();
+        let rendered = in_memory(&shaped, &settings.into(), Pace::Fastest, &audio).unwrap();
 
         let mut rig = Rig::with(&slots, settings, format, false);
         for start in (0..1 << 14).step_by(512) {
             let mut block: Vec<_> = audio.iter_mut().map(|it| &mut it[start..][..512]).collect();
             assert_no_alloc(|| rig.processor.process(&mut block));
         }
-        let [live, rendered] = [&audio, &buffer.channels].map(|it| it[..format.outputs()].concat());
+        let [live, rendered] = [&audio, &rendered].map(|it| it[..format.outputs()].concat());
         assert!(violation_count() == 0 && residue_db(&live, &rendered) < -120.0, "{format:?}");
-    }
-}
-
-#[test]
-fn a_renderers_steps_give_its_bits() {
-    let settings = wet().with(Setting::Mix, 40.0).with(Setting::Duck, 9.0);
-    let settings = settings
-        .with(Setting::Motion, 50.0)
-        .with(Setting::Predelay, 3.0)
-        .with(Setting::InputWidth, 30.0);
-    let mut input = stereo_noise(20_000);
-    (input[0][77], input[1][9_000]) = (f32::NAN, 1e30);
-    for (channels, engine_steps) in [(2, 2), (4, 2), (4, 1)] {
-        let slots = room(channels, 3_000);
-        let prepared =
-            Prepared::new(&shape(&slots, &settings, STEREO).unwrap(), Pace::Fastest, None);
-        let renderer = Renderer::new(&prepared, &settings.into());
-        let (stretch, mut buffer) = (2 * renderer.cheapest_frames(), Buffer::new(2));
-        let (mut steps, mut output) = (renderer.into_steps(engine_steps), Stereo::default());
-        assert_eq!(steps.len(), engine_steps + 1);
-        for (left, right) in input[0].chunks(stretch).zip(input[1].chunks(stretch)) {
-            buffer.channels = vec![left.to_vec(), right.to_vec()];
-            steps.iter_mut().for_each(|step| step(&mut buffer));
-            output.iter_mut().zip(&buffer.channels).for_each(|(all, part)| all.extend(part));
-        }
-        assert!(output == render(&slots, settings, Pace::Fastest, input.clone()));
     }
 }
 
@@ -315,7 +284,7 @@ fn offline_a_response_set_before_any_sound_is_right_from_the_first_sample() {
     rig.load(&slots, rig.reverb.settings());
     let mut audio = input.clone();
     rig.play(&mut audio, 0..20_000);
-    assert!(difference_db(&audio, &render(&slots, wet(), Pace::RealTime, input)) < -120.0);
+    assert!(difference_db(&audio, &render(&slots, wet(), Pace::Blocks(512), input)) < -120.0);
     assert_eq!(rig.processor.timing().tail_frames, 8_999);
 }
 
@@ -331,7 +300,7 @@ fn a_reset_during_a_change_leaves_no_trace_of_the_old_input() {
     rig.processor.set_offline(true);
     let mut audio = input.clone();
     rig.play(&mut audio, 0..20_000);
-    assert!(difference_db(&audio, &render(&slots, wet(), Pace::RealTime, input)) < -120.0);
+    assert!(difference_db(&audio, &render(&slots, wet(), Pace::Blocks(512), input)) < -120.0);
 }
 
 #[test]
@@ -402,7 +371,7 @@ fn a_load_and_a_shaping_control_are_prepared_while_no_audio_runs() {
     let mut audio = input.clone();
     rig.play_blocks(&mut audio, 0..20_000, 64);
     assert!(
-        difference_db(&audio, &render(&slots, rig.reverb.settings(), Pace::RealTime, input))
+        difference_db(&audio, &render(&slots, rig.reverb.settings(), Pace::Blocks(512), input))
             < -120.0
     );
 }

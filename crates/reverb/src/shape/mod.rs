@@ -36,5 +36,5 @@ mod trim;
 pub use advice::{Advice, Findings};
 pub use error::ShapeError;
 pub use pipeline::{shape, shape_apart, shape_unless};
-pub use route::{format_for, output_for};
+pub use route::{HESUVI, format_for, output_for};
 pub use shaped::{Format, Path, Shaped};

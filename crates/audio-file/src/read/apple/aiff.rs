@@ -2,6 +2,7 @@
 
 use super::dwvw::Dwvw;
 use super::{DESCRIPTION_BYTES, MAX_CHUNKS, header, number, samples};
+use crate::Cues;
 use crate::error::{Cause, refuse};
 use crate::read::foreign::CONVERT;
 use crate::read::pcm::{Encoding, Layout};
@@ -11,6 +12,7 @@ use crate::read::{Body, Header, Source, speakers};
 struct Chunks {
     common: Option<Vec<u8>>,
     channel_layout: Vec<u8>,
+    cues: Cues,
     /// Where the samples start, and their bytes unless the writer did not know.
     sound: Option<(u64, Option<u64>)>,
 }
@@ -30,6 +32,7 @@ pub fn open(mut source: Source<'_>) -> Result<(Header, Body<'_>), Cause> {
     let mut header = header(rate, number(&common, 0, 2))?;
     let (frames, bits) = (number(&common, 2, 4), number(&common, 6, 2) as usize);
     speakers::follow_core_audio(&mut header, &chunks.channel_layout);
+    header.labels.cues = chunks.cues;
     source.go_to(start)?;
 
     let codec = common.get(18..22).filter(|_| is_aifc).unwrap_or(b"NONE").to_ascii_lowercase();
@@ -78,6 +81,7 @@ fn walk(source: &mut Source) -> Result<Chunks, Cause> {
                 chunks.common = Some(source.peek(described)?.to_vec())
             }
             b"CHAN" => chunks.channel_layout = source.peek(described)?.to_vec(),
+            b"MARK" => chunks.cues.read_aiff(source.peek(bytes.min(1 << 20) as usize)?),
             b"SSND" if chunks.sound.is_none() => {
                 let offset = 8 + number(source.peek(4)?, 0, 4);
                 // Writing to a pipe, ffmpeg gives a size of 0, and sox about 0x7f000000.

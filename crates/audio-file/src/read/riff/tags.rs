@@ -1,9 +1,10 @@
-//! The chunks that say something about the audio: `bext`, `iXML` and the `INFO` list.
+//! The chunks that say something about the audio: `bext`, `iXML`, `cue `, and the lists.
 
 use std::io;
 
 use super::{Container, Source};
-use crate::labels::{AMBIX_COMMENT, text};
+use crate::cues::Word;
+use crate::labels::text;
 use crate::{Broadcast, Labels};
 
 /// Far more than a recorder writes. A larger chunk is passed over.
@@ -17,7 +18,7 @@ pub fn read(
     bytes: u64,
     labels: &mut Labels,
 ) -> io::Result<()> {
-    if bytes > MAX_BYTES || !matches!(id, b"bext" | b"iXML" | b"LIST") {
+    if bytes > MAX_BYTES || !matches!(id, b"bext" | b"iXML" | b"cue " | b"LIST") {
         return Ok(());
     }
     let body = source.peek(bytes as usize)?;
@@ -25,7 +26,11 @@ pub fn read(
         _ if (body.len() as u64) < bytes => {}
         b"bext" => labels.broadcast.bext = little_endian(body, container),
         b"iXML" => labels.broadcast.ixml = Some(body.to_vec()),
-        _ => read_info(body.strip_prefix(b"INFO").unwrap_or_default(), container, labels),
+        b"cue " => labels.cues.read_points(body, word(container)),
+        _ if body.starts_with(b"INFO") || body.starts_with(b"adtl") => {
+            read_list(&body[4..], container, labels);
+        }
+        _ => {}
     }
     Ok(())
 }
@@ -40,12 +45,19 @@ fn little_endian(bext: &[u8], container: Container) -> Option<Vec<u8>> {
     Some(bext)
 }
 
-fn read_info(mut list: &[u8], container: Container, labels: &mut Labels) {
+fn word(container: Container) -> Word {
+    if container == Container::Rifx { u32::from_be_bytes } else { u32::from_le_bytes }
+}
+
+fn read_list(mut list: &[u8], container: Container, labels: &mut Labels) {
     while let Some((header, rest)) = list.split_first_chunk::<8>() {
         let (value, rest) = rest.split_at(rest.len().min(container.number(header, 4, 4) as usize));
         match &header[..4] {
             b"IKEY" => labels.keywords = Some(text(value)),
-            b"ICMT" => labels.ambix |= text(value) == AMBIX_COMMENT,
+            b"ICMT" => labels.read_comment(&text(value)),
+            kind @ (b"labl" | b"note" | b"ltxt") => {
+                labels.cues.read_detail(kind, value, word(container));
+            }
             _ => {}
         }
         list = rest.strip_prefix(&[0]).unwrap_or(rest);

@@ -8,7 +8,7 @@ use crate::shape::Format;
 
 /// Each speaker of a HeSuVi file, and its channels for the left and the right ear. A file of seven
 /// ends after the centre's left ear, and is mirrored.
-const HESUVI: [(Speaker, [usize; 2]); 7] = [
+pub const HESUVI: [(Speaker, [usize; 2]); 7] = [
     (Left, [0, 1]),
     (LeftSide, [2, 3]),
     (LeftBack, [4, 5]),

@@ -15,6 +15,7 @@ use std::collections::BTreeMap;
 
 pub(super) use choice::{Side, between, heard};
 pub use choice::{format_for, output_for};
+pub use matrix::HESUVI;
 
 use super::error::ShapeError;
 use super::level::Reference;

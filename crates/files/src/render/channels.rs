@@ -1,40 +1,73 @@
 //! What an input file's channels are taken for, and how the output's are labelled.
 
-use anyhow::{Result, ensure};
-use overhall_audio_file::{Labels, Reader};
+use overhall_audio_file::Labels;
 use overhall_reverb::bus::Bus;
 use overhall_reverb::response::{Reading, Slots};
 use overhall_reverb::settings::Settings;
-use overhall_reverb::shape::Format;
+use overhall_reverb::shape::{self, Format, ShapeError};
 
-use crate::buses::BusArgs;
+use super::{Input, RenderError};
 
 /// A mono response that is longer than this is a room, not a filter.
 const ROOM_SECONDS: f64 = 0.5;
 
-/// `--in-bus`, or else what the file says, or else what so many channels usually are.
-pub fn input_bus(reader: &Reader, buses: BusArgs) -> Result<Bus> {
-    let (name, channels, labels) = (reader.name(), reader.channels(), reader.labels());
-    let labelled = labels.mask.and_then(|mask| Bus::from_mask(mask, channels));
-    if let Some(bus) = buses.input_bus {
-        let wanted = bus.channels();
-        ensure!(
-            channels == wanted,
-            "{name}: has {channels} channels, but --in-bus {bus} has {wanted}"
-        );
-        // The mask says which of the two orders of 6.1 it is.
-        return Ok(labelled.filter(|own| own.name() == bus.name()).unwrap_or(bus));
+/// The buses that the user has named.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Buses {
+    pub input: Option<Bus>,
+    pub output: Option<Bus>,
+}
+
+impl Buses {
+    pub fn are_given(self) -> bool {
+        self.output.or(self.input).is_some()
     }
-    if labels.fuma || labels.ambix {
-        let is_it = |bus: &Bus| bus.ambisonic_order().is_some() && bus.channels() == channels;
-        return Ok(Bus::NAMED.into_iter().find(is_it).unwrap_or(Bus::plain(channels)));
+
+    /// For audio on `input`. Once a bus is named, no channel is a plain lane any more.
+    pub fn format(
+        self,
+        slots: &Slots,
+        settings: &Settings,
+        rate: f64,
+        input: Bus,
+    ) -> Result<Format, ShapeError> {
+        let output = match (self.output, self.input) {
+            (None, Some(_)) => Some(shape::output_for(slots, settings, input)?),
+            (output, _) => output,
+        };
+        shape::format_for(slots, settings, rate, input, output)
     }
-    Ok(labelled.unwrap_or(Bus::by_count(channels)))
+
+    /// The named one, or else what the file says, or else what so many channels usually are.
+    pub(super) fn of_input(self, input: &Input) -> Result<Bus, RenderError> {
+        let (channels, labels) = (input.channels, &input.labels);
+        let labelled = labels.mask.and_then(|mask| Bus::from_mask(mask, channels));
+        match self.input {
+            // The mask says which of the two orders of 6.1 it is.
+            Some(bus) if bus.channels() == channels => {
+                Ok(labelled.filter(|own| own.name() == bus.name()).unwrap_or(bus))
+            }
+            Some(bus) => Err(RenderError::InputBus { name: input.name.clone(), channels, bus }),
+            None if labels.fuma || labels.ambix => {
+                let is_it = |it: &Bus| it.ambisonic_order().is_some() && it.channels() == channels;
+                Ok(Bus::NAMED.into_iter().find(is_it).unwrap_or(Bus::plain(channels)))
+            }
+            None => Ok(labelled.unwrap_or(Bus::by_count(channels))),
+        }
+    }
+}
+
+pub fn labels_of(bus: Bus) -> Labels {
+    Labels {
+        mask: Some(bus.mask()).filter(|&mask| mask != 0),
+        ambix: bus.ambisonic_order().is_some(),
+        ..Labels::default()
+    }
 }
 
 /// One file's way from its bus to the output's.
 pub struct Passage<'a> {
-    buses: BusArgs,
+    buses: Buses,
     labels: &'a Labels,
     name: &'a str,
     input: Bus,
@@ -45,8 +78,8 @@ pub struct Passage<'a> {
 
 impl<'a> Passage<'a> {
     pub fn new(
-        reader: &'a Reader,
-        buses: BusArgs,
+        audio: &'a Input,
+        buses: Buses,
         input: Bus,
         format: Format,
         slots: &Slots,
@@ -55,7 +88,7 @@ impl<'a> Passage<'a> {
         let readings: Vec<_> = slots.responses().map(|it| it.read(settings.layout()).0).collect();
         let seconds = slots.a.frames() as f64 / slots.a.rate.unwrap_or(format.rate);
         let is_a_mono_room = readings == [Reading::Parallel(1)] && seconds > ROOM_SECONDS;
-        let (labels, name) = (reader.labels(), reader.name());
+        let (labels, name) = (&audio.labels, audio.name.as_str());
         Self { buses, labels, name, input, format, readings, is_a_mono_room }
     }
 
@@ -74,22 +107,17 @@ impl<'a> Passage<'a> {
         let output = self.format.output;
         let is_as_wide = self.input.channels() == output.channels();
         let broadcast = self.labels.broadcast.clone().after_processing(is_as_wide);
-        let of_bus = |bus: Bus| Labels {
-            mask: Some(bus.mask()).filter(|&mask| mask != 0),
-            ambix: bus.ambisonic_order().is_some(),
-            ..Labels::default()
-        };
         let Labels { mask, fuma, ambix, .. } = *self.labels;
         let labels = if self.buses.are_given() || !self.goes_by_number() && output.is_spatial() {
             // Surrounds that came in at the sides go out there.
             let own = mask.filter(|&mask| Bus::from_mask(mask, output.channels()) == Some(output));
-            Labels { mask: own.or(of_bus(output).mask), ..of_bus(output) }
+            Labels { mask: own.or(labels_of(output).mask), ..labels_of(output) }
         } else if !is_as_wide {
             Labels { mask: self.response_mask(), ..Labels::default() }
         } else if mask.is_some() || fuma || ambix {
             Labels { mask, fuma, ambix, ..Labels::default() }
         } else if self.input.ambisonic_order().is_none() && self.input != Bus::Quad {
-            of_bus(self.input)
+            labels_of(self.input)
         } else {
             // Nothing has depended on the guess, which for these numbers is often wrong.
             Labels::default()
@@ -112,7 +140,7 @@ impl<'a> Passage<'a> {
         let is_labelled = labels.fuma || labels.ambix || by_mask.is_some();
         if self.converts_fuma() && self.format.output.ambisonic_order().is_some() {
             Some(format!("{name}: is B-format in the FuMa convention; the output is AmbiX"))
-        } else if !input.is_spatial() || self.buses.input_bus.is_some() {
+        } else if !input.is_spatial() || self.buses.input.is_some() {
             None
         } else if self.goes_by_number() {
             self.is_a_mono_room.then(|| {

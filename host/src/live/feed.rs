@@ -6,7 +6,6 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use overhall_audio_file::Reader;
-use overhall_reverb::bus::Bus;
 use overhall_reverb::response::Slots;
 use rubato::audioadapter_buffers::direct::SequentialSliceOfVecs;
 use rubato::{Fft, FixedSync, Resampler, WindowFunction};
@@ -23,7 +22,6 @@ const CLAP_SECONDS: usize = 2;
 /// What is played.
 pub struct Track {
     pub rate: u32,
-    pub bus: Bus,
     source: Source,
 }
 
@@ -41,11 +39,10 @@ enum Source {
 impl Track {
     pub fn open(path: Option<PathBuf>, slots: &Slots) -> Result<Self> {
         let Some(path) = path else {
-            return Ok(Self { rate: 48_000, bus: Bus::Mono, source: Source::Clap { frame: 0 } });
+            return Ok(Self { rate: 48_000, source: Source::Clap { frame: 0 } });
         };
         let (reader, rate) = input::open(&path, slots)?;
-        let bus = Bus::by_count(reader.channels());
-        Ok(Self { rate, bus, source: Source::File { path, reader: Box::new(reader) } })
+        Ok(Self { rate, source: Source::File { path, reader: Box::new(reader) } })
     }
 
     pub fn channels(&self) -> usize {
