@@ -17,3 +17,8 @@ mod vst3;
 
 /// How often the main thread is asked for a turn.
 const IDLE_MS: u32 = 30;
+
+/// The tail in frames. CLAP and VST3 both take the highest number for one that never ends.
+fn tail_for_host(timing: overhall_instance::Timing) -> u32 {
+    if timing.endless { u32::MAX } else { timing.tail_frames as u32 }
+}

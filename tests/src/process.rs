@@ -30,6 +30,17 @@ pub fn isolated(body: impl FnOnce()) {
     in_child(body).into_iter().for_each(assert_passed);
 }
 
+/// [`isolated`], with an empty folder for the user's own files.
+pub fn in_a_new_home(body: impl FnOnce()) {
+    if is_child() {
+        return run_watched(body);
+    }
+    let home = tempfile::tempdir().unwrap();
+    let mut child = Command::new(env::current_exe().unwrap());
+    let variables = ["HOME", "XDG_CONFIG_HOME", "APPDATA"].map(|name| (name, home.path()));
+    assert_passed(run_again(child.envs(variables)));
+}
+
 /// [`isolated`], with an X display and a user's folder of its own, since the plugin finds both in
 /// the environment.
 pub fn on_a_display(body: impl FnOnce()) {

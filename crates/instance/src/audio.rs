@@ -52,7 +52,7 @@ impl AudioThread {
         if frames.is_empty() || frames.end > buffers.frames {
             return;
         }
-        if self.inputs.max(self.outputs) <= 2 {
+        if self.inputs.max(self.outputs).max(buffers.sidechain.count) <= 2 {
             self.run_up_to::<2>(buffers, frames);
         } else {
             self.run_up_to::<MAX_BUS_CHANNELS>(buffers, frames);
@@ -64,14 +64,15 @@ impl AudioThread {
     fn run_up_to<const N: usize>(&mut self, buffers: &Buffers, frames: Range<usize>) {
         let inputs: [_; N] = array::from_fn(|at| buffers.inputs.get(self.places[0][at]));
         let outputs: [_; N] = array::from_fn(|at| buffers.outputs.get(self.places[1][at]));
+        let sidechain: [_; N] = array::from_fn(|at| buffers.sidechain.get(at));
         let is_unfit = |at: usize| {
             let output = outputs[at];
             let is_shared =
                 |other| other != at && (inputs[other] == output || outputs[other] == output);
-            output.is_null() || (0..N).any(is_shared)
+            output.is_null() || (0..N).any(is_shared) || sidechain.contains(&output)
         };
         if self.inputs > self.outputs || (0..self.outputs.min(N)).any(is_unfit) {
-            return self.run_aside(&inputs, &outputs, frames);
+            return self.run_aside(&inputs, &outputs, sidechain, frames);
         }
         let mut channels: [&mut [f32]; N] = array::from_fn(|_| Default::default());
         for (index, channel) in channels.iter_mut().enumerate().take(self.outputs) {
@@ -85,10 +86,18 @@ impl AudioThread {
                 *channel = slice::from_raw_parts_mut(output, frames.len());
             }
         }
-        self.processor.process(&mut channels[..self.outputs]);
+        // SAFETY: the frames are within the block, and no output is part of the sidechain.
+        let key = sidechain.map(|channel| unsafe { samples(channel, &frames) });
+        self.processor.process_keyed(&mut channels[..self.outputs], &key);
     }
 
-    fn run_aside(&mut self, inputs: &[*mut f32], outputs: &[*mut f32], frames: Range<usize>) {
+    fn run_aside<const N: usize>(
+        &mut self,
+        inputs: &[*mut f32],
+        outputs: &[*mut f32],
+        sidechain: [*mut f32; N],
+        frames: Range<usize>,
+    ) {
         for start in frames.clone().step_by(self.aside_frames) {
             let piece = start..frames.end.min(start + self.aside_frames);
             let mut rows = self.aside.chunks_mut(self.aside_frames);
@@ -99,7 +108,9 @@ impl AudioThread {
                 // SAFETY: the piece is within the block, and as long as the channel.
                 unsafe { copy_input(input, &piece, channel.as_mut_ptr()) };
             }
-            self.processor.process(&mut channels[..self.inputs.max(self.outputs)]);
+            // SAFETY: as above; and no output is written while these are in use.
+            let key = sidechain.map(|channel| unsafe { samples(channel, &piece) });
+            self.processor.process_keyed(&mut channels[..self.inputs.max(self.outputs)], &key);
             for (channel, output) in channels.iter().zip(outputs).take(self.outputs).rev() {
                 if !output.is_null() {
                     // SAFETY: as above.
@@ -108,6 +119,19 @@ impl AudioThread {
             }
         }
     }
+}
+
+/// A null channel has none.
+///
+/// # Safety
+/// `channel` is null or holds `frames`, which nothing writes to while the result is used.
+#[inline]
+unsafe fn samples<'a>(channel: *const f32, frames: &Range<usize>) -> &'a [f32] {
+    if channel.is_null() {
+        return &[];
+    }
+    // SAFETY: the caller's promise.
+    unsafe { slice::from_raw_parts(channel.add(frames.start), frames.len()) }
 }
 
 /// A null input is silent.

@@ -10,7 +10,7 @@ use overhall_reverb::bus::MAX_BUS_CHANNELS;
 #[derive(Clone, Copy)]
 pub struct Channels {
     list: *const *mut f32,
-    count: usize,
+    pub(crate) count: usize,
 }
 
 impl Channels {
@@ -39,6 +39,7 @@ impl Channels {
 pub struct Buffers {
     pub(crate) inputs: Channels,
     pub(crate) outputs: Channels,
+    pub(crate) sidechain: Channels,
     /// 0 if there is nowhere to write.
     pub(crate) frames: usize,
 }
@@ -48,7 +49,17 @@ impl Buffers {
     /// A channel is null or holds `frames` samples, for as long as this lives.
     #[inline]
     pub unsafe fn new([inputs, outputs]: [Channels; 2], frames: usize) -> Self {
-        Self { inputs, outputs, frames: outputs.present().next().map_or(0, |_| frames) }
+        let frames = outputs.present().next().map_or(0, |_| frames);
+        Self { inputs, outputs, sidechain: Channels::NONE, frames }
+    }
+
+    /// Adds what Duck may listen to, in any number and order of channels.
+    ///
+    /// # Safety
+    /// As for [`Self::new`].
+    #[inline]
+    pub unsafe fn with_sidechain(self, sidechain: Channels) -> Self {
+        Self { sidechain, ..self }
     }
 
     /// A bit for each output, to report them all as silent.

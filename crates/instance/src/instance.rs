@@ -189,6 +189,14 @@ impl Instance {
         self.values.reverb.timing().unwrap_or(INACTIVE)
     }
 
+    /// That of an activation which is still to come. The instance must be inactive.
+    pub fn timing_at(&self, rate: f64, max_frames: usize) -> Timing {
+        self.activate(rate, max_frames);
+        let timing = self.timing();
+        *lock(&self.audio) = None;
+        timing
+    }
+
     /// A position that the host will also send with a block. Until then it is shown and saved, but
     /// not heard.
     pub fn promise(&self, parameter: Parameter, position: f32) {

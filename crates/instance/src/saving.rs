@@ -29,12 +29,18 @@ impl Instance {
             // The host may have closed standard error, which `eprintln!` would panic at.
             writeln!(io::stderr(), "Overhall: {message}").ok();
         }
-        // With nothing ringing, the very next sample must be the new sound. A host that has
-        // stopped processing may reset before that sample.
-        if is_taken && (self.timing().quiet || !self.is_processing()) {
-            self.wait_until_prepared();
+        if is_taken {
+            self.wait_unless_ringing();
         }
         is_taken
+    }
+
+    /// After a host has loaded a sound with nothing ringing, the very next sample must be that
+    /// sound. A host that has stopped processing may reset before that sample.
+    pub fn wait_unless_ringing(&self) {
+        if self.timing().quiet || !self.is_processing() {
+            self.wait_until_prepared();
+        }
     }
 
     /// Says whether all of it was written.

@@ -6,6 +6,9 @@ use std::sync::{Arc, LazyLock};
 
 use clap_sys::entry::clap_plugin_entry;
 use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
+use clap_sys::factory::preset_discovery::{
+    CLAP_PRESET_DISCOVERY_FACTORY_ID, CLAP_PRESET_DISCOVERY_FACTORY_ID_COMPAT,
+};
 use clap_sys::host::clap_host;
 use clap_sys::plugin::{clap_plugin, clap_plugin_descriptor};
 use clap_sys::version::CLAP_VERSION;
@@ -13,8 +16,8 @@ use nice_plug::wrapper::clap::{PluginDescriptor, Wrapper};
 use overhall_instance::HostRequest;
 
 use super::host::{Host, call_host};
-use super::life_cycle;
 use super::plugin::Plugin;
+use super::{discovery, life_cycle};
 use crate::guard::guarded;
 use crate::nice::{self, Overhall};
 
@@ -43,8 +46,16 @@ extern "C" fn deinit() {}
 
 unsafe extern "C" fn get_factory(id: *const c_char) -> *const c_void {
     // SAFETY: an id is a C string.
-    let is_ours = !id.is_null() && unsafe { CStr::from_ptr(id) } == CLAP_PLUGIN_FACTORY_ID;
-    if is_ours { (&raw const FACTORY).cast() } else { null() }
+    let id = if id.is_null() { c"" } else { unsafe { CStr::from_ptr(id) } };
+    if id == CLAP_PLUGIN_FACTORY_ID {
+        (&raw const FACTORY).cast()
+    } else if [CLAP_PRESET_DISCOVERY_FACTORY_ID, CLAP_PRESET_DISCOVERY_FACTORY_ID_COMPAT]
+        .contains(&id)
+    {
+        (&raw const discovery::FACTORY).cast()
+    } else {
+        null()
+    }
 }
 
 extern "C" fn count(_: *const clap_plugin_factory) -> u32 {
@@ -88,6 +99,7 @@ fn make(host: &'static clap_host) -> Box<Plugin> {
         instance,
         latency: Default::default(),
         tail: Default::default(),
+        has_mono_sidechain: Default::default(),
         active: Default::default(),
         may_restart: Default::default(),
         asleep: Default::default(),

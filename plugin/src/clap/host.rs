@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui};
 use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency};
 use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_host_params};
+use clap_sys::ext::preset_load::*;
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_host_tail};
 use clap_sys::ext::timer_support::{CLAP_EXT_TIMER_SUPPORT, clap_host_timer_support};
@@ -21,6 +22,7 @@ pub struct Extensions {
     pub gui: Option<clap_host_gui>,
     pub latency: Option<clap_host_latency>,
     pub params: Option<clap_host_params>,
+    pub preset_load: Option<clap_host_preset_load>,
     pub state: Option<clap_host_state>,
     pub tail: Option<clap_host_tail>,
     pub timer: Option<clap_host_timer_support>,
@@ -55,6 +57,7 @@ impl Host {
             gui: self.find(CLAP_EXT_GUI),
             latency: self.find(CLAP_EXT_LATENCY),
             params: self.find(CLAP_EXT_PARAMS),
+            preset_load: self.find(CLAP_EXT_PRESET_LOAD).or(self.find(CLAP_EXT_PRESET_LOAD_COMPAT)),
             state: self.find(CLAP_EXT_STATE),
             tail: self.find(CLAP_EXT_TAIL),
             timer: self.find(CLAP_EXT_TIMER_SUPPORT),

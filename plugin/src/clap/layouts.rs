@@ -16,7 +16,7 @@ use overhall_instance::{Port, Ports};
 use overhall_reverb::bus::{Bus, layouts};
 
 use super::plugin::{Plugin, entry_points};
-use super::ports;
+use super::ports::{self, Arrangement};
 
 pub static CONFIG: clap_plugin_audio_ports_config =
     clap_plugin_audio_ports_config { count: Some(count), get: Some(get), select: Some(select) };
@@ -39,7 +39,7 @@ fn describe(id: clap_id) -> Option<clap_audio_ports_config> {
     Some(clap_audio_ports_config {
         id,
         name: ports::name(&if from == to { from } else { format!("{from} to {to}") }),
-        input_port_count: 1,
+        input_port_count: 2,
         output_port_count: 1,
         has_main_input: true,
         main_input_channel_count: input.bus().channels() as u32,
@@ -56,7 +56,7 @@ fn describe(id: clap_id) -> Option<clap_audio_ports_config> {
 /// The request's type is null or a C string, and its details are null or go with that type.
 unsafe fn requested(request: &Request) -> Option<Port> {
     let (channels, details) = (request.channel_count as usize, request.port_details);
-    let plain = Port::plain(channels).filter(|_| request.port_index == 0)?;
+    let plain = Port::plain(channels)?;
     let usual = || Bus::NAMED.into_iter().filter(|bus| bus.channels() == channels).map(Port::from);
     // SAFETY: the caller's promise.
     unsafe {
@@ -80,16 +80,25 @@ unsafe fn requested(request: &Request) -> Option<Port> {
 ///
 /// # Safety
 /// `requests` is null or has `count` entries, each fit for [`requested`].
-unsafe fn proposed(this: &Plugin, requests: *const Request, count: u32) -> Option<Ports> {
-    let mut wanted = this.instance.ports();
+unsafe fn proposed(this: &Plugin, requests: *const Request, count: u32) -> Option<Arrangement> {
+    let mut wanted = Arrangement::of(this);
     for index in 0..count as usize {
         // SAFETY: the caller's promise.
         let request = (!requests.is_null()).then(|| unsafe { &*requests.add(index) })?;
-        let side = if request.is_input { &mut wanted.input } else { &mut wanted.output };
         // SAFETY: as above.
-        *side = unsafe { requested(request) }?;
+        let port = unsafe { requested(request) }?;
+        match (request.is_input, request.port_index) {
+            (true, 0) => wanted.main.input = port,
+            (false, 0) => wanted.main.output = port,
+            (true, ports::SIDECHAIN)
+                if port.speakers().is_empty() && request.channel_count <= 2 =>
+            {
+                wanted.has_mono_sidechain = request.channel_count == 1;
+            }
+            _ => return None,
+        }
     }
-    (wanted.are_offered() && !this.active.load(Relaxed)).then_some(wanted)
+    (wanted.main.are_offered() && !this.active.load(Relaxed)).then_some(wanted)
 }
 
 entry_points! {
@@ -102,17 +111,17 @@ entry_points! {
     }
 
     fn select(this, id: clap_id) -> bool = false => {
-        !this.active.load(Relaxed) && listed(id).is_some_and(|it| this.instance.set_ports(it))
+        !this.active.load(Relaxed) && listed(id).is_some_and(|it| Arrangement::from(it).apply(this))
     }
 
     fn current(this) -> clap_id = CLAP_INVALID_ID => {
-        let now = this.instance.ports();
-        let place = layouts().position(|layout| Ports::from(layout) == now);
+        let Arrangement { main: now, has_mono_sidechain } = Arrangement::of(this);
+        let place = layouts().position(|layout| Ports::from(layout) == now && !has_mono_sidechain);
         place.map_or(CLAP_INVALID_ID, |place| place as clap_id)
     }
 
     fn get_port(_, id: clap_id, index: u32, is_input: bool, info: *mut clap_audio_port_info) -> bool = false => {
-        listed(id).is_some_and(|it| ports::describe(&it, index, is_input, info))
+        listed(id).is_some_and(|it| Arrangement::from(it).describe(index, is_input, info))
     }
 
     fn can_apply(this, requests: *const Request, count: u32) -> bool = false => {
@@ -120,6 +129,6 @@ entry_points! {
     }
 
     fn apply(this, requests: *const Request, count: u32) -> bool = false => {
-        proposed(this, requests, count).is_some_and(|it| this.instance.set_ports(it))
+        proposed(this, requests, count).is_some_and(|it| it.apply(this))
     }
 }

@@ -12,6 +12,7 @@ use clap_sys::ext::configurable_audio_ports::*;
 use clap_sys::ext::gui::CLAP_EXT_GUI;
 use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_plugin_latency};
 use clap_sys::ext::params::CLAP_EXT_PARAMS;
+use clap_sys::ext::preset_load::{CLAP_EXT_PRESET_LOAD, CLAP_EXT_PRESET_LOAD_COMPAT};
 use clap_sys::ext::remote_controls::CLAP_EXT_REMOTE_CONTROLS;
 use clap_sys::ext::render::*;
 use clap_sys::ext::state::CLAP_EXT_STATE;
@@ -25,8 +26,9 @@ use overhall_instance::{Buffers, Channels, Event};
 
 use super::host::call_host;
 use super::plugin::{Plugin, entry_points};
-use super::{events, gui, layouts, params, ports, state};
+use super::{events, gui, layouts, params, ports, presets, state};
 use crate::guard::guarded;
+use crate::tail_for_host;
 
 static LATENCY: clap_plugin_latency = clap_plugin_latency { get: Some(latency) };
 static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
@@ -124,7 +126,7 @@ entry_points! {
     }
 
     fn tail(this) -> u32 = 0 => {
-        this.instance.timing().tail_frames as u32
+        tail_for_host(this.instance.timing())
     }
 
     fn needs_real_time(_) -> bool = false => {
@@ -138,7 +140,7 @@ entry_points! {
 }
 
 fn extension(this: &Plugin, id: &CStr) -> *const c_void {
-    let own: [(&CStr, *const c_void); 18] = [
+    let own: [(&CStr, *const c_void); 20] = [
         (CLAP_EXT_AMBISONIC, from_ref(&ports::AMBISONIC).cast()),
         (CLAP_EXT_AMBISONIC_COMPAT, from_ref(&ports::AMBISONIC).cast()),
         (CLAP_EXT_AUDIO_PORTS, from_ref(&ports::PORTS).cast()),
@@ -150,6 +152,8 @@ fn extension(this: &Plugin, id: &CStr) -> *const c_void {
         (CLAP_EXT_GUI, from_ref(&gui::GUI).cast()),
         (CLAP_EXT_LATENCY, from_ref(&LATENCY).cast()),
         (CLAP_EXT_PARAMS, from_ref(&params::PARAMS).cast()),
+        (CLAP_EXT_PRESET_LOAD, from_ref(&presets::PRESET_LOAD).cast()),
+        (CLAP_EXT_PRESET_LOAD_COMPAT, from_ref(&presets::PRESET_LOAD).cast()),
         (CLAP_EXT_RENDER, from_ref(&RENDER).cast()),
         (CLAP_EXT_STATE, from_ref(&state::STATE).cast()),
         (CLAP_EXT_STATE_CONTEXT, from_ref(&state::STATE_CONTEXT).cast()),
@@ -177,7 +181,10 @@ unsafe fn run(this: &Plugin, block: &clap_process) -> Option<clap_process_status
         let channels =
             |bus: &clap_audio_buffer| Channels::new(bus.data32, bus.channel_count as usize);
         let buses = [input, output.as_deref()].map(|bus| bus.map_or(Channels::NONE, channels));
-        let buffers = Buffers::new(buses, block.frames_count as usize);
+        let sidechain =
+            input.filter(|_| block.audio_inputs_count > 1).map(|_| &*block.audio_inputs.add(1));
+        let buffers = Buffers::new(buses, block.frames_count as usize)
+            .with_sidechain(sidechain.map_or(Channels::NONE, channels));
         instance.apply(Event::Tempo(block.transport.as_ref().and_then(events::tempo_bpm)));
         events::report_gestures(instance, block.out_events);
         let outcome = instance.process(&buffers, events::incoming(block.in_events), false)?;
@@ -187,8 +194,11 @@ unsafe fn run(this: &Plugin, block: &clap_process) -> Option<clap_process_status
         outcome
     };
     this.restart_unless_latency_is(outcome.timing.latency_frames);
-    if this.tail.is_due(outcome.timing.tail_frames, block.frames_count as usize, outcome.may_sleep)
-    {
+    if this.tail.is_due(
+        tail_for_host(outcome.timing) as usize,
+        block.frames_count as usize,
+        outcome.may_sleep,
+    ) {
         call_host!(this.host, tail.changed());
     }
     this.asleep.store(outcome.may_sleep, Relaxed);

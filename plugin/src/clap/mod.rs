@@ -5,6 +5,7 @@
 
 #![expect(unsafe_code, reason = "CLAP is a C interface")]
 
+mod discovery;
 mod entry;
 mod events;
 mod gui;
@@ -14,5 +15,6 @@ mod life_cycle;
 mod params;
 mod plugin;
 mod ports;
+mod presets;
 mod state;
 mod tail;

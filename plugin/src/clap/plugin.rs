@@ -27,6 +27,7 @@ pub struct Plugin {
     /// What the host has been told.
     pub latency: AtomicUsize,
     pub tail: TailNews,
+    pub has_mono_sidechain: AtomicBool,
     pub active: AtomicBool,
     /// Active, and no restart has been asked for yet.
     pub may_restart: AtomicBool,

@@ -1,7 +1,8 @@
-//! What is on the two ports: their types, a surround port's map and an ambisonic port's convention.
+//! What is on the ports: their types, a surround port's map and an ambisonic port's convention.
 
 use std::ffi::{CStr, c_char};
 use std::ptr::null;
+use std::sync::atomic::Ordering::Relaxed;
 
 use clap_sys::ext::ambisonic::*;
 use clap_sys::ext::audio_ports::*;
@@ -68,41 +69,83 @@ pub fn name(text: &str) -> [c_char; CLAP_NAME_SIZE] {
     std::array::from_fn(|at| text.as_bytes().get(at).map_or(0, |&byte| byte as c_char))
 }
 
-/// Says whether there is such a port.
-///
-/// # Safety
-/// `place` is null or may be written.
-pub unsafe fn describe(
-    ports: &Ports,
-    index: u32,
-    is_input: bool,
-    place: *mut clap_audio_port_info,
-) -> bool {
-    let (port, other) = (ports.side(is_input), ports.side(!is_input));
-    let is_paired = port == other;
-    let info = clap_audio_port_info {
-        id: (!is_input).into(),
-        name: name(if is_input { "Input" } else { "Output" }),
-        flags: CLAP_AUDIO_PORT_IS_MAIN,
-        channel_count: port.bus().channels() as u32,
-        port_type: type_of(port),
-        in_place_pair: if is_paired { is_input.into() } else { CLAP_INVALID_ID },
-    };
-    // SAFETY: the caller's promise.
-    (index == 0 && !place.is_null()).then(|| unsafe { place.write(info) }).is_some()
+/// The index of the sidechain among the inputs.
+pub const SIDECHAIN: u32 = 1;
+
+/// All that a host can arrange.
+pub struct Arrangement {
+    pub main: Ports,
+    pub has_mono_sidechain: bool,
 }
 
-fn current(this: &Plugin, is_input: bool, index: u32) -> Option<Port> {
-    (index == 0).then(|| this.instance.ports().side(is_input).clone())
+impl From<Ports> for Arrangement {
+    fn from(main: Ports) -> Self {
+        Self { main, has_mono_sidechain: false }
+    }
+}
+
+impl Arrangement {
+    pub fn of(this: &Plugin) -> Self {
+        Self {
+            main: this.instance.ports(),
+            has_mono_sidechain: this.has_mono_sidechain.load(Relaxed),
+        }
+    }
+
+    /// Says whether it is offered.
+    pub fn apply(self, this: &Plugin) -> bool {
+        let keep = || this.has_mono_sidechain.store(self.has_mono_sidechain, Relaxed);
+        this.instance.set_ports(self.main).then(keep).is_some()
+    }
+
+    fn port(&self, is_input: bool, index: u32) -> Option<Port> {
+        match (is_input, index) {
+            (_, 0) => Some(self.main.side(is_input).clone()),
+            (true, SIDECHAIN) => Port::plain(if self.has_mono_sidechain { 1 } else { 2 }),
+            _ => None,
+        }
+    }
+
+    /// Says whether there is such a port.
+    ///
+    /// # Safety
+    /// `place` is null or may be written.
+    pub unsafe fn describe(
+        &self,
+        index: u32,
+        is_input: bool,
+        place: *mut clap_audio_port_info,
+    ) -> bool {
+        let Some(port) = self.port(is_input, index).filter(|_| !place.is_null()) else {
+            return false;
+        };
+        let (id, title) = match (is_input, index) {
+            (true, 0) => (0, "Input"),
+            (false, _) => (1, "Output"),
+            (true, _) => (2, "Sidechain"),
+        };
+        let is_paired = index == 0 && self.main.input == self.main.output;
+        let info = clap_audio_port_info {
+            id,
+            name: name(title),
+            flags: if index == 0 { CLAP_AUDIO_PORT_IS_MAIN } else { 0 },
+            channel_count: port.bus().channels() as u32,
+            port_type: type_of(&port),
+            in_place_pair: if is_paired { is_input.into() } else { CLAP_INVALID_ID },
+        };
+        // SAFETY: the caller's promise.
+        unsafe { place.write(info) };
+        true
+    }
 }
 
 entry_points! {
-    fn count(_, _is_input: bool) -> u32 = 0 => {
-        1
+    fn count(_, is_input: bool) -> u32 = 0 => {
+        if is_input { 2 } else { 1 }
     }
 
     fn get(this, index: u32, is_input: bool, info: *mut clap_audio_port_info) -> bool = false => {
-        describe(&this.instance.ports(), index, is_input, info)
+        Arrangement::of(this).describe(index, is_input, info)
     }
 
     fn is_mask_supported(_, mask: u64) -> bool = false => {
@@ -110,7 +153,7 @@ entry_points! {
     }
 
     fn get_map(this, is_input: bool, index: u32, map: *mut u8, capacity: u32) -> u32 = 0 => {
-        let Some(port) = current(this, is_input, index).filter(|_| !map.is_null()) else { return 0 };
+        let Some(port) = Arrangement::of(this).port(is_input, index).filter(|_| !map.is_null()) else { return 0 };
         let count = port.speakers().len().min(capacity as usize);
         map.copy_from(map_of(&port).as_ptr(), count);
         count as u32
@@ -121,7 +164,7 @@ entry_points! {
     }
 
     fn get_convention(this, is_input: bool, index: u32, config: *mut clap_ambisonic_config) -> bool = false => {
-        let order = current(this, is_input, index).and_then(|port| port.bus().ambisonic_order());
+        let order = Arrangement::of(this).port(is_input, index).and_then(|port| port.bus().ambisonic_order());
         order.filter(|_| !config.is_null()).map(|_| config.write(AMBIX)).is_some()
     }
 }

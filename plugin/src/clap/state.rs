@@ -49,12 +49,14 @@ fn write(this: &Plugin, stream: &clap_ostream, purpose: Purpose) -> bool {
 
 fn read(this: &Plugin, stream: &clap_istream) -> bool {
     let is_taken = this.instance.restore(&mut Stream(stream), Framing::AfterLength);
-    if is_taken {
-        call_host!(this.host, params.rescan(CLAP_PARAM_RESCAN_VALUES));
-        this.restart_unless_latency_is(this.instance.timing().latency_frames);
-        this.wake_if_asleep();
-    }
-    is_taken
+    is_taken.then(|| announce(this)).is_some()
+}
+
+/// Tells the host what follows from a whole new sound.
+pub fn announce(this: &Plugin) {
+    call_host!(this.host, params.rescan(CLAP_PARAM_RESCAN_VALUES));
+    this.restart_unless_latency_is(this.instance.timing().latency_frames);
+    this.wake_if_asleep();
 }
 
 entry_points! {

@@ -43,7 +43,7 @@ impl Plugin for Overhall {
     const URL: &'static str = "";
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
-    /// One bus each way. Each format says what is on them.
+    /// It needs one to activate with. Each format describes the real buses.
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[AudioIOLayout {
         main_input_channels: NonZeroU32::new(2),
         main_output_channels: NonZeroU32::new(2),

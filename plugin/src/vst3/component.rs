@@ -1,20 +1,22 @@
 //! The object that a VST3 host holds: component, processor and controller in one.
 
 use std::ptr::null_mut;
-use std::sync::atomic::Ordering::SeqCst;
+use std::slice;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::{Arc, Mutex};
 
 use nice_plug::wrapper::vst3::Wrapper;
-use overhall_instance::{Event, Instance, Port};
+use overhall_instance::{Event, Instance, Timing};
 use overhall_preset::{Framing, Parameter};
 use overhall_reverb::bus::Bus;
 use overhall_reverb::lock;
+use overhall_reverb::settings::Setting;
 use vst3::Steinberg::Vst::IProcessContextRequirements_::Flags_::{kNeedTempo, kNeedTransportState};
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComRef};
 
-use super::arrangement;
+use super::buses::{Buses, Role};
 use super::methods::{forward, methods, result};
 use super::notifier::{Caller, Notifier};
 use super::process;
@@ -29,12 +31,21 @@ const FAILED: tresult = kInternalError;
 
 pub struct Component {
     notifier: Arc<Notifier>,
-    /// The bus that its class begins on.
-    class_bus: Bus,
+    buses: Buses,
     factory_context: Option<ComPtr<FUnknown>>,
     /// From `initialize` to `terminate`.
     connection: Mutex<Option<Connection>>,
+    /// Locked while the instance is activated or deactivated.
+    setup: Mutex<Option<Setup>>,
     wrapper: Wrapper<Overhall>,
+}
+
+/// What `setupProcessing` has said.
+#[derive(Clone, Copy)]
+struct Setup {
+    rate: f64,
+    max_frames: usize,
+    has_been_active: bool,
 }
 
 struct Connection {
@@ -50,25 +61,18 @@ impl Class for Component {
 impl Component {
     pub fn new(class_bus: Bus, factory_context: Option<ComPtr<FUnknown>>) -> Self {
         let (wrapper, instance) = nice::wrap(Wrapper::new);
-        instance.set_ports((class_bus, class_bus).into());
         Self {
+            buses: Buses::new(&instance, class_bus),
             notifier: Arc::new(Notifier::new(instance)),
-            class_bus,
             factory_context,
             connection: Mutex::default(),
+            setup: Mutex::default(),
             wrapper,
         }
     }
 
     fn instance(&self) -> &Instance {
         &self.notifier.instance
-    }
-
-    /// There is one audio bus each way.
-    fn port(&self, way: BusDirection, index: int32) -> Option<Port> {
-        let is_input = way == BusDirections_::kInput as int32;
-        let exists = index == 0 && (is_input || way == BusDirections_::kOutput as int32);
-        exists.then(|| self.instance().ports().side(is_input).clone())
     }
 
     /// A host that initialises the component and the controller calls this twice.
@@ -98,12 +102,28 @@ impl Component {
         drop((connection, handler));
     }
 
+    /// While inactive, that of the activation to come, if it is `wanted`. The response is prepared
+    /// for it, and that activation then finds it ready.
+    fn timing(&self, wanted: impl FnOnce(Setup) -> bool) -> Timing {
+        let instance = self.instance();
+        // The audio thread may ask too.
+        if self.notifier.active.load(SeqCst) {
+            return instance.timing();
+        }
+        let setup = lock(&self.setup);
+        match setup.filter(|&setup| !self.notifier.active.load(SeqCst) && wanted(setup)) {
+            Some(Setup { rate, max_frames, .. }) => instance.timing_at(rate, max_frames),
+            None => instance.timing(),
+        }
+    }
+
     /// It must not call the host: Ardour holds a lock here that `restartComponent` takes.
     fn restore(&self, stream: ComRef<IBStream>) -> bool {
+        let values = || Parameter::all().map(|it| self.instance().value(it)).collect::<Vec<_>>();
+        let before = values();
         let is_taken = self.instance().restore(&mut Stream(stream), Framing::Bare);
-        if is_taken {
-            self.notifier.values_changed.store(true, SeqCst);
-        }
+        // Qtractor answers this news by saving the state and restoring it.
+        self.notifier.values_changed.fetch_or(values() != before, SeqCst);
         is_taken
     }
 }
@@ -136,21 +156,31 @@ impl IComponentTrait for Component {
     forward! {
         fn getControllerClassId(class: *mut TUID) -> tresult = FAILED;
         fn setIoMode(mode: IoMode) -> tresult = FAILED;
-        fn getBusCount(kind: MediaType, way: BusDirection) -> int32 = 0;
         fn getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult = FAILED;
-        fn activateBus(kind: MediaType, way: BusDirection, index: int32, on: TBool) -> tresult = FAILED;
     }
 
     methods! {
+        fn getBusCount(self, kind: MediaType, way: BusDirection) -> int32 = 0 => {
+            (0..).map_while(|index| Role::at(kind, way, index)).count() as int32
+        }
+
         fn getBusInfo(self, kind: MediaType, way: BusDirection, index: int32, info: *mut BusInfo) -> tresult = FAILED => {
-            let is_audio = kind == MediaTypes_::kAudio as int32 && !info.is_null();
-            let Some(port) = self.port(way, index).filter(|_| is_audio) else { return kInvalidArgument };
-            let outcome = self.wrapper.getBusInfo(kind, way, index, info);
-            (*info).channelCount = port.bus().channels() as int32;
-            outcome
+            let Some(role) = Role::at(kind, way, index).filter(|_| !info.is_null()) else { return kInvalidArgument };
+            info.write(self.buses.describe(self.instance(), role));
+            kResultOk
+        }
+
+        fn activateBus(self, kind: MediaType, way: BusDirection, index: int32, on: TBool) -> tresult = FAILED => {
+            let Some(role) = Role::at(kind, way, index) else { return kInvalidArgument };
+            if role == Role::Sidechain {
+                self.buses.sidechain_is_on.store(on != 0, Relaxed);
+            }
+            kResultOk
         }
 
         fn setActive(self, on: TBool) -> tresult = FAILED => {
+            let mut setup = lock(&self.setup);
+            setup.iter_mut().for_each(|setup| setup.has_been_active |= on != 0);
             self.notifier.active.store(false, SeqCst);
             let outcome = self.wrapper.setActive(on);
             self.notifier.active.store(on != 0 && outcome == kResultOk, SeqCst);
@@ -183,18 +213,28 @@ impl IAudioProcessorTrait for Component {
             if inputs.is_null() || outputs.is_null() || input_count < 0 || output_count < 0 {
                 return kInvalidArgument;
             }
-            let is_one_each = (input_count, output_count) == (1, 1);
-            result(is_one_each && arrangement::propose(self.instance(), [*inputs, *outputs], self.class_bus))
+            let list = |first, count| slice::from_raw_parts(first, count as usize);
+            result(self.buses.arrange(self.instance(), list(inputs, input_count), list(outputs, output_count)))
         }
 
         fn getBusArrangement(self, way: BusDirection, index: int32, place: *mut SpeakerArrangement) -> tresult = FAILED => {
-            let Some(port) = self.port(way, index).filter(|_| !place.is_null()) else { return kInvalidArgument };
-            place.write(arrangement::of(&port));
+            let role = Role::at(MediaTypes_::kAudio as MediaType, way, index);
+            let Some(role) = role.filter(|_| !place.is_null()) else { return kInvalidArgument };
+            place.write(self.buses.arrangement(self.instance(), role));
             kResultOk
         }
 
-        fn getLatencySamples(self) -> uint32 = 0 => { self.notifier.tell_latency() }
-        fn getTailSamples(self) -> uint32 = 0 => { self.notifier.tell_tail() }
+        // JUCE asks only between `setupProcessing` and `setActive`.
+        fn getLatencySamples(self) -> uint32 = 0 => {
+            let is_aligned = |_| self.instance().settings().is_on(Setting::Align);
+            self.notifier.tell_latency(self.timing(is_aligned))
+        }
+
+        // Ardour keeps its first answer, which must therefore stay the safe one. Other hosts ask in
+        // the middle of a restart, and any but the true answer would lead to another.
+        fn getTailSamples(self) -> uint32 = 0 => {
+            self.notifier.tell_tail(self.timing(|setup| setup.has_been_active))
+        }
 
         fn setupProcessing(self, setup: *mut ProcessSetup) -> tresult = FAILED => {
             let Some(asked) = setup.as_ref() else { return kInvalidArgument };
@@ -203,6 +243,11 @@ impl IAudioProcessorTrait for Component {
             }
             let is_offline = asked.processMode == ProcessModes_::kOffline as int32;
             self.instance().set_offline(is_offline);
+            let (rate, max_frames) = (asked.sampleRate as f32, asked.maxSamplesPerBlock as u32);
+            let mut known = lock(&self.setup);
+            let has_been_active = known.is_some_and(|it| it.has_been_active);
+            // As nice-plug will pass them on.
+            *known = Some(Setup { rate: rate.into(), max_frames: max_frames as usize, has_been_active });
             self.wrapper.setupProcessing(setup)
         }
 
@@ -217,7 +262,7 @@ impl IAudioProcessorTrait for Component {
         }
 
         fn process(self, block: *mut ProcessData) -> tresult = FAILED => {
-            block.as_ref().map_or(kInvalidArgument, |block| result(process::run(&self.notifier, block)))
+            block.as_ref().map_or(kInvalidArgument, |block| result(process::run(&self.notifier, &self.buses, block)))
         }
     }
 }

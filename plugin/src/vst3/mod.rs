@@ -7,9 +7,11 @@
 #![allow(clippy::unnecessary_cast, reason = "the types of VST3's enums differ between systems")]
 
 mod arrangement;
+mod buses;
 mod classes;
 mod component;
 mod factory;
+mod keys;
 mod methods;
 mod notifier;
 mod process;

@@ -2,11 +2,11 @@
 //! has to wake anything.
 
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
-use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 use std::sync::{Arc, Mutex};
 
 use overhall_instance::Gesture;
-use overhall_instance::Instance;
+use overhall_instance::{Instance, Timing};
 use overhall_reverb::{lock, try_lock};
 use vst3::ComPtr;
 use vst3::Steinberg::Vst::RestartFlags_::{kLatencyChanged, kParamValuesChanged};
@@ -14,7 +14,9 @@ use vst3::Steinberg::Vst::{
     IComponentHandler, IComponentHandler2, IComponentHandler2Trait, IComponentHandlerTrait,
 };
 
-const NEVER_ASKED: usize = usize::MAX;
+use crate::tail_for_host;
+
+const NEVER_ASKED: u64 = u64::MAX;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Caller {
@@ -34,7 +36,7 @@ pub struct Notifier {
     pub timed_views: AtomicUsize,
     /// What the host knows.
     latency: AtomicUsize,
-    tail: AtomicUsize,
+    tail: AtomicU64,
     pub handler: Mutex<Option<ComPtr<IComponentHandler>>>,
     notifying: Mutex<()>,
 }
@@ -48,7 +50,7 @@ impl Notifier {
             values_changed: AtomicBool::new(false),
             timed_views: AtomicUsize::new(0),
             latency: AtomicUsize::new(0),
-            tail: AtomicUsize::new(NEVER_ASKED),
+            tail: AtomicU64::new(NEVER_ASKED),
             handler: Mutex::default(),
             notifying: Mutex::default(),
         }
@@ -59,17 +61,14 @@ impl Notifier {
         self.playing.store(playing, Relaxed);
     }
 
-    pub fn tell_latency(&self) -> u32 {
-        if self.active.load(SeqCst) {
-            self.latency.store(self.instance.timing().latency_frames, Relaxed);
-        }
-        self.latency.load(Relaxed) as u32
+    pub fn tell_latency(&self, timing: Timing) -> u32 {
+        self.latency.store(timing.latency_frames, Relaxed);
+        timing.latency_frames as u32
     }
 
-    pub fn tell_tail(&self) -> u32 {
-        let tail = self.instance.timing().tail_frames;
-        self.tail.store(tail, Relaxed);
-        tail as u32
+    pub fn tell_tail(&self, timing: Timing) -> u32 {
+        self.tail.store(tail_for_host(timing).into(), Relaxed);
+        tail_for_host(timing)
     }
 
     pub fn notify(&self, caller: Caller) {
@@ -105,15 +104,16 @@ impl Notifier {
         let timing = self.instance.timing();
         let is_at_rest =
             timing.quiet && !self.playing.load(Relaxed) && self.instance.gestures_are_over();
-        let has_new_tail = ![NEVER_ASKED, timing.tail_frames].contains(&self.tail.load(Relaxed));
+        let has_new_tail =
+            ![NEVER_ASKED, tail_for_host(timing).into()].contains(&self.tail.load(Relaxed));
         let is_due = timing.latency_frames != self.latency.load(Relaxed)
             || has_new_tail && is_at_rest && caller == Caller::MainThread;
         if !is_due || !self.active.load(SeqCst) {
             return false;
         }
-        self.tell_latency();
+        self.tell_latency(timing);
         if has_new_tail {
-            self.tell_tail();
+            self.tell_tail(timing);
         }
         true
     }

@@ -1,5 +1,7 @@
 //! One block from a VST3 host.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use overhall_instance::{Buffers, Channels, Event};
 use overhall_preset::Parameter;
 use vst3::ComRef;
@@ -7,6 +9,7 @@ use vst3::Steinberg::Vst::ProcessContext_::StatesAndFlags_::{kPlaying, kTempoVal
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::{int32, kResultOk};
 
+use super::buses::Buses;
 use super::notifier::Notifier;
 
 /// Says whether the block was processed, or had no audio to process.
@@ -14,7 +17,7 @@ use super::notifier::Notifier;
 /// # Safety
 /// The block's pointers are null or valid.
 #[inline]
-pub unsafe fn run(notifier: &Notifier, block: &ProcessData) -> bool {
+pub unsafe fn run(notifier: &Notifier, arranged: &Buses, block: &ProcessData) -> bool {
     let instance = &*notifier.instance;
     let is_single = block.symbolicSampleSize == SymbolicSampleSizes_::kSample32 as int32;
     let frames = if is_single { block.numSamples.max(0) as usize } else { 0 };
@@ -26,7 +29,10 @@ pub unsafe fn run(notifier: &Notifier, block: &ProcessData) -> bool {
             Channels::new(bus.__field0.channelBuffers32, bus.numChannels.max(0) as usize)
         };
         let buses = [input, output.as_deref()].map(|bus| bus.map_or(Channels::NONE, channels));
-        let buffers = Buffers::new(buses, frames);
+        let has_sidechain = block.numInputs > 1 && arranged.sidechain_is_on.load(Relaxed);
+        let sidechain = input.filter(|_| has_sidechain).map(|_| &*block.inputs.add(1));
+        let buffers =
+            Buffers::new(buses, frames).with_sidechain(sidechain.map_or(Channels::NONE, channels));
         if frames > 0 {
             let context = block.processContext.as_ref();
             let has = |flag| context.filter(|context| context.state & flag as u32 != 0);

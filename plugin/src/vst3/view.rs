@@ -7,11 +7,13 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 
+use keyboard_types::KeyState;
 use overhall_editor::{Parent, PluginWindow, Size};
 use vst3::Steinberg::IPlugViewContentScaleSupport_::ScaleFactor;
 use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComRef, ComWrapper};
 
+use super::keys;
 use super::methods::{methods, result};
 use super::notifier::{Caller, Notifier};
 use super::timer::MainThreadTimer;
@@ -145,10 +147,16 @@ impl IPlugViewTrait for View {
         }
 
         fn onWheel(self, _: f32) -> tresult = kInternalError => { kResultFalse }
-        fn onKeyDown(self, _: char16, _: int16, _: int16) -> tresult = kInternalError => { kResultFalse }
-        fn onKeyUp(self, _: char16, _: int16, _: int16) -> tresult = kInternalError => { kResultFalse }
         fn onFocus(self, _: TBool) -> tresult = kInternalError => { kResultFalse }
         fn canResize(self) -> tresult = kInternalError => { kResultOk }
+
+        fn onKeyDown(self, unit: char16, code: int16, held: int16) -> tresult = kInternalError => {
+            result(keys::event(KeyState::Down, unit, code, held).is_some_and(|it| self.window.offer_key(it)))
+        }
+
+        fn onKeyUp(self, unit: char16, code: int16, held: int16) -> tresult = kInternalError => {
+            result(keys::event(KeyState::Up, unit, code, held).is_some_and(|it| self.window.offer_key(it)))
+        }
 
         fn getSize(self, size: *mut ViewRect) -> tresult = kInternalError => {
             result((!size.is_null()).then(|| size.write(rectangle(self.window.size()))).is_some())

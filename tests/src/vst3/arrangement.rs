@@ -49,6 +49,30 @@ impl Plugin {
         }
     }
 
+    /// It must be an auxiliary bus that is off by default, and take so many channels.
+    pub fn arrange_sidechain(&self, sidechain: SpeakerArrangement) {
+        let ([input, mut output], way) = (self.arrangements(), BusDirections_::kInput as _);
+        // SAFETY: each list has its count, and zero is a valid value of each field.
+        let info = unsafe {
+            let (mut inputs, mut info): (_, BusInfo) = ([input, sidechain], std::mem::zeroed());
+            let arranged =
+                self.instance.processor.setBusArrangements(inputs.as_mut_ptr(), 2, &mut output, 1);
+            let described =
+                self.instance.component.getBusInfo(MediaTypes_::kAudio as _, way, 1, &mut info);
+            assert_eq!([arranged, described], [kResultOk; 2]);
+            info
+        };
+        assert_eq!((info.busType, info.flags), (BusTypes_::kAux as _, 0));
+        assert!(sidechain == kEmpty || info.channelCount as u32 == sidechain.count_ones());
+    }
+
+    pub fn switch_sidechain(&self, on: bool) {
+        let (audio, way) = (MediaTypes_::kAudio as _, BusDirections_::kInput as _);
+        // SAFETY: the instance is alive.
+        let result = unsafe { self.instance.component.activateBus(audio, way, 1, on.into()) };
+        assert_eq!(result, kResultOk);
+    }
+
     /// Of the input and the output. Each bus must say that it has as many channels.
     pub fn arrangements(&self) -> [SpeakerArrangement; 2] {
         // SAFETY: the instance is alive, and zero is a valid value of each field.

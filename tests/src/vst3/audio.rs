@@ -58,7 +58,7 @@ impl Processor for AudioThread {
             silenceFlags: bus.silent,
             __field0: AudioBusBuffers__type0 { channelBuffers32: bus.list },
         };
-        let (mut input, mut output) = (block.input.map(buffers), block.output.map(buffers));
+        let ((mut inputs, count), mut output) = (block.inputs(buffers), block.output.map(buffers));
         let mut changes = mem::take(&mut *self.instance.shared.edits.lock().unwrap());
         changes.extend(block.changes);
         let (changes, mut context) = (Changes::of(changes), self.context(block));
@@ -66,9 +66,9 @@ impl Processor for AudioThread {
             processMode: mode(self.set_up_offline || block.offline),
             symbolicSampleSize: 0,
             numSamples: block.frames as int32,
-            numInputs: input.is_some().into(),
+            numInputs: count as int32,
             numOutputs: output.is_some().into(),
-            inputs: input.as_mut().map_or(ptr::null_mut(), ptr::from_mut),
+            inputs: if count > 0 { inputs.as_mut_ptr() } else { ptr::null_mut() },
             outputs: output.as_mut().map_or(ptr::null_mut(), ptr::from_mut),
             inputParameterChanges: changes.as_ptr(),
             outputParameterChanges: ptr::null_mut(),
@@ -88,6 +88,7 @@ impl Processor for AudioThread {
             frames: 0,
             input: None,
             output: None,
+            sidechain: None,
             changes,
             tempo_bpm: None,
             transport: Transport::Stopped,

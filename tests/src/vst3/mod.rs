@@ -37,7 +37,21 @@ const PLATFORM: FIDString = if cfg!(windows) {
     kPlatformTypeX11EmbedWindowID
 };
 
+/// What some real hosts do, and others do not.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Habits {
+    /// Qtractor answers `kParamValuesChanged` by saving the state and restoring it.
+    pub hands_state_back: bool,
+    /// Several read the tail in the middle of a restart.
+    pub reads_tail_while_inactive: bool,
+    /// JUCE reads the latency before `setActive`. The activation must then have that latency.
+    pub reads_latency_early: bool,
+}
+
 pub struct Plugin {
+    pub habits: Habits,
+    /// How often the state has been handed back.
+    pub round_trips: usize,
     view: Option<ComPtr<IPlugView>>,
     instance: Arc<Component>,
     offline: bool,
@@ -55,7 +69,18 @@ impl Plugin {
 
     pub fn of_class(module: &Arc<Module>, class: TUID, offer: RunLoopOffer) -> Self {
         let instance = Arc::new(Component::new(module, class, offer));
-        Self { view: None, instance, offline: false }
+        Self { habits: Habits::default(), round_trips: 0, view: None, instance, offline: false }
+    }
+
+    /// Offers the editor a key that the host has received itself. Says whether it was taken.
+    pub fn offer_key(&self, character: char, code: VirtualKeyCodes, held: KeyModifier) -> bool {
+        let (view, unit) = (self.view(), character as char16);
+        // SAFETY: the view is alive.
+        unsafe {
+            let is_taken = view.onKeyDown(unit, code as int16, held as int16) == kResultTrue;
+            view.onKeyUp(unit, code as int16, held as int16);
+            is_taken
+        }
     }
 
     fn save_as(&self, state_type: &'static str) -> Vec<u8> {
@@ -89,6 +114,11 @@ impl Instance for Plugin {
         self.arrangements().map(arrangement::port)
     }
 
+    fn connect_sidechain(&mut self, channels: usize) {
+        self.arrange_sidechain([SpeakerArr::kMono, SpeakerArr::kStereo][channels - 1]);
+        self.switch_sidechain(true);
+    }
+
     fn set_offline(&mut self, offline: bool) {
         self.offline = offline;
     }
@@ -102,13 +132,18 @@ impl Instance for Plugin {
         };
         // SAFETY: the instance is alive and inactive.
         assert_eq!(unsafe { self.instance.processor.setupProcessing(&mut setup) }, kResultOk);
+        let early = self.habits.reads_latency_early.then(|| self.latency());
         self.instance.set_active(true);
+        assert!(early.is_none_or(|early| early == self.latency()), "the latency was {early:?}");
         self.audio(rate, max_frames)
     }
 
     fn deactivate(&mut self, audio: Audio) {
         drop(audio);
         self.instance.set_active(false);
+        if self.habits.reads_tail_while_inactive {
+            self.tail();
+        }
     }
 
     fn while_inactive(&mut self, body: &mut dyn FnMut(&mut Audio)) {
@@ -206,6 +241,11 @@ impl Instance for Plugin {
     fn idle(&mut self) {
         self.instance.shared.turn();
         system_loop::turn();
+        if self.habits.hands_state_back && self.asked().values_changed.swap(false, SeqCst) {
+            let state = self.save();
+            self.restore(&state);
+            self.round_trips += 1;
+        }
         if !self.instance.active.load(SeqCst) {
             let edits = mem::take(&mut *self.instance.shared.edits.lock().unwrap());
             self.set(&edits);

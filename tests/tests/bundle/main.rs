@@ -6,14 +6,17 @@ mod buses;
 mod controls;
 mod exactness;
 mod first_release;
+mod habits;
 mod hard_hosts;
 #[cfg(unix)]
 mod limits;
 mod loading;
 mod misuse;
 mod offline;
+mod presets;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod resources;
+mod sidechain;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod simulator;
 mod state;

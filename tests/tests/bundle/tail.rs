@@ -230,3 +230,26 @@ fn in_clap_a_change_wakes_a_sleeping_plugin() {
         assert!(plugin.asked().process.swap(false, SeqCst));
     }
 }
+
+#[test]
+fn freeze_is_an_endless_tail_until_it_is_let_go() {
+    let state = preset(&decaying_noise(14, 2, 24_000), BARE);
+    in_both_formats(|format, instance| {
+        let mut plugin = instance(&state);
+        let mut audio = plugin.activate(RATE.into());
+        assert!(is_about(plugin.tail(), 24_000));
+        audio.play(&noise(15, 2, 24_000));
+        plugin.asked().tail_changed.store(false, SeqCst);
+        audio.block(&silence(64), &[plugin.change(0, "Freeze", "on")]);
+        carry_on(&mut *plugin, &mut audio, &silence(4096));
+        let held = audio.play(&silence(512));
+        assert!(held[0].iter().any(|x| x.abs() > 0.01) && !audio.outcome.may_sleep);
+        // VST3 could say so only by a restart, which would end the sound.
+        assert_eq!(plugin.asked().tail_changed.swap(false, SeqCst), format == Format::Clap);
+        assert_eq!([plugin.tail(), audio.tail()], [u32::MAX as usize; 2]);
+
+        audio.block(&silence(64), &[plugin.change(0, "Freeze", "off")]);
+        until_told(&mut *plugin, &mut audio, |asked| &asked.tail_changed);
+        assert!((23_999..100_000).contains(&plugin.tail()), "{}", plugin.tail());
+    });
+}

@@ -18,6 +18,11 @@ const QUICKEST_CANCEL: Duration = Duration::from_millis(400);
 const NO_DIALOG: &str = "This system shows no file dialog; on Linux that takes xdg-desktop-portal \
                          or zenity. The browser finds files too, and takes a typed path.";
 
+/// macOS has no menu of filters. It allows the endings of them all, and takes `*` for an ending.
+const MERGES_FILTERS: bool = cfg!(target_os = "macos");
+
+/// A name, and the endings that it lets in.
+type Filter = (&'static str, Vec<String>);
 type Answer = Pin<Box<dyn Future<Output = Option<FileHandle>> + Send>>;
 
 #[derive(Default)]
@@ -62,32 +67,45 @@ fn ask(FileRequest { purpose, folder, name }: &FileRequest, parent: Option<LiveP
     if let Some(parent) = parent {
         dialog = dialog.set_parent(&parent);
     }
-    // On Linux the patterns tell capitals from small letters.
-    let cases = |it: &&str| [it.to_lowercase(), it.to_uppercase()];
-    let responses: Vec<_> = RESPONSE_EXTENSIONS.iter().flat_map(cases).collect();
-    match purpose {
-        FilePurpose::OpenResponse => Box::pin(
-            dialog
-                .set_title("Open an impulse response")
-                .add_filter("Impulse responses", &responses)
-                .add_filter("All files", &["*"])
-                .pick_file(),
-        ),
-        FilePurpose::OpenPreset => Box::pin(
-            dialog
-                .set_title("Open a preset")
-                .add_filter("Overhall presets", overhall_preset::EXTENSIONS)
-                .pick_file(),
-        ),
-        FilePurpose::OpenSource | FilePurpose::OpenAudition => Box::pin(
-            dialog
-                .set_title("Play a file")
-                .add_filter("Audio", &responses)
-                .add_filter("All files", &["*"])
-                .pick_file(),
-        ),
-        FilePurpose::Save(kind) => {
-            Box::pin(dialog.set_title(kind.action()).set_file_name(name).save_file())
+    let (title, filters) = match purpose {
+        FilePurpose::OpenResponse => {
+            ("Open an impulse response", any_file("Impulse responses", MERGES_FILTERS))
         }
+        FilePurpose::OpenSource | FilePurpose::OpenAudition => {
+            ("Play a file", any_file("Audio", MERGES_FILTERS))
+        }
+        FilePurpose::OpenPreset => {
+            ("Open a preset", vec![filter("Overhall presets", overhall_preset::EXTENSIONS)])
+        }
+        FilePurpose::Save(kind) => {
+            return Box::pin(dialog.set_title(kind.action()).set_file_name(name).save_file());
+        }
+    };
+    for (name, extensions) in filters {
+        dialog = dialog.add_filter(name, &extensions);
+    }
+    Box::pin(dialog.set_title(title).pick_file())
+}
+
+/// On Linux the patterns tell capitals from small letters.
+fn filter(name: &'static str, extensions: &[&str]) -> Filter {
+    (name, extensions.iter().flat_map(|it| [it.to_lowercase(), it.to_uppercase()]).collect())
+}
+
+/// Audio by its usual endings, or any file. Where filters are merged, only none lets all files in.
+fn any_file(name: &'static str, are_merged: bool) -> Vec<Filter> {
+    let choices = [filter(name, &RESPONSE_EXTENSIONS), ("All files", vec!["*".into()])];
+    choices.into_iter().filter(|_| !are_merged).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_with_any_ending_can_be_chosen_on_every_system() {
+        assert_eq!(any_file("Audio", true), []);
+        let [(_, audio), (_, all)] = any_file("Audio", false).try_into().unwrap();
+        assert!(audio.contains(&"WAV".into()) && all == ["*"]);
     }
 }

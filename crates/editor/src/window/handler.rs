@@ -14,14 +14,15 @@ use baseview::{
     DamageArea, DropData, DropEffect, Event, EventStatus, HandlerError, MouseEvent, TimerHandle,
     WindowContext, WindowEvent, WindowHandler, WindowSize,
 };
+use overhall_reverb::lock;
 
 use super::canvas::{Canvas, host_size};
 use super::error::Error;
 use super::input::Input;
-use super::native;
 use super::native::keyboard::Keyboard;
 use super::native::placard::Placard;
 use super::session::Session;
+use super::{native, pointer};
 use crate::panic::catch;
 use crate::view::app::FileDrag;
 use crate::view::keys::Keys;
@@ -80,6 +81,10 @@ impl Handler {
             placement,
         };
         handler.guarded(|| {
+            #[cfg(target_os = "macos")]
+            if placement == Placement::TopLevel {
+                native::menu::add_menu(&handler.window);
+            }
             handler.follow_scale();
             failure.map_or(Ok(()), Err)?;
             handler.canvas.replace(Some(Canvas::new(&handler.window, &handler.session)?));
@@ -127,6 +132,7 @@ impl Handler {
 
     fn use_keys(&self, keys: Keys) {
         self.keys.set(keys);
+        lock(&self.session.host_keys).keep(keys, self.window.has_focus());
         if let Some(keyboard) = &self.keyboard {
             keyboard.keep(keys);
         }
@@ -163,6 +169,8 @@ impl Handler {
     }
 
     fn tick(&self) -> Result<(), Error> {
+        let offered = lock(&self.session.host_keys).take();
+        offered.into_iter().for_each(|key| _ = self.event(Event::Keyboard(key)));
         let is_due = self.next_frame.get().is_some_and(|due| due <= Instant::now());
         match self.with_canvas(Canvas::poll).is_some_and(|changed| changed || is_due) {
             true if self.has_frame_clock => self.request_frame(),
@@ -180,7 +188,7 @@ impl Handler {
         Ok(())
     }
 
-    fn event(&self, event: Event) -> EventStatus {
+    fn event(&self, mut event: Event) -> EventStatus {
         if let (Event::Keyboard(_), Some(keyboard)) = (&event, &self.keyboard) {
             keyboard.pass_on();
         }
@@ -193,6 +201,11 @@ impl Handler {
             && !self.window.has_focus()
         {
             let _ = self.window.focus();
+        }
+        if let Event::Mouse(mouse) = &mut event
+            && let Some(moved) = pointer::locate(mouse, || native::pointer(&self.window))
+        {
+            self.event(Event::Mouse(moved));
         }
         if let (Some(drag), Event::Mouse(mouse)) = (file_drag(&event), &event) {
             self.with_canvas(|canvas| canvas.aim_drag(mouse));

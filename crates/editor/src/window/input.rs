@@ -73,15 +73,7 @@ impl Input {
             }
             _ => {}
         }
-        let kind = match key {
-            Some(Key::ArrowUp | Key::ArrowDown | Key::ArrowLeft | Key::ArrowRight) => {
-                KeyKind::Arrow
-            }
-            Some(Key::Escape) => KeyKind::Escape,
-            Some(Key::Z | Key::Y) if modifiers.command => KeyKind::Undo,
-            _ => KeyKind::Other,
-        };
-        keys.include(kind, modifiers.any())
+        is_among(event, keys)
     }
 
     pub fn copy(&mut self, text: String) {
@@ -122,15 +114,30 @@ impl Input {
     }
 
     fn hold(&mut self, held: keyboard_types::Modifiers) -> Modifiers {
-        let mac_cmd = cfg!(target_os = "macos") && held.meta();
-        let command = if cfg!(target_os = "macos") { mac_cmd } else { held.ctrl() };
-        let (alt, ctrl, shift) = (held.alt(), held.ctrl(), held.shift());
-        let modifiers = Modifiers { alt, ctrl, shift, mac_cmd, command };
+        let modifiers = egui_modifiers(held);
         if std::mem::replace(&mut self.modifiers, modifiers) != modifiers {
             self.events.push(Event::ModifiersChanged(modifiers));
         }
         modifiers
     }
+}
+
+/// Whether the event is of one of these keys.
+pub fn is_among(event: &KeyboardEvent, keys: Keys) -> bool {
+    let modifiers = egui_modifiers(event.modifiers);
+    let kind = match egui_key(event) {
+        Some(Key::ArrowUp | Key::ArrowDown | Key::ArrowLeft | Key::ArrowRight) => KeyKind::Arrow,
+        Some(Key::Escape) => KeyKind::Escape,
+        Some(Key::Z | Key::Y) if modifiers.command => KeyKind::Undo,
+        _ => KeyKind::Other,
+    };
+    keys.include(kind, modifiers.any())
+}
+
+fn egui_modifiers(held: keyboard_types::Modifiers) -> Modifiers {
+    let mac_cmd = cfg!(target_os = "macos") && held.meta();
+    let command = if cfg!(target_os = "macos") { mac_cmd } else { held.ctrl() };
+    Modifiers { alt: held.alt(), ctrl: held.ctrl(), shift: held.shift(), mac_cmd, command }
 }
 
 /// Both crates use the W3C's names. A letter of another script counts as the Latin one on the same

@@ -12,6 +12,7 @@ mod canvas;
 pub mod error;
 mod file_chooser;
 mod handler;
+mod host_keys;
 mod input;
 #[cfg_attr(target_os = "linux", path = "x11/mod.rs")]
 #[cfg_attr(target_os = "macos", path = "macos/mod.rs")]
@@ -21,6 +22,7 @@ mod open;
 mod painter;
 pub mod parent;
 pub mod plugin;
+mod pointer;
 mod session;
 pub mod sizing;
 pub mod standalone;

@@ -6,7 +6,9 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use baseview::ParentWindowHandle;
+use keyboard_types::KeyboardEvent;
 use overhall_instance::Instance;
+use overhall_reverb::lock;
 
 use super::error::Error;
 #[cfg(windows)]
@@ -118,6 +120,11 @@ impl PluginWindow {
         if catch(|| (attachment.request_resize)(size)) == Ok(true) && self.size() == before {
             let _ = self.set_size(size);
         }
+    }
+
+    /// Says whether the editor takes a key that the host has received itself.
+    pub fn offer_key(&self, event: KeyboardEvent) -> bool {
+        self.attached().is_some() && lock(&self.session.host_keys).offer(event)
     }
 
     pub fn show(&self) -> Result<(), Error> {

@@ -7,6 +7,7 @@ use overhall_instance::Instance;
 use overhall_preset::user_folder;
 use overhall_reverb::lock;
 
+use super::host_keys::HostKeys;
 use super::native::screen::Screens;
 use super::sizing::{Size, Sizing};
 use crate::live_audio::LiveAudio;
@@ -19,6 +20,7 @@ pub struct Session {
     pub audio: Option<Arc<dyn LiveAudio>>,
     pub user_folder: PathBuf,
     pub screens: Screens,
+    pub host_keys: Mutex<HostKeys>,
     sizing: Mutex<Sizing>,
 }
 
@@ -29,7 +31,14 @@ impl Session {
         let screens = Screens::open();
         let screen = catch(|| screens.current()).unwrap_or_default();
         let sizing = Mutex::new(Sizing::new(instance.editor_size(), zoom, screen));
-        Arc::new(Self { instance, audio, user_folder, screens, sizing })
+        Arc::new(Self {
+            instance,
+            audio,
+            user_folder,
+            screens,
+            host_keys: Mutex::default(),
+            sizing,
+        })
     }
 
     /// Never to be held during a call to the host or to the window.

@@ -74,7 +74,7 @@ impl Processor for AudioThread {
             latency: 0,
             constant_mask: bus.silent,
         };
-        let (input, mut output) = (block.input.map(buffer), block.output.map(buffer));
+        let ((inputs, count), mut output) = (block.inputs(buffer), block.output.map(buffer));
         refill(&mut self.events, block.changes, block.modulating);
         let mut sent = Sent(&self.requests);
         let (events, mut sent) =
@@ -84,9 +84,9 @@ impl Processor for AudioThread {
             steady_time: -1,
             frames_count: block.frames as u32,
             transport: transport.as_ref().map_or(ptr::null(), |event| event.as_raw()),
-            audio_inputs_count: input.is_some().into(),
+            audio_inputs_count: count as u32,
             audio_outputs_count: output.is_some().into(),
-            audio_inputs: input.as_ref().map_or(ptr::null(), ptr::from_ref),
+            audio_inputs: if count > 0 { inputs.as_ptr() } else { ptr::null() },
             audio_outputs: output.as_mut().map_or(ptr::null_mut(), ptr::from_mut),
             in_events: events.as_raw(),
             out_events: sent.as_raw(),

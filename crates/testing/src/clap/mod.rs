@@ -5,6 +5,7 @@
 mod audio;
 mod host;
 mod ports;
+mod presets;
 
 use std::ffi::{CStr, CString};
 use std::path::Path;
@@ -28,6 +29,7 @@ use clack_host::prelude::*;
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
 pub use host::Host;
 pub use ports::{AMBIX, Convention, Layout};
+pub use presets::{Discovery, Preset};
 
 pub use crate::host::{Audio, Change, Parameter, Requests};
 use crate::host::{Instance, MAX_FRAMES, Port, Size, Wake};
@@ -146,6 +148,10 @@ impl Instance for Plugin {
 
     fn ports(&self) -> [Port; 2] {
         self.read_ports()
+    }
+
+    fn connect_sidechain(&mut self, channels: usize) {
+        self.configure_sidechain(channels as u32);
     }
 
     /// From the plugin's list, as a host's menu does it.

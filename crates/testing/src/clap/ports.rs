@@ -39,14 +39,15 @@ macro_rules! call {
         }
     }};
 }
+pub(super) use call;
 
-fn text(pointer: *const c_char) -> String {
+pub(super) fn text(pointer: *const c_char) -> String {
     // SAFETY: the plugin's names and types are null or C strings.
     let text = (!pointer.is_null()).then(|| unsafe { CStr::from_ptr(pointer) });
     text.unwrap_or_default().to_str().unwrap().to_owned()
 }
 
-fn blank<T: Copy>() -> T {
+pub(super) fn blank<T: Copy>() -> T {
     // SAFETY: it is used for CLAP's plain structures, where zero is a valid value of each field.
     unsafe { zeroed() }
 }
@@ -124,6 +125,21 @@ impl Plugin {
         assert_eq!(could, did);
         assert!(did || self.read_ports() == before, "a refusal changed the ports");
         did
+    }
+
+    pub(super) fn configure_sidechain(&self, channel_count: u32) {
+        let request = clap_audio_port_configuration_request {
+            is_input: true,
+            port_index: 1,
+            channel_count,
+            ..blank()
+        };
+        assert!(call!(self, CLAP_EXT_CONFIGURABLE_AUDIO_PORTS:
+            clap_plugin_configurable_audio_ports.apply_configuration(&request, 1)));
+        let mut info: clap_audio_port_info = blank();
+        assert_eq!(call!(self, CLAP_EXT_AUDIO_PORTS: clap_plugin_audio_ports.count(true)), 2);
+        assert!(call!(self, CLAP_EXT_AUDIO_PORTS: clap_plugin_audio_ports.get(1, true, &mut info)));
+        assert_eq!((info.channel_count, info.flags & CLAP_AUDIO_PORT_IS_MAIN), (channel_count, 0));
     }
 
     pub(super) fn read_ports(&self) -> [Port; 2] {

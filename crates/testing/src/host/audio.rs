@@ -16,6 +16,11 @@ pub struct Audio {
     max_frames: usize,
     /// Whether inputs and outputs are the same memory.
     pub in_place: bool,
+    /// What the sidechain carries, from the first frame of each input. Without channels, the blocks
+    /// have no such bus.
+    pub sidechain: Channels,
+    /// Whether that is in the outputs' memory, where the inputs are not.
+    pub sidechain_in_place: bool,
     pub tempo_bpm: Option<f64>,
     pub transport: Transport,
     /// VST3's `kOffline` in each block, whatever the setup said. CLAP has no such thing.
@@ -42,6 +47,8 @@ impl Audio {
             outputs,
             max_frames,
             in_place: false,
+            sidechain: Channels::new(),
+            sidechain_in_place: false,
             tempo_bpm: None,
             transport: Transport::default(),
             offline_blocks: false,
@@ -165,6 +172,13 @@ impl Audio {
         for (index, pointer) in inputs.iter_mut().enumerate() {
             *pointer = self.place_of_input(index).map_or(*pointer, |place| outputs[place]);
         }
+        let mut sidechain = pointers(&mut self.sidechain);
+        let is_lent = self.sidechain_in_place && self.place_of_input(0).is_none();
+        for (own, &output) in sidechain.iter_mut().zip(&outputs).filter(|_| is_lent) {
+            // SAFETY: both hold the span.
+            unsafe { output.copy_from(*own, span.len()) };
+            *own = output;
+        }
         match self.buffers {
             Buffers::NullInputChannel => inputs[self.inputs - 1] = ptr::null_mut(),
             Buffers::NullOutputChannel => outputs[self.outputs - 1] = ptr::null_mut(),
@@ -182,7 +196,9 @@ impl Audio {
         let no_output = [Buffers::NoOutputBus, Buffers::NoOutputChannels, Buffers::NullOutputList];
         let (inputs, outputs) =
             (bus(&mut inputs, 0, no_input), bus(&mut outputs, stale, no_output));
-        let block = self.block_of(span.len(), inputs, outputs, changes);
+        let (list, channels) = (sidechain.as_mut_ptr(), sidechain.len() as u32);
+        let sidechain = (channels > 0).then_some(Bus { list, channels, silent: 0 });
+        let block = Block { sidechain, ..self.block_of(span.len(), inputs, outputs, changes) };
         // SAFETY: the pointers are null or into `input` and `output`, which outlive the call.
         self.outcome = self.watched(|processor| unsafe { processor.process(&block) });
         if self.may_fail || Buffers::BROKEN.contains(&self.buffers) {
@@ -207,6 +223,7 @@ impl Audio {
             frames,
             input,
             output,
+            sidechain: None,
             changes,
             tempo_bpm: self.tempo_bpm,
             transport: self.transport,

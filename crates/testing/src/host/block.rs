@@ -63,12 +63,24 @@ pub struct Block<'a> {
     pub frames: usize,
     pub input: Option<Bus>,
     pub output: Option<Bus>,
+    pub sidechain: Option<Bus>,
     /// Their frames count from the block's start.
     pub changes: &'a [Change],
     pub tempo_bpm: Option<f64>,
     pub transport: Transport,
     pub offline: bool,
     pub modulating: bool,
+}
+
+impl Block<'_> {
+    /// The input and the sidechain in a format's terms, and how many of them there are.
+    pub fn inputs<T>(&self, convert: impl Fn(Bus) -> T) -> ([T; 2], usize) {
+        let (buses, none) = (
+            [self.input, self.sidechain],
+            Bus { list: std::ptr::null_mut(), channels: 0, silent: 0 },
+        );
+        (buses.map(|bus| convert(bus.unwrap_or(none))), buses.iter().map_while(|&bus| bus).count())
+    }
 }
 
 /// What the plugin says of a block.

@@ -41,6 +41,9 @@ pub trait Instance {
     /// The input and the output, as the plugin describes them.
     fn ports(&self) -> [Port; 2];
 
+    /// Arranges the sidechain for one or two channels, and switches it on.
+    fn connect_sidechain(&mut self, channels: usize);
+
     /// CLAP is told at once, and VST3 at the next activation.
     fn set_offline(&mut self, offline: bool);
 

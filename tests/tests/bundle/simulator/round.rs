@@ -96,7 +96,10 @@ impl Player {
                     );
                     let changes = changes(&mut self.rng, &self.parameters, frames, count);
                     self.audio.in_place = self.rng.bool();
+                    self.audio.sidechain = noise(self.rng.u64(..), self.rng.usize(..3), frames);
+                    self.audio.sidechain_in_place = self.rng.bool();
                     let output = self.audio.block(&resized(&input, frames), &changes);
+                    self.audio.sidechain.clear();
                     assert!(output.iter().flatten().all(|sample| sample.is_finite()));
                 }
             }
@@ -141,8 +144,8 @@ fn start_afresh(track: &mut Track, start: Start) -> Vec<u8> {
     if track.refused.is_some() {
         track.restore_any();
     }
-    // The command has no Bypass.
-    let heard = [track.plugin.change(0, "Bypass", "off")];
+    // The command has neither.
+    let heard = ["Bypass", "Freeze"].map(|name| track.plugin.change(0, name, "off"));
     match (start, &mut track.audio) {
         (Start::ResetAndRestore, Some(audio)) => {
             audio.reset();

@@ -8,7 +8,7 @@ use std::time::Duration;
 use fastrand::Rng;
 use overhall_tests::format::{Format, Library};
 use overhall_tests::host::{Audio, Change, Instance, Parameter, layouts};
-use overhall_tests::vst3::{self, RunLoopOffer};
+use overhall_tests::vst3::{self, Habits, RunLoopOffer};
 use serde_json::Value;
 
 use crate::support::*;
@@ -85,10 +85,17 @@ impl<'a> Track<'a> {
         mut rng: Rng,
     ) -> Self {
         let mut plugin = match library {
-            Library::Vst3(module) if rng.bool() => {
-                Box::new(vst3::Plugin::with_run_loop(module, RunLoopOffer::OnlyToViews))
+            Library::Vst3(module) => {
+                let offers = [RunLoopOffer::OnlyToViews, RunLoopOffer::FromTheStart];
+                let mut plugin = vst3::Plugin::with_run_loop(module, offers[rng.usize(..2)]);
+                plugin.habits = Habits {
+                    hands_state_back: rng.bool(),
+                    reads_tail_while_inactive: rng.bool(),
+                    reads_latency_early: rng.bool(),
+                };
+                Box::new(plugin)
             }
-            _ => library.instance(),
+            Library::Clap(_) => library.instance(),
         };
         let mut track = Self {
             format,
@@ -129,6 +136,8 @@ impl<'a> Track<'a> {
         };
         let setup = Setup { rate, max_frames: self.pick(&MAX_FRAMES), buses };
         self.plugin.select_buses(buses);
+        let sidechain = self.pick(&[1, 2]);
+        self.plugin.connect_sidechain(sidechain);
         let offline = self.rng.u32(..5) == 0;
         self.set_offline(offline);
         self.activate_as(setup);
@@ -221,7 +230,9 @@ impl<'a> Track<'a> {
                 let text = self.plugin.value_to_text(id, value).unwrap();
                 assert!(self.plugin.text_to_value(id, &text).is_some(), "{text}");
             }
-            50..60 => assert!(self.plugin.tail() < i32::MAX as usize),
+            50..60 => {
+                assert!(!(i32::MAX as usize..u32::MAX as usize).contains(&self.plugin.tail()))
+            }
             60..66 if self.setup.is_some() => _ = self.plugin.latency(),
             66..70 => self.linger(40),
             _ => self.plugin.idle(),

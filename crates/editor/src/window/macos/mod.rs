@@ -4,11 +4,13 @@
 
 mod display_link;
 pub mod keyboard;
+pub mod menu;
 pub mod placard;
 pub mod screen;
 mod view;
 
 use baseview::WindowContext;
+use baseview::dpi::{LogicalPosition, PhysicalPosition};
 use objc2::rc::Retained;
 
 use super::parent::{LiveParent, Parent};
@@ -23,4 +25,12 @@ pub fn dialog_parent(window: &WindowContext) -> Option<LiveParent> {
     let view = view::of(window).filter(|view| view.window().is_some())?;
     // SAFETY: a dialog looks at the view as it opens, which is in the same call from the view.
     unsafe { LiveParent::new(Parent::AppKit(Retained::as_ptr(&view).cast_mut().cast())) }
+}
+
+/// Where the pointer is now, in the terms of baseview's moves.
+pub fn pointer(window: &WindowContext) -> Option<PhysicalPosition<f64>> {
+    let view = view::of(window)?;
+    let point =
+        view.convertPoint_fromView(view.window()?.mouseLocationOutsideOfEventStream(), None);
+    Some(LogicalPosition::new(point.x, point.y).to_physical(window.size().scale_factor))
 }

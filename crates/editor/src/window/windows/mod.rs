@@ -24,3 +24,8 @@ pub fn dialog_parent(window: &WindowContext) -> Option<LiveParent> {
     // SAFETY: the system checks a window's handle, so one that has gone is harmless.
     unsafe { LiveParent::new(Parent::Win32(GetAncestor(handle::of(window)?, GA_ROOT))) }
 }
+
+/// baseview's own positions are right here.
+pub fn pointer(_: &WindowContext) -> Option<baseview::dpi::PhysicalPosition<f64>> {
+    None
+}

@@ -28,3 +28,8 @@ pub fn dialog_parent(window: &WindowContext) -> Option<LiveParent> {
     // SAFETY: on X11 a window is only a number, which is harmless if the window has gone.
     unsafe { LiveParent::new(Parent::X11(*top)) }
 }
+
+/// baseview's own positions are right here.
+pub fn pointer(_: &WindowContext) -> Option<baseview::dpi::PhysicalPosition<f64>> {
+    None
+}
