@@ -150,7 +150,7 @@ impl Encoder {
             Some(Kept::Stream(bytes)) => Some(framing.json(bytes).to_vec()),
             Some(Kept::Carried(json)) => Some(json.clone()),
             Some(Kept::WithTheHost) => return Err(io::ErrorKind::OutOfMemory.into()),
-            Some(Kept::Nothing) | None => None,
+            Some(Kept::Nothing) | None => state.refused,
         };
         let json = self.encode(&state, purpose).map_err(io::Error::other)?;
         if framing == Framing::AfterLength {

@@ -25,7 +25,7 @@ use clap::Parser;
 
 use options::Bench;
 use report::Report;
-use sections::{Section, memory};
+use sections::{Section, editor, memory};
 
 /// Measures Overhall beside other convolvers, and prints Markdown tables.
 #[derive(Parser)]
@@ -38,12 +38,18 @@ struct Arguments {
     /// A bundle and the states to open in it; the memory section runs this in a process of its own
     #[arg(long, hide = true, num_args = 2..)]
     weigh: Vec<PathBuf>,
+    /// The same for the editor section, with one state
+    #[arg(long, hide = true, num_args = 2)]
+    edit: Vec<PathBuf>,
 }
 
 fn main() -> Result<()> {
-    let Arguments { sections, bench, weigh } = Arguments::parse();
+    let Arguments { sections, bench, weigh, edit } = Arguments::parse();
     if let [bundle, states @ ..] = &weigh[..] {
         return memory::print_weight(bundle, states);
+    }
+    if let [bundle, state] = &edit[..] {
+        return editor::print_figures(bundle, state);
     }
     report::print_machine()?;
     let mut report = Report::default();

@@ -25,6 +25,7 @@ fn one_click_removes_a_direct_sound_that_doubles_the_dry_signal() {
 #[test]
 fn one_click_mends_a_hole_and_another_sets_a_cabinets_mix() {
     let mut rig = Rig::new();
+    rig.enter("Mix value", "40");
     rig.open_path(&rig.wav("one.wav", &[click_at(40, 1.0)]));
     rig.click("Slot B");
     rig.open_path(&rig.wav("two.wav", &[click_at(52, -1.0)]));
@@ -39,13 +40,14 @@ fn one_click_mends_a_hole_and_another_sets_a_cabinets_mix() {
 #[test]
 fn dismissed_advice_changes_nothing_and_stays_away() {
     let mut rig = Rig::new();
+    rig.enter("Mix value", "40");
     rig.click("Cabinet");
     assert!(rig.shows("A cabinet or a filter"));
     rig.calls();
     rig.click("No more of this advice");
     assert_eq!(rig.calls(), []);
     rig.open_path(&rig.wav("other.wav", &[click_at(3, 1.0)]));
-    assert_eq!((rig.get(Setting::Mix), rig.model().advice()), (30.0, None));
+    assert_eq!((rig.get(Setting::Mix), rig.model().advice()), (40.0, None));
     rig.open_path(&rig.wav("church.wav", &[recorded_room()]));
     assert!(rig.shows("doubles the dry signal"), "other kinds still come");
 }

@@ -2,6 +2,7 @@
 
 mod change;
 mod cpu;
+pub mod editor;
 mod limit;
 mod load;
 pub mod memory;
@@ -31,6 +32,8 @@ pub enum Section {
     Change,
     /// What an instance weighs: memory, time to open, threads and state
     Memory,
+    /// Saving and opening a project; opening the editor, its frames, and browsing 10,000 files
+    Editor,
     /// The time from a response to a running processor
     Prepare,
     /// File to file, beside ffmpeg's afir and SciPy's oaconvolve
@@ -49,6 +52,7 @@ impl Section {
             Self::Load => load::run(bench, report),
             Self::Change => change::run(bench, report),
             Self::Memory => memory::run(bench, report),
+            Self::Editor => editor::run(bench),
             Self::Prepare => prepare::run(bench, report),
             Self::Render => render::run(bench, report),
             Self::Methods => methods::run(bench, report),
