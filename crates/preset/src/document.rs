@@ -11,7 +11,7 @@ pub const MAX_STATE_BYTES: u64 = 256 << 20;
 /// The format that this release writes.
 pub const FORMAT: u32 = 3;
 
-/// A later format may hold anything else, so this much is read first.
+/// A later format may hold anything else, so this much is read of what is no [`Document`].
 #[derive(Deserialize)]
 pub struct Label {
     pub fields: LabelFields,
@@ -63,9 +63,7 @@ pub struct Fields<'a> {
 }
 
 pub fn checksum(responses: &str, samples: &str) -> String {
-    use crc::{CRC_32_ISO_HDLC, Crc, Table};
-    static CRC: Crc<u32, Table<16>> = Crc::<u32, Table<16>>::new(&CRC_32_ISO_HDLC);
-    let mut digest = CRC.digest();
+    let mut digest = crc32fast::Hasher::new();
     digest.update(responses.as_bytes());
     digest.update(samples.as_bytes());
     format!("{:08x}", digest.finalize())

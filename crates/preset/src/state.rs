@@ -57,14 +57,21 @@ impl State {
         let json = json.strip_prefix("\u{feff}".as_bytes()).unwrap_or(json);
         // The text if it has escapes, its bytes, and up to twice those as f32.
         let _memory = memory::reserve(json.len() as u64 * 13 / 4)?;
-        let label: Label = serde_json::from_slice(json).map_err(|_| Damage::Unreadable)?;
-        let format = match label.fields.format.parse() {
+        let document = serde_json::from_slice::<Document>(json);
+        let format = match &document {
+            Ok(document) => document.fields.format.parse(),
+            Err(_) => serde_json::from_slice::<Label>(json)
+                .map_err(|_| Damage::Unreadable)?
+                .fields
+                .format
+                .parse(),
+        };
+        let format = match format {
             Ok(format @ 1..=FORMAT) => format,
             Ok(later) if later > FORMAT => return Err(StateError::Future(later)),
             _ => return Err(Damage::Format.into()),
         };
-        let Document { params, fields, .. } =
-            serde_json::from_slice(json).map_err(|_| Damage::Unreadable)?;
+        let Document { params, fields, .. } = document.map_err(|_| Damage::Unreadable)?;
         if fields.checksum != checksum(&fields.responses, &fields.samples) {
             return Err(Damage::Checksum.into());
         }

@@ -15,6 +15,7 @@ use crate::desktop::{Desktop, on_a_desktop, wait_for, xdotool};
 use crate::drag::drop_file;
 
 const SPACE_KEYSYM: u32 = 0x20;
+const CONTROL_KEYSYM: u32 = 0xffe3;
 /// A key that does nothing but cause a frame.
 const PAUSE_KEYSYM: u32 = 0xff13;
 
@@ -125,9 +126,12 @@ fn a_user_turns_a_knob_loads_and_drops_files_and_plays_with_the_space_bar() {
         session.until_gesture();
         session.act("key Down");
         session.until_loaded("b.wav");
+        session.act("key ctrl+z");
+        session.until_loaded("a.wav");
 
         // Of all these keys, the host gets only those that the editor had no use for.
-        xdotool("key space");
+        session.act("mousemove 2000 1000");
+        xdotool("key ctrl+z space");
         let (x, mut keys) = (&desktop.connection, Vec::new());
         session.until("the space bar", |_| {
             while let Some(event) = x.poll_for_event().unwrap() {
@@ -138,8 +142,13 @@ fn a_user_turns_a_knob_loads_and_drops_files_and_plays_with_the_space_bar() {
             }
             (keys.last() == Some(&SPACE_KEYSYM)).then_some(())
         });
-        keys.retain(|&keysym| keysym != PAUSE_KEYSYM);
-        assert_eq!(keys, [SPACE_KEYSYM]);
+        keys.retain(|keysym| ![PAUSE_KEYSYM, CONTROL_KEYSYM].contains(keysym));
+        assert_eq!(
+            keys,
+            [u32::from(b'z'), SPACE_KEYSYM],
+            "with the pointer away, undo is the host's"
+        );
+        assert!(session.field("responses").contains("a.wav"));
 
         drop_file(desktop, session.window, &dropped);
         session.until_loaded("my drop.wav");

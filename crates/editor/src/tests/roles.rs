@@ -22,10 +22,10 @@ fn a_cabinet_and_a_filter_play_as_such_and_a_room_gets_its_mix_back() {
     rig.click("Vocal Plate");
     rig.click("Cabinet");
     assert_eq!(rig.levels(), (100.0, Normalize::Loudness));
-    assert!(rig.shows("Set Mix to 100 %, for a cabinet."));
+    assert!(rig.shows("Mix is now 100 %, for a cabinet."));
     rig.open_list("filter.txt", "0.5\n0.25\n0.125\n");
     assert_eq!(rig.levels(), (100.0, Normalize::Off));
-    assert!(rig.shows("Set Normalize to Off, for a filter."));
+    assert!(rig.shows("Normalize is now Off, for a filter."));
     rig.enter("Mix value", "80");
     rig.click("Built-in");
     rig.click("Room");
@@ -47,7 +47,7 @@ fn what_the_user_or_the_host_has_set_stays_and_so_does_what_is_locked() {
         let mix = rig.get(Setting::Mix);
         rig.open_list("filter.txt", "0.5\n0.25\n0.125\n");
         assert_eq!(rig.levels(), (mix, Normalize::Off));
-        assert!(!rig.shows("Set Mix to 100 % and"));
+        assert!(!rig.shows("Mix is now"));
     }
 }
 

@@ -311,7 +311,11 @@ impl Browser {
                 let all = [favourites, &built_in, recordings, files, presets, recent];
                 let mut seen = HashSet::new();
                 let found = all.into_iter().flatten().filter(|entry| entry.has(&words));
-                found.filter(|&entry| seen.insert(&entry.target)).cloned().collect()
+                let mut found: Entries =
+                    found.filter(|&it| seen.insert(&it.target)).cloned().collect();
+                // What is still to be downloaded goes last.
+                found.sort_by_key(|entry| entry.origin().is_none());
+                found
             }
             Tab::BuiltIn => built_in,
             Tab::Library => recordings.clone(),

@@ -39,7 +39,7 @@ const SORT_KEYS: [(SortKey, &str); 4] = [
     (SortKey::Length, "By length"),
     (SortKey::Channels, "By channels"),
 ];
-const HEIGHT: f32 = 38.0;
+const HEIGHT: f32 = 39.0;
 
 pub fn show(ui: &mut Ui, rect: Rect, model: &mut Model) {
     panel(ui.painter(), rect);
@@ -234,9 +234,10 @@ fn row(ui: &Ui, mut rect: Rect, entry: &Entry, model: &mut Model) {
     icon.paint(painter, rect.cut_left(ROW).center(), icon_colour);
 
     let mut line = rect.with_max_x(rect.right() - 4.0);
+    let measured = origin.and_then(|origin| model.browser.figures(origin));
     if !matches!(entry.target, Target::Folder(_)) {
         let second = line.cut_bottom(HEIGHT - 20.0).with_max_y(line.bottom() + 14.0);
-        match origin.and_then(|origin| model.browser.figures(origin)) {
+        match measured {
             Some(measured) => figures(ui, second, measured),
             None => drop(Text::new(&entry.detail, small(), MUTED).paint(painter, second)),
         }
@@ -245,7 +246,11 @@ fn row(ui: &Ui, mut rect: Rect, entry: &Entry, model: &mut Model) {
     if let Some(origin) = origin {
         star::show(ui, &mut line, origin, hovered || is_current, model);
     }
-    Text::new(&entry.name, body(), ink).keeping_ends(painter, line.width()).paint(painter, line);
+    let name = Text::new(&entry.name, body(), ink).keeping_ends(painter, line.width());
+    line.min.x = name.paint(painter, line).right() + GAP;
+    if matches!(origin, Some(Origin::BuiltIn(_))) && measured.is_some() {
+        Text::new(&entry.detail, small(), FAINT).paint(painter, line.translate(vec2(0.0, 0.5)));
+    }
 
     let response = match &entry.target {
         Target::Folder(_) => explained(response, &entry.name),
@@ -262,11 +267,10 @@ fn row(ui: &Ui, mut rect: Rect, entry: &Entry, model: &mut Model) {
 /// In columns, so that the eye can run down a list.
 pub fn figures(ui: &Ui, mut line: Rect, figures: Figures) {
     let Figures { reverberation_s, seconds, channels } = figures;
-    let time = |seconds: f32| readout::seconds(seconds.into());
-    let reverberation = reverberation_s.map(|it| format!("RT {}", time(it)));
+    let reverberation = reverberation_s.map(|it| format!("RT {it:.2} s"));
     for (width, text, colour) in [
         (68.0, reverberation.unwrap_or("No tail".to_owned()), MUTED),
-        (80.0, format!("{} long", time(seconds)), FAINT),
+        (80.0, format!("{} long", readout::seconds(seconds.into())), FAINT),
         (40.0, format!("{channels} ch"), FAINT),
     ] {
         Text::new(&text, small(), colour).paint(ui.painter(), line.cut_left(width));

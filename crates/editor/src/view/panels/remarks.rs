@@ -34,7 +34,7 @@ pub fn advice(ui: &Ui, rect: Rect, advice: Advice, model: &mut Model) {
         Advice::LeftOut { .. } | Advice::DecayTime { .. } => "",
     };
     let remedy = advice.remedy();
-    if !remedy.is_empty() && line.button(action, &format!("Sets {}", changes(remedy))) {
+    if !remedy.is_empty() && line.button(action, &format!("Sets {}", changes(remedy, "to"))) {
         model.follow_advice(advice);
     }
     line.say(&capitalised(&advice.to_string()));
@@ -74,12 +74,12 @@ pub fn followed(ui: &Ui, rect: Rect, edits: &[Edit], model: &mut Model) {
         Role::Headphones => "headphones",
         Role::Filter => "a filter",
     };
-    line.say(&format!("Set {}, for {kind}", changes(edits)));
+    line.say(&format!("{}, for {kind}", changes(edits, "is now")));
 }
 
-fn changes(edits: &[Edit]) -> String {
+fn changes(edits: &[Edit], link: &str) -> String {
     let each = edits.iter().map(|&(setting, value)| {
-        format!("{} to {}", setting.spec().name, readout::setting(setting, value))
+        format!("{} {link} {}", setting.spec().name, readout::setting(setting, value))
     });
     each.collect::<Vec<_>>().join(" and ")
 }

@@ -56,7 +56,7 @@ impl SpectrumPlot {
                 ("B", heard(b_db), PINK, 0.0),
             ],
             (_, Some([left_db, right_db])) => {
-                vec![("Left", heard(left_db), ACCENT, 0.3), ("Right", heard(right_db), BLUE, 0.12)]
+                vec![("Left", heard(left_db), ACCENT, 0.3), ("Right", heard(right_db), PINK, 0.0)]
             }
             _ => vec![("Wet", heard(mean_db), ACCENT, 0.45)],
         };
