@@ -101,12 +101,11 @@ impl Snapshot {
         if slot == Slot::B && slots.b.is_none() && !settings.is_on(Setting::Blend) {
             settings.set(Setting::Blend, FIRST_BLEND);
         }
-        let before = *settings;
-        if slot == Slot::A {
-            self.background.following.follow(response.role, settings, locked);
-        }
         slot.fill(slots, response);
-        differences(&before, settings).into_iter().map(|it| (it, settings.get(it))).collect()
+        let before = *settings;
+        self.background.following.follow(&mut self.sound, locked);
+        let after = &self.sound.settings;
+        differences(&before, after).into_iter().map(|it| (it, after.get(it))).collect()
     }
 }
 
@@ -141,7 +140,7 @@ impl Instance {
     }
 
     /// Puts a response into one slot, and makes `edits` in the same fade. Mix and Normalize follow
-    /// the role of slot A; those that do are returned.
+    /// its role; those that do are returned.
     pub fn replace_slot(
         &self,
         slot: Slot,

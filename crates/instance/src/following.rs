@@ -5,7 +5,9 @@
 
 use overhall_reverb::Sound;
 use overhall_reverb::response::Role;
-use overhall_reverb::settings::{Setting, Settings};
+use overhall_reverb::settings::Setting;
+
+use crate::Edit;
 
 #[derive(Clone)]
 pub struct Following([Follower; 2]);
@@ -25,23 +27,23 @@ struct Follower {
 
 impl Default for Following {
     fn default() -> Self {
-        Self::new(Role::default(), |_, usual| usual)
+        Self::new(Role::default().defaults(), |_, usual| usual)
     }
 }
 
 impl Following {
     /// None of a preset's values is the user's own.
     pub fn of_preset(sound: &Sound) -> Self {
-        Self::new(sound.slots.a.role, |setting, _| sound.settings.get(setting))
+        Self::new(defaults(sound), |setting, _| sound.settings.get(setting))
     }
 
     /// In a project, a value that the role does not explain is the user's.
     pub fn of_project(sound: &Sound) -> Self {
-        Self::new(sound.slots.a.role, |_, usual| usual)
+        Self::new(defaults(sound), |_, usual| usual)
     }
 
-    fn new(role: Role, given: impl Fn(Setting, f32) -> f32) -> Self {
-        Self(role.defaults().map(|(setting, usual)| {
+    fn new(defaults: [Edit; 2], given: impl Fn(Setting, f32) -> f32) -> Self {
+        Self(defaults.map(|(setting, usual)| {
             let given = Some(given(setting, usual));
             Follower { setting, usual, given, other: None, carried: None }
         }))
@@ -53,14 +55,19 @@ impl Following {
         }
     }
 
-    /// Moves `settings` for a response of this role, but none of `locked`.
-    pub fn follow(&mut self, role: Role, settings: &mut Settings, locked: &[Setting]) {
-        for (follower, (setting, usual)) in self.0.iter_mut().zip(role.defaults()) {
+    /// Moves the settings of a sound with a new response, but none of `locked`.
+    pub fn follow(&mut self, sound: &mut Sound, locked: &[Setting]) {
+        let (defaults, settings) = (defaults(sound), &mut sound.settings);
+        for (follower, (setting, usual)) in self.0.iter_mut().zip(defaults) {
             if usual != follower.usual && !locked.contains(&setting) {
                 settings.set(setting, follower.change_kind(usual, settings.get(setting)));
             }
         }
     }
+}
+
+fn defaults(sound: &Sound) -> [Edit; 2] {
+    sound.slots.role_defaults(sound.settings.combine())
 }
 
 impl Follower {

@@ -67,6 +67,19 @@ fn a_filter_keeps_its_gain_only_past_the_guard() {
 }
 
 #[test]
+fn a_room_beside_a_filter_is_never_left_at_its_raw_level() {
+    let mut rig = Rig::new();
+    rig.open_list("filter.txt", "0.5\n0.25\n0.125\n");
+    rig.click("Slot B");
+    rig.click("Built-in");
+    rig.click("Room");
+    assert_eq!(rig.levels(), (100.0, Normalize::Loudness));
+    rig.click("Slot A");
+    rig.open_list("other.txt", "0.25\n0.5\n0.125\n");
+    assert_eq!(rig.levels(), (100.0, Normalize::Loudness));
+}
+
+#[test]
 fn a_project_remembers_the_lock() {
     let (mut rig, other) = (Rig::new(), Rig::fresh());
     rig.click("Lock");

@@ -83,6 +83,8 @@ pub struct Browser {
     /// Files that did not load.
     pub failed: HashSet<Origin>,
     wants_sources: bool,
+    /// The list is sorted by a figure, and some of it may not have been measured.
+    wants_all_figures: bool,
     measurer: Measurer,
     listings: JobQueue<Result<Entries, ListError>>,
     indexes: JobQueue<Entries>,
@@ -104,6 +106,7 @@ impl Browser {
             in_sight: 0..0,
             failed: HashSet::new(),
             wants_sources: false,
+            wants_all_figures: false,
             measurer: Measurer::new(user_folder),
             listings: JobQueue::new("browser"),
             indexes: JobQueue::new("search"),
@@ -132,8 +135,9 @@ impl Browser {
         }
         if is_at_rest && !self.measurer.is_busy() {
             let in_sight = self.entries.iter().skip(self.in_sight.start).take(self.in_sight.len());
-            let others = self.entries.iter().take_while(|_| needs_all);
+            let others = self.entries.iter().take_while(|_| self.wants_all_figures);
             self.measurer.measure(in_sight.chain(others).filter_map(|entry| entry.origin()));
+            self.wants_all_figures &= self.measurer.is_busy();
         }
         is_listed || is_measured
     }
@@ -329,6 +333,7 @@ impl Browser {
     /// Folders stay first, and what has no such figure goes last.
     fn sort(&mut self) {
         let Sorting { key, is_reversed } = self.sorting;
+        self.wants_all_figures = key != SortKey::Usual;
         let is_folder = |entry: &Arc<Entry>| matches!(entry.target, listing::Target::Folder(_));
         let folders = self.entries.partition_point(is_folder);
         let figure = |figures: Figures| match key {

@@ -4,6 +4,7 @@ use std::mem::discriminant;
 use std::sync::Arc;
 
 use overhall_instance::Edit;
+use overhall_reverb::response::Role;
 use overhall_reverb::shape::Advice;
 
 use super::provenance::Followed;
@@ -22,11 +23,12 @@ impl Model {
         })
     }
 
-    /// The settings that have followed the response in slot A, while they stand so.
-    pub fn followed(&self) -> Option<&[Edit]> {
+    /// The settings that have followed a response's role, while they stand so.
+    pub fn followed(&self) -> Option<(Role, Vec<Edit>)> {
         let Followed { response, edits } = self.selection.followed.as_ref()?;
+        let response = self.slots.responses().find(|it| Arc::as_ptr(it) == response.as_ptr())?;
         let stands = edits.iter().all(|&(setting, value)| self.edits.get(setting) == value);
-        (stands && response.as_ptr() == Arc::as_ptr(&self.slots.a)).then_some(edits)
+        stands.then(|| (response.role, edits.clone()))
     }
 
     pub fn follow_advice(&mut self, advice: Advice) {

@@ -38,8 +38,8 @@ pub fn show(ui: &mut Ui, rect: Rect, model: &mut Model, plot: &mut PlotArea) {
         remarks::note(ui, rest.cut_bottom(remarks::HEIGHT), note, model);
         rest.cut_bottom(GAP);
     }
-    if let Some(followed) = model.followed().map(<[_]>::to_vec) {
-        remarks::followed(ui, rest.cut_bottom(remarks::HEIGHT), &followed, model);
+    if let Some((role, edits)) = model.followed() {
+        remarks::followed(ui, rest.cut_bottom(remarks::HEIGHT), role, &edits, model);
         rest.cut_bottom(GAP);
     }
     let area = plot.show(ui, rest, model);

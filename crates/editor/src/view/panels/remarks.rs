@@ -62,12 +62,12 @@ pub fn note(ui: &Ui, rect: Rect, note: Note, model: &mut Model) {
     line.say(&if is_name { note.text } else { capitalised(&note.text) });
 }
 
-pub fn followed(ui: &Ui, rect: Rect, edits: &[Edit], model: &mut Model) {
+pub fn followed(ui: &Ui, rect: Rect, role: Role, edits: &[Edit], model: &mut Model) {
     let mut line = Line::new(ui, rect, Icon::Info, MUTED);
     if line.is_closed("Hide this") {
         model.selection.followed = None;
     }
-    let kind = match model.slots.a.role {
+    let kind = match role {
         Role::Room => "a room",
         Role::DescribedRoom => "a room with its own gains",
         Role::Cabinet => "a cabinet",
