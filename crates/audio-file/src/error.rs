@@ -30,6 +30,8 @@ pub(crate) enum Cause {
     Io(io::Error),
     #[error("too long; the limit is {max_samples} samples in all")]
     TooLong { max_samples: usize },
+    #[error("there is not enough memory to read it")]
+    Memory(#[from] std::collections::TryReserveError),
     #[error("{0}")]
     Question(Question),
     #[error("{0}")]

@@ -20,6 +20,8 @@ pub struct Labels {
     pub ambix: bool,
     /// The file marks itself as a true-stereo response.
     pub true_stereo: bool,
+    /// In ACN order with N3D normalisation.
+    pub n3d: bool,
     /// RIFF's `IKEY` tag, where a packed matrix may give its number of inputs.
     pub keywords: Option<String>,
     pub broadcast: Broadcast,
@@ -78,8 +80,7 @@ impl Broadcast {
         }
         // iXML's own timestamp states its rate, and stays true.
         if let Some(ixml) = &mut self.ixml {
-            remove_element(ixml, "FILE_SAMPLE_RATE");
-            remove_element(ixml, "BEXT");
+            remove_elements(ixml, |name| name == "FILE_SAMPLE_RATE" || name == "BEXT");
         }
         self
     }
@@ -95,30 +96,33 @@ impl Broadcast {
             loudness.as_chunks_mut().0.fill(NOT_MEASURED);
         }
         if let Some(ixml) = &mut self.ixml {
-            remove_element(ixml, "LOUDNESS");
-            if !same_channels {
-                remove_element(ixml, "TRACK_LIST");
-            }
+            let is_stale =
+                |name: &str| name == "LOUDNESS" || name == "TRACK_LIST" && !same_channels;
+            remove_elements(ixml, is_stale);
         }
         self
     }
 }
 
-fn remove_element(xml: &mut Vec<u8>, name: &str) {
-    let (open, close) = (format!("<{name}>"), format!("</{name}>"));
-    let find = |tag: &str| xml.windows(tag.len()).position(|bytes| bytes == tag.as_bytes());
-    if let (Some(start), Some(end)) = (find(&open), find(&close))
-        && start < end
-    {
-        xml.drain(start..end + close.len());
+/// XML that does not parse stays as it is, as no reader will use it.
+fn remove_elements(xml: &mut Vec<u8>, is_stale: impl Fn(&str) -> bool) {
+    let mut text = text(xml);
+    // The parser recurses, so the limit keeps it off the end of the stack.
+    let options = roxmltree::ParsingOptions { nodes_limit: 2000, ..Default::default() };
+    let Ok(document) = roxmltree::Document::parse_with_options(&text, options) else { return };
+    let is_stale = |node: &roxmltree::Node| is_stale(node.tag_name().name());
+    let outermost = document
+        .descendants()
+        .filter(is_stale)
+        .filter(|it| !it.ancestors().skip(1).any(|it| is_stale(&it)));
+    let ranges: Vec<_> = outermost.map(|element| element.range()).collect();
+    if !ranges.is_empty() {
+        ranges.into_iter().rev().for_each(|range| text.replace_range(range, ""));
+        *xml = text.into_bytes();
     }
 }
 
-/// A field of text that ends at its first zero byte: UTF-8, or else Latin-1.
+/// A field of text that ends at its first zero byte.
 pub(crate) fn text(field: &[u8]) -> String {
-    let bytes = field.split(|&byte| byte == 0).next().unwrap_or_default();
-    match str::from_utf8(bytes) {
-        Ok(text) => text.trim().to_owned(),
-        Err(_) => bytes.trim_ascii().iter().copied().map(char::from).collect(),
-    }
+    crate::text::decode(field.split(|&byte| byte == 0).next().unwrap_or_default()).trim().to_owned()
 }

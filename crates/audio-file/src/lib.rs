@@ -6,16 +6,22 @@
 
 #![forbid(unsafe_code)]
 
+mod archive;
+mod content;
 mod cues;
 pub mod description;
+pub mod equaliser;
 mod error;
 mod labels;
 mod options;
 mod read;
 mod sample;
 pub mod sofa;
+mod text;
 mod write;
 
+pub use archive::Archive;
+pub use content::{Content, Located, Place};
 pub use cues::Cues;
 pub use error::Error;
 pub use labels::{Broadcast, Labels};

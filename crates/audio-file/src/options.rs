@@ -22,10 +22,13 @@ pub enum SampleFormat {
     /// In three bytes.
     I24,
     I32,
+    /// At the bottom of four bytes, as ALSA's and CamillaDSP's S24LE.
+    I24In32,
 }
 
 impl SampleFormat {
-    pub const ALL: [Self; 5] = [Self::F32, Self::F64, Self::I16, Self::I24, Self::I32];
+    pub const ALL: [Self; 6] =
+        [Self::F32, Self::F64, Self::I16, Self::I24, Self::I32, Self::I24In32];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -34,6 +37,7 @@ impl SampleFormat {
             Self::I16 => "i16",
             Self::I24 => "i24",
             Self::I32 => "i32",
+            Self::I24In32 => "i24-in-32",
         }
     }
 
@@ -45,7 +49,7 @@ impl SampleFormat {
         match self {
             Self::I16 => 2,
             Self::I24 => 3,
-            Self::F32 | Self::I32 => 4,
+            Self::F32 | Self::I32 | Self::I24In32 => 4,
             Self::F64 => 8,
         }
     }
@@ -57,6 +61,9 @@ impl SampleFormat {
 
 impl Display for SampleFormat {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        if *self == Self::I24In32 {
+            return f.write_str("24-bit integer in 32");
+        }
         write!(f, "{}-bit {}", 8 * self.bytes(), if self.is_float() { "float" } else { "integer" })
     }
 }

@@ -1,51 +1,66 @@
-//! Head-related impulse responses in a SOFA file (AES69), which is HDF5.
+//! Impulse responses in a SOFA file (AES69), which is HDF5.
 //!
-//! Only the positions are read whole. The filters are read one direction at a time.
+//! Only the positions are read whole. The filters are read one source at a time.
 
+use std::fs::File;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::Path;
+use std::sync::Arc;
 
+use hdf5_reader::storage::FileStorage;
 use hdf5_reader::{Dataset, Datatype, Hdf5File, OpenOptions, SliceInfo, SliceInfoElem};
 
 use crate::Error;
 use crate::error::{Cause, refuse};
-use crate::read::start_of;
 
-const MAGIC: &[u8] = b"\x89HDF\r\n\x1a\n";
+pub(crate) const MAGIC: &[u8] = b"\x89HDF\r\n\x1a\n";
 /// The most that one read may take: 2^25 doubles.
 const MAX_READ_BYTES: usize = 1 << 28;
-const MAX_MEASUREMENTS: u64 = 1 << 20;
+/// Measurements times emitters, or times receivers.
+const MAX_SOURCES: u64 = 1 << 20;
+const MAX_RECEIVERS: u64 = 1024;
 
 /// Forwards, to the left, and up.
-type Vector = [f64; 3];
+pub type Vector = [f64; 3];
 
 pub struct Sofa {
     name: String,
     filters: Dataset,
+    /// The axis of `filters` that counts the emitters, if one does.
+    emitter_axis: Option<usize>,
     pub rate: f64,
+    pub receivers: usize,
+    /// The receivers are spherical harmonics, in ACN order.
+    pub is_ambisonic: bool,
     /// The length of each filter, without its delay.
     pub frames: u64,
-    /// Where each measurement's source stands, as the listener sees it.
-    sources: Vec<Vector>,
-    /// A pair for all measurements, or for each; or none.
+    /// One or more.
+    pub sources: Vec<Source>,
+    /// By measurement, receiver and emitter, repeated as far as they fall short; or none.
     delays: Vec<f64>,
+    delays_by_emitter: usize,
 }
 
-/// What the two ears hear from one direction, the left first.
-pub struct Measurement {
-    pub taps: [Vec<f32>; 2],
+#[derive(Clone, Copy)]
+pub struct Source {
+    /// As the listener sees it.
+    pub place: Vector,
+    measurement: usize,
+    emitter: usize,
+}
+
+/// What one receiver hears from a source.
+pub struct Filter {
+    pub taps: Vec<f32>,
     /// In frames, to be put before the taps.
-    pub delays: [f64; 2],
+    pub delay: f64,
 }
 
 impl Sofa {
-    /// `None` if the file is not HDF5.
-    pub fn open(path: &Path) -> Result<Option<Self>, Error> {
-        if !path.is_file() || !start_of(path, MAGIC.len()).is_ok_and(|start| start == MAGIC) {
-            return Ok(None);
-        }
-        let name = path.display().to_string();
-        guarded(&name, || Self::new(&name, &Hdf5File::open_with_options(path, limits())?)).map(Some)
+    pub(crate) fn of_file(name: &str, file: File) -> Result<Self, Error> {
+        guarded(name, || {
+            let storage = Arc::new(FileStorage::from_file(file)?);
+            Self::new(name, &Hdf5File::from_storage_with_options(storage, limits())?)
+        })
     }
 
     pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Self, Error> {
@@ -56,53 +71,63 @@ impl Sofa {
         let Some(filters) = variable(file, "Data.IR")? else {
             refuse!("is HDF5, but has no impulse responses (SOFA's Data.IR)");
         };
-        let (count, frames) = match *filters.shape() {
-            [0, _, _] | [_, _, 0] => refuse!("is empty: it has no audio frames"),
-            [count @ ..=MAX_MEASUREMENTS, 2, frames] => (count as usize, frames),
-            [count, 2, _] => refuse!("has {count} measurements; the limit is {MAX_MEASUREMENTS}"),
-            [_, receivers, _] => {
-                refuse!("has {receivers} receivers, and not a left and a right ear")
-            }
-            _ => refuse!("has several emitters, which is not supported; use SimpleFreeFieldHRIR"),
+        let listed = variable(file, "EmitterPosition")?.and_then(|it| it.shape().first().copied());
+        // The emitters come last since SOFA 2.0, and before the taps until then.
+        let (count, receivers, emitters, frames, emitter_axis) = match *filters.shape() {
+            [m, r, n] => (m, r, 1, n, None),
+            [m, r, n, e] if listed.map_or(e < n, |listed| listed == e) => (m, r, e, n, Some(3)),
+            [m, r, e, n] => (m, r, e, n, Some(2)),
+            _ => refuse!("is a damaged SOFA file: its Data.IR has an unknown shape"),
         };
+        if filters.shape().contains(&0) {
+            refuse!("is empty: it has no audio frames");
+        }
+        if count.saturating_mul(emitters) > MAX_SOURCES || receivers > MAX_RECEIVERS {
+            refuse!(
+                "has too many sources or receivers; the limits are {MAX_SOURCES} and {MAX_RECEIVERS}"
+            );
+        }
+        if emitters > 1 && kind(file, "EmitterPosition").contains("harmonics") {
+            refuse!("has spherical harmonics for emitters; export it as SimpleFreeFieldHRIR");
+        }
+        let [count, receivers, emitters] = [count, receivers, emitters].map(|it| it as usize);
         let rate = match rows(file, "Data.SamplingRate", 1, count)?[..] {
             [] => refuse!("states no sample rate"),
             [rate, ref rest @ ..] if rest.iter().all(|&other| other == rate) => rate,
             _ => refuse!("has several sample rates"),
         };
-        let delays = rows(file, "Data.Delay", 2, count)?;
+        let by_emitter = variable(file, "Data.Delay")?.is_some_and(|it| it.ndim() == 3);
+        let delays_by_emitter = if by_emitter { emitters } else { 1 };
+        let delays = rows(file, "Data.Delay", receivers * delays_by_emitter, count)?;
         if delays.iter().any(|&delay| delay < 0.0) {
             refuse!("has a negative Data.Delay");
         }
-        let sources = sources(file, count)?;
-        Ok(Self { name: name.to_owned(), filters, rate, frames, sources, delays })
-    }
-
-    /// The measurement nearest to a unit vector, and how many degrees away it is. Of several in
-    /// one direction it is the farthest.
-    pub fn nearest(&self, direction: Vector) -> (usize, f64) {
-        let cosine = |index: usize| dot(unit(self.sources[index]), direction);
-        let rank = |index: usize| {
-            ((cosine(index) * 1e9).round(), dot(self.sources[index], self.sources[index]) as f32)
-        };
-        let best = (0..self.sources.len())
-            .fold(0, |best, index| if rank(index) > rank(best) { index } else { best });
-        (best, cosine(best).clamp(-1.0, 1.0).acos().to_degrees())
-    }
-
-    pub fn measurement(&self, index: usize) -> Result<Measurement, Error> {
-        let ear = |ear: u64| {
-            let mut selection = SliceInfo::all(3);
-            selection.selections[0] = SliceInfoElem::Index(index as u64);
-            selection.selections[1] = SliceInfoElem::Index(ear);
-            let taps = guarded(&self.name, || numbers(&self.filters, &selection))?;
-            Ok::<_, Error>(taps.into_iter().map(|tap| tap as f32).collect())
-        };
-        let delay = |ear| self.delays.get((2 * index + ear) % self.delays.len().max(1)).copied();
-        Ok(Measurement {
-            taps: [ear(0)?, ear(1)?],
-            delays: [0, 1].map(|it| delay(it).unwrap_or(0.0)),
+        Ok(Self {
+            name: name.to_owned(),
+            sources: sources(file, count, emitters)?,
+            is_ambisonic: kind(file, "ReceiverPosition").contains("harmonics"),
+            filters,
+            emitter_axis,
+            rate,
+            receivers,
+            frames,
+            delays,
+            delays_by_emitter,
         })
+    }
+
+    pub fn filter(&self, source: Source, receiver: usize) -> Result<Filter, Error> {
+        let Source { measurement, emitter, .. } = source;
+        let mut selection = SliceInfo::all(self.filters.ndim());
+        let axes = [(Some(0), measurement), (Some(1), receiver), (self.emitter_axis, emitter)];
+        for (axis, index) in axes.into_iter().filter_map(|(axis, index)| Some((axis?, index))) {
+            selection.selections[axis] = SliceInfoElem::Index(index as u64);
+        }
+        let taps = guarded(&self.name, || numbers(&self.filters, &selection))?;
+        let at = (measurement * self.receivers + receiver) * self.delays_by_emitter
+            + emitter % self.delays_by_emitter;
+        let delay = self.delays.get(at % self.delays.len().max(1)).copied().unwrap_or(0.0);
+        Ok(Filter { taps: taps.into_iter().map(|tap| tap as f32).collect(), delay })
     }
 }
 
@@ -156,35 +181,61 @@ fn rows(file: &Hdf5File, name: &str, width: usize, count: usize) -> Result<Vec<f
     Ok(values)
 }
 
-/// Some sets turn the listener, and leave the source where it is.
-fn sources(file: &Hdf5File, count: usize) -> Result<Vec<Vector>, Cause> {
-    let is_spherical = |name: &str| {
-        let kind = file.dataset(name).and_then(|it| it.attribute("Type")?.read_string());
-        kind.ok().map(|kind| kind.trim().eq_ignore_ascii_case("spherical"))
-    };
-    let vectors = |name: &str, is_spherical: bool, default: Option<Vector>| {
-        let values = rows(file, name, 3, count)?;
+/// The kind of a position's coordinates, in small letters.
+fn kind(file: &Hdf5File, name: &str) -> String {
+    let kind = file.dataset(name).and_then(|it| it.attribute("Type")?.read_string());
+    kind.unwrap_or_default().trim().to_lowercase()
+}
+
+/// Some sets turn the listener, and leave the source where it is. Of several emitters, only what
+/// the listener hears who faces forwards is wanted: a head that does not turn.
+fn sources(file: &Hdf5File, count: usize, emitters: usize) -> Result<Vec<Source>, Cause> {
+    let vectors = |name: &str, usual: &str, default: Vector| {
+        let (values, kind) = (rows(file, name, 3, count)?, kind(file, name));
+        let is_spherical = if kind.is_empty() { usual } else { &kind } == "spherical";
         let each = values.as_chunks().0.iter();
         let mut all: Vec<Vector> =
             each.map(|&it| if is_spherical { cartesian(it) } else { it }).collect();
-        let Some(first) = all.first().copied().or(default) else { refuse!("has no {name}") };
-        all.resize(count, first);
-        Ok(all)
+        all.resize(count, all.first().copied().unwrap_or(default));
+        Ok::<_, Cause>(all)
     };
-    let (source, place, view) = ("SourcePosition", "ListenerPosition", "ListenerView");
-    let is_view_spherical = is_spherical(view).unwrap_or(false);
-    let sources = vectors(source, is_spherical(source).unwrap_or(true), None)?;
-    let places = vectors(place, is_spherical(place).unwrap_or(false), Some([0.0; 3]))?;
-    let views = vectors(view, is_view_spherical, Some([1.0, 0.0, 0.0]))?;
-    let seen = |index: usize| {
-        let way: Vector = std::array::from_fn(|axis| sources[index][axis] - places[index][axis]);
+    if count > 1 && emitters == 1 && variable(file, "SourcePosition")?.is_none() {
+        refuse!("has no SourcePosition");
+    }
+    let sources = vectors("SourcePosition", "spherical", [0.0; 3])?;
+    let places = vectors("ListenerPosition", "cartesian", [0.0; 3])?;
+    let views = vectors("ListenerView", "cartesian", [1.0, 0.0, 0.0])?;
+    // By emitter, axis and perhaps measurement.
+    let offsets = if emitters > 1 {
+        rows(file, "EmitterPosition", 3 * emitters, count)?
+    } else {
+        vec![0.0; 3]
+    };
+    if offsets.is_empty() {
+        refuse!("has no EmitterPosition");
+    }
+    let (steps, is_spherical) =
+        (offsets.len() / (3 * emitters), kind(file, "EmitterPosition") == "spherical");
+    let source = |measurement: usize, emitter: usize| {
+        let offset =
+            std::array::from_fn(|axis| offsets[(3 * emitter + axis) * steps + measurement % steps]);
+        let offset = if is_spherical && emitters > 1 { cartesian(offset) } else { offset };
+        let way: Vector = std::array::from_fn(|axis| {
+            sources[measurement][axis] + offset[axis] - places[measurement][axis]
+        });
         // The head is taken to be level from ear to ear.
-        let [x, y, z] = views[index];
+        let [x, y, z] = views[measurement];
         let (forwards, up) = (y.atan2(x).to_degrees(), z.atan2(x.hypot(y)).to_degrees());
-        [[forwards, up, 1.0], [forwards + 90.0, 0.0, 1.0], [forwards, up + 90.0, 1.0]]
-            .map(|axis| dot(way, cartesian(axis)))
+        let axes = [[forwards, up, 1.0], [forwards + 90.0, 0.0, 1.0], [forwards, up + 90.0, 1.0]];
+        Source { place: axes.map(|axis| dot(way, cartesian(axis))), measurement, emitter }
     };
-    Ok((0..count).map(seen).collect())
+    if emitters == 1 {
+        return Ok((0..count).map(|measurement| source(measurement, 0)).collect());
+    }
+    let ahead = |measurement: usize| unit(views[measurement])[0];
+    let still =
+        (0..count).fold(0, |best, each| if ahead(each) > ahead(best) { each } else { best });
+    Ok((0..emitters).map(|emitter| source(still, emitter)).collect())
 }
 
 fn cartesian([azimuth_degrees, elevation_degrees, distance]: Vector) -> Vector {
@@ -194,10 +245,10 @@ fn cartesian([azimuth_degrees, elevation_degrees, distance]: Vector) -> Vector {
     [forwards * level, left * level, up].map(|x| if distance > 0.0 { x * distance } else { x })
 }
 
-fn dot(a: Vector, b: Vector) -> f64 {
+pub fn dot(a: Vector, b: Vector) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-fn unit(vector: Vector) -> Vector {
+pub fn unit(vector: Vector) -> Vector {
     vector.map(|x| x / dot(vector, vector).sqrt().max(f64::MIN_POSITIVE))
 }

@@ -1,5 +1,5 @@
 //! The slots as two strings: a JSON description, and the samples in the order A, its partner, B,
-//! its partner.
+//! its partner. A response's versions for other rates follow its partner.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -8,11 +8,11 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use overhall_files::load;
 use overhall_impulses::SPACES;
 use overhall_reverb::memory::{self, OutOfMemory};
-use overhall_reverb::response::{Partner, Reading, Response, Slots};
+use overhall_reverb::response::{ByRate, Partner, Reading, Response, Slots};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Damage, StateError};
-use crate::reading::SavedReading;
+use crate::reading::{SavedKind, SavedReading};
 use crate::samples::Block;
 
 #[derive(Serialize, Deserialize)]
@@ -45,6 +45,13 @@ struct SavedResponse {
     joined: Vec<String>,
     samples: Block,
     partner: Option<SavedPartner>,
+    #[serde(default)]
+    kind: Option<SavedKind>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    versions: Vec<SavedResponse>,
+    /// The settings from which the samples are made afresh at another rate.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    equaliser: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -59,30 +66,46 @@ pub fn encode(slots: &Slots, with_paths: bool) -> Result<(String, String), OutOf
     // Up to four bytes a sample, twice that while they grow, and then their text.
     let _memory = memory::reserve(14 * embedded.map(|response| response.samples()).sum::<u64>())?;
     let mut bytes = Vec::new();
-    let shown = |file: &PathBuf| {
-        let name = file.file_name().filter(|_| !with_paths).map_or(file.as_path(), Path::new);
-        name.to_string_lossy().into_owned()
-    };
     let mut save = |response: &Response| match response.space {
         Some(space) => SavedSlot::BuiltIn { space: space.to_owned() },
-        None => SavedSlot::Embedded(Box::new(SavedResponse {
-            name: response.name.clone(),
-            path: response.path_hint.clone().filter(|_| with_paths),
-            rate: response.rate.map(|rate| rate.to_string()),
-            ambisonic: response.reading == Some(Reading::Fuma),
-            reading: response.reading.as_ref().and_then(SavedReading::of),
-            joined: response.joined.iter().map(shown).collect(),
-            samples: Block::append(&response.channels, &mut bytes),
-            partner: response.partner.as_ref().map(|partner| SavedPartner {
-                name: partner.name.clone(),
-                left: partner.is_left,
-                samples: Block::append(&partner.channels, &mut bytes),
-            }),
-        })),
+        None => SavedSlot::Embedded(Box::new(embed(response, with_paths, &mut bytes))),
     };
     let saved = SavedSlots { a: save(&slots.a), b: slots.b.as_deref().map(save) };
     let description = serde_json::to_string(&saved).expect("plain structures are valid JSON");
     Ok((description, BASE64_STANDARD.encode(bytes)))
+}
+
+/// Adds its samples to `bytes`.
+fn embed(response: &Response, with_paths: bool, bytes: &mut Vec<u8>) -> SavedResponse {
+    let shown = |file: &PathBuf| {
+        let name = file.file_name().filter(|_| !with_paths).map_or(file.as_path(), Path::new);
+        name.to_string_lossy().into_owned()
+    };
+    SavedResponse {
+        name: response.name.clone(),
+        path: response.path_hint.clone().filter(|_| with_paths),
+        rate: response.rate.map(|rate| rate.to_string()),
+        ambisonic: response.reading == Some(Reading::Fuma),
+        reading: response.reading.as_ref().and_then(SavedReading::of),
+        joined: response.joined.iter().map(shown).collect(),
+        samples: Block::append(&response.channels, bytes),
+        partner: response.partner.as_ref().map(|partner| SavedPartner {
+            name: partner.name.clone(),
+            left: partner.is_left,
+            samples: Block::append(&partner.channels, bytes),
+        }),
+        kind: Some(SavedKind { source: response.source, role: response.role }),
+        versions: response
+            .by_rate
+            .versions()
+            .iter()
+            .map(|it| embed(it, with_paths, bytes))
+            .collect(),
+        equaliser: match &response.by_rate {
+            ByRate::Designed(design) => Some(design.text.clone()),
+            _ => None,
+        },
+    }
 }
 
 pub fn decode(description: &str, samples: &str) -> Result<Slots, StateError> {
@@ -115,16 +138,24 @@ fn embedded(saved: SavedResponse, bytes: &mut &[u8]) -> Result<Response, Damage>
     // Format 1 kept the mark of a file whose channels were too few for it.
     let marked = Some(Reading::Fuma).filter(|it| saved.ambisonic && it.fits(channels.len()));
     let reading = saved.reading.map(|it| it.reading(channels.len()).ok_or(Damage::Description));
+    let partner = partner.map(|partner| partner.ok_or(Damage::Samples)).transpose()?;
+    let versions = saved.versions.into_iter().map(|it| embedded(it, bytes).map(Arc::new));
+    let by_rate = match (saved.equaliser, versions.collect::<Result<Vec<_>, _>>()?) {
+        (Some(text), _) => ByRate::Designed(load::design(&saved.name, text, channels.len())?),
+        (None, versions) if versions.is_empty() => ByRate::Resampled,
+        (None, versions) => ByRate::Versions(versions),
+    };
     let response = Response {
-        name: saved.name,
-        space: None,
         path_hint: saved.path,
         rate: saved.rate.map(|rate| rate.parse()).transpose().map_err(|_| Damage::Description)?,
-        channels,
         reading: reading.transpose()?.or(marked),
         joined: saved.joined.into_iter().map(PathBuf::from).collect(),
-        partner: partner.map(|partner| partner.ok_or(Damage::Samples)).transpose()?,
-        role: Default::default(),
+        partner,
+        by_rate,
+        ..Response::new(&saved.name, 0.0, channels)
     };
-    Ok(Response { role: load::role_of(&response, false), ..response })
+    Ok(match saved.kind {
+        Some(SavedKind { source, role }) => Response { source, role, ..response },
+        None => load::with_role(response).map_err(Damage::from)?,
+    })
 }

@@ -18,7 +18,7 @@ pub struct FileArgs {
     #[arg(long, value_name = "HZ", allow_negative_numbers = true)]
     #[arg(value_parser = number(MIN_RATE, MAX_RATE, "Hz"))]
     pub ir_rate: Option<f64>,
-    /// The samples of a raw response, which has no header [default: by its content]
+    /// The samples of a raw response, which has no header [default: by its name and content]
     #[arg(long, value_name = "FORMAT", value_parser = sample_format())]
     ir_format: Option<SampleFormat>,
     /// The interleaved channels of a raw response [default: 1]
@@ -96,16 +96,22 @@ fn tell(found: Result<Loaded, LoadError>) -> Result<Loaded> {
 
 /// With the flag for each alternative.
 pub fn worded(note: &Note) -> String {
+    with_layouts(note.text.clone(), &note.alternatives)
+}
+
+fn with_layouts(text: String, choices: &[Choice]) -> String {
     let flag = |choice: &Choice| match choice {
         Choice::Alone => "--layout parallel takes the file alone".to_owned(),
         _ => format!("--layout {} chooses {choice}", choice.name()),
     };
-    let flags = note.alternatives.iter().map(flag);
-    std::iter::once(note.text.clone()).chain(flags).collect::<Vec<_>>().join("; ")
+    std::iter::once(text).chain(choices.iter().map(flag)).collect::<Vec<_>>().join("; ")
 }
 
-/// A raw file's question, with the flags that answer it.
+/// What the user must say about a file, with the flags that say it.
 fn with_flags(error: LoadError) -> anyhow::Error {
+    if let Some(doubt) = error.doubt() {
+        return anyhow!(with_layouts(error.to_string(), &doubt.choices));
+    }
     let Some(question) = error.question() else { return error.into() };
     let formats: Vec<_> = question.formats.iter().map(|format| format.name()).collect();
     let flags = [

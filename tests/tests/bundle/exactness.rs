@@ -149,3 +149,21 @@ fn inputs_may_share_memory_with_any_output() {
         }
     });
 }
+
+#[test]
+fn an_equaliser_in_a_project_is_designed_for_the_running_rate() {
+    let studio = Studio::new();
+    let text = "Preamp: -6 dB\nFilter: ON PK Fc 15000 Hz Gain 6 dB Q 1\n";
+    std::fs::write(studio.path("eq.txt"), text).unwrap();
+    let state = studio.preset("--ir eq.txt");
+    std::fs::remove_file(studio.path("eq.txt")).unwrap();
+    let input = noise(2, 2, 4000);
+    for rate in [44_100, 96_000] {
+        wav::write(&studio.path("in.wav"), rate, &input);
+        let sox = "in.wav sox.wav gain -6 equalizer 15000 1q 6";
+        studio.run(Command::new("sox").args(sox.split(' ')));
+        let played = restored(&state).activate(rate.into()).play(&input);
+        let difference = signal::difference_db(&played, &wav::read(&studio.path("sox.wav")).1);
+        assert!(difference < -110.0, "{difference:.0} dB at {rate} Hz");
+    }
+}

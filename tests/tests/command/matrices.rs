@@ -1,7 +1,9 @@
 //! Matrices that a jconvolver or a Convolver file describes.
 
 use std::fs;
+use std::process::Command;
 
+use overhall_tests::paths;
 use overhall_tests::signal::decaying_noise;
 
 use crate::support::*;
@@ -62,13 +64,82 @@ fn a_convolver_file_from_another_computer_scales_inverts_and_delays() {
 }
 
 #[test]
+fn descriptions_may_have_comments_a_code_page_and_no_header() {
+    let desk = Desk::new();
+    let taps = &desk.response;
+    desk.write("Küche #1.wav", taps);
+    let truth = mixed(&desk.input, 2, &[(0, 0, &taps[0]), (1, 1, &taps[1])]);
+    let convolver =
+        b"// mine\n48000 2 2 0 // head\n0 0\n0 0\nK\xfcche #1.wav //left\n0\n0.0;in\n0.0 # out\n\
+        ; right\nK\xfcche #1.wav\n1\n1.0\n1.0\n";
+    let mcfx = b"/cd \n/impulse/read 1 1 1 0 0 0 1 ir.wav\n/impulse/read 2 2 1 0 0 0 2 ir.wav\n";
+    for text in [&convolver[..], mcfx] {
+        fs::write(desk.path("a.txt"), text).unwrap();
+        assert_near(&desk.render("--ir a.txt"), &truth);
+    }
+    fs::write(desk.path("a.conf"), "/impulse/packedmatrix 2 0.5 3 10 0 ir.wav").unwrap();
+    let cells = [(0, 0), (0, 1), (1, 0), (1, 1)];
+    let parts = cells.map(|(from, to)| shaped(&taps[to][150 * from + 10..][..140], 0.5, 3));
+    let paths =
+        Vec::from_iter(cells.iter().zip(&parts).map(|(&(from, to), taps)| (from, to, &taps[..])));
+    assert_near(&desk.render("--ir a.conf"), &mixed(&desk.input, 2, &paths));
+}
+
+#[test]
+fn a_zip_plays_the_filters_for_the_running_rate_also_from_a_preset() {
+    let desk = Desk::new();
+    let rates = [44_100, 48_000, 96_000];
+    let filters = rates.map(|rate| decaying_noise(rate.into(), 2, 100));
+    for (rate, taps) in rates.into_iter().zip(&filters) {
+        desk.write_at(&format!("stereo/{rate}.wav"), rate, taps);
+        desk.write_at(&format!("mono/CorL{rate}.wav"), rate, &taps[..1]);
+        desk.write_at(&format!("mono/CorR{rate}.wav"), rate, &taps[1..]);
+        desk.write_at(&format!("described/taps/{rate}.wav"), rate, taps);
+        let path = |side| format!("C:\\x\\Taps\\{rate}.wav\n{side}\n{side}.0\n{side}.0\n");
+        let text = format!("{rate} 2 2 0\n0 0\n0 0\n{}{}", path(0), path(1));
+        fs::write(desk.path(&format!("described/{rate}.cfg")), text).unwrap();
+    }
+    fs::write(desk.path("described/all.cfg"), "44100.cfg\n48000.cfg\n").unwrap();
+    fs::write(desk.path("stereo/readme.txt"), "My filters").unwrap();
+    desk.write("several/a.wav", &filters[0]);
+    desk.write("several/b.wav", &filters[1]);
+    let zip = |folder: &str| {
+        let mut python = Command::new(paths::python());
+        python.args(["-m", "zipfile", "-c", "a.zip", folder]).current_dir(desk.path("."));
+        desk.succeed(python);
+    };
+    for folder in ["stereo", "mono", "described"] {
+        zip(folder);
+        desk.succeed("overhall preset -o a.overhall --ir a.zip --normalize off --mix 100");
+        for (rate, taps) in rates.into_iter().zip(&filters) {
+            desk.write_at("in.wav", rate, &desk.input);
+            for flags in ["--ir a.zip --normalize off", "--preset a.overhall"] {
+                assert_near(&desk.render(flags), &parallel(&desk.input, taps));
+            }
+        }
+    }
+    desk.write_at("in.wav", 88_200, &desk.input);
+    assert!(desk.render("--ir a.zip") == desk.render("--ir described/96000.cfg"));
+    zip("several");
+    desk.fail(&format!("{RENDER} --ir a.zip"), 1, "a.zip: holds several responses for one rate");
+    let mut bytes = fs::read(desk.path("a.zip")).unwrap();
+    let last = bytes.windows(4).rposition(|id| id == b"PK\x01\x02").unwrap();
+    for (size, message) in [(1u32 << 30, "may unpack to 256 MiB"), (10, "does not unpack")] {
+        bytes[last + 24..last + 28].copy_from_slice(&size.to_le_bytes());
+        fs::write(desk.path("a.zip"), &bytes).unwrap();
+        desk.fail(&format!("{RENDER} --ir a.zip"), 1, message);
+    }
+}
+
+#[test]
 fn a_fault_in_a_description_is_reported_with_its_line() {
     let desk = Desk::new();
     desk.write_at("slow.wav", 44_100, &desk.response);
     fs::write(desk.path("numbers.txt"), "1\n2\n3\n").unwrap();
     fs::write(desk.path("bytes.bin"), [0, 0, 128, 63].repeat(99)).unwrap();
     let commands = [
-        ("/impulse/packedmatrix 2 1 0 0 0 ir.wav", "the command /impulse/packedmatrix is not supp"),
+        ("/impulse/denser 2 1 0 0 0 ir.wav", "the command /impulse/denser is not supported"),
+        ("/impulse/packedmatrix 2 1 0 150 0 ir.wav", "ir.wav: has no audio after that offset"),
         ("/impulse/read 1 1 1 0 0 0 1 gone.wav", "gone.wav: no such file"),
         ("/impulse/read 3 1 1 0 0 0 1 ir.wav", "the input must be a whole number from 1 to 2"),
         ("/impulse/read 1 1 nan 0 0 0 1 ir.wav", "the gain must be a number"),
@@ -101,6 +172,8 @@ fn a_fault_in_a_description_is_reported_with_its_line() {
     refuses(format!("{head}0\n2.0\n0.0"), "line 6: an input must be a whole number from 0 to 1");
     refuses(format!("{head}0\n0.0"), "line 4: this path has no line for its outputs");
     refuses("48000 2 2 0\n0\n0 0\n".into(), "line 2: needs a delay");
+    refuses("48000 2 2 0\nir.wav\n0.0\n0.0\n".into(), "format before 3.0");
+    refuses("C:\\f\\44.cfg\r\nC:\\f\\48.cfg\r\n".into(), "is a list of descriptions");
     refuses("[section]\n".into(), "line 1: is neither");
 }
 

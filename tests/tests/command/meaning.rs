@@ -81,6 +81,22 @@ fn four_mono_files_are_true_stereo_and_none_of_them_is_overwritten() {
 }
 
 #[test]
+fn two_likely_readings_stop_the_command_until_the_flag_is_given() {
+    let desk = Desk::new();
+    let click =
+        |at: usize, level: f32| Vec::from_iter((0..40).map(|n| if n == at { level } else { 0.0 }));
+    let taps = [(10, 0.8), (22, 0.2), (15, 0.5), (15, 0.5), (8, 0.7), (36, 0.1)]
+        .map(|(at, level)| click(at, level));
+    desk.write("six.wav", &taps);
+    desk.fail(&format!("{RENDER} --ir six.wav"), 1, "--layout pulseaudio chooses headphones");
+    let ears = [0, 1, 1, 0].map(|channel| taps[channel].clone());
+    assert_near(
+        &desk.render("--normalize off --ir six.wav --layout pulseaudio"),
+        &true_stereo(&desk.input, &ears),
+    );
+}
+
+#[test]
 fn a_pair_that_would_cancel_stays_apart() {
     let desk = Desk::new();
     let left = [vec![-1.0], vec![1.0]];

@@ -92,7 +92,7 @@ fn limits_that_no_header_admits_to_are_refused_within_1_gib() {
     flac("r=192000:cl=7.1", 23, "large.flac");
     fs::write(desk.path("many.txt"), "1\n".repeat((1 << 25) + 1)).unwrap();
     fs::write(desk.path("long.txt"), "1\n".repeat(180_001)).unwrap();
-    fs::write(desk.path("wide.txt"), ("1 ".repeat(65) + "\n").repeat(2)).unwrap();
+    fs::write(desk.path("wide.txt"), ("1 ".repeat(65) + "\n").repeat(99)).unwrap();
     let endless = "<(sox -V0 -n -r 1000 -t wav -b 16 - synth sine 100)";
     for (response, message) in [
         ("long.flac", "long.flac: too long; the limit is 180 s"),
@@ -104,6 +104,18 @@ fn limits_that_no_header_admits_to_are_refused_within_1_gib() {
     ] {
         let line = format!("ulimit -v 1048576; overhall render in.wav -o out.wav --ir {response}");
         desk.fail(desk.bash(&line), 1, message);
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_file_that_does_not_fit_in_memory_is_a_message() {
+    let desk = Desk::new();
+    fs::write(desk.path("long.txt"), "1\n".repeat(20_000_000)).unwrap();
+    desk.succeed("sox -n -r 192000 -c 2 -b 8 long.wav synth 80 sine 100");
+    for name in ["long.txt", "long.wav"] {
+        let line = format!("ulimit -v 150000; overhall render in.wav -o out.wav --ir {name}");
+        desk.fail(desk.bash(&line), 1, &format!("{name}: there is not enough memory"));
     }
 }
 

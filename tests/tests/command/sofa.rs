@@ -44,6 +44,25 @@ fn each_speaker_is_heard_from_the_nearest_measured_direction() {
 }
 
 #[test]
+fn every_kind_of_head_has_its_near_ear_on_the_speaker_s_side() {
+    let desk = Desk::new();
+    python(&desk, "write");
+    let [near, far] = [vec![0.0, 0.8, 0.0, 0.0], vec![0.0, 0.0, 0.0, 0.2]];
+    let truth = true_stereo(&desk.input, &[near.clone(), far.clone(), far, near]);
+    for name in ["clockwise", "four", "half", "emitters", "emitters-last"] {
+        let told = desk
+            .succeed(&format!("overhall render in.wav -o out.wav --normalize off --ir {name}.sofa"))
+            .stderr;
+        assert_near(&desk.read("out.wav"), &truth);
+        assert_eq!(told.contains("clockwise, by its sound"), name == "clockwise", "{told}");
+    }
+    for (name, layout) in [("one", "mono"), ("field", "B-format (AmbiX)")] {
+        let report = desk.succeed(&format!("overhall info --json {name}.sofa")).stdout;
+        assert_eq!(serde_json::from_slice::<serde_json::Value>(&report).unwrap()["layout"], layout);
+    }
+}
+
+#[test]
 fn a_sofa_file_that_cannot_serve_is_refused_by_name() {
     let desk = Desk::new();
     python(&desk, "write");
@@ -51,7 +70,7 @@ fn a_sofa_file_that_cannot_serve_is_refused_by_name() {
     let faults = [
         ("cut", "is a SOFA file that is damaged"),
         ("other", "is HDF5, but has no impulse responses"),
-        ("array", "has 4 receivers"),
+        ("array", "100 channels; the limit is 64"),
         ("endless", "22369.7 s long; the limit is 180 s"),
         ("late", "20833.4 s long; the limit is 180 s"),
         ("nan", "holds NaN"),

@@ -47,8 +47,30 @@ def write_all():
     }
     write("turned", plain | turned)
 
+    near, far = [0, 0.8, 0, 0], [0, 0, 0, 0.2]
+    left, right, middle = [near, far], [far, near], [near, near]
+    for name, azimuths, ears in [
+        ("clockwise", [0, 30, 90, 270, 330], [middle, right, right, left, left]),
+        ("four", [0, 90, 180, 270], [middle, left, middle, right]),
+        ("half", [0, 30, 90], [middle, left, left]),
+    ]:
+        around = ("spherical", [[azimuth, 0, 1] for azimuth in azimuths])
+        write(name, plain | {"Data.IR": ears, "SourcePosition": around})
+    # The listener faces forwards in the second measurement.
+    emitters = plain | {
+        "SourcePosition": ("cartesian", [[0, 0, 0]]),
+        "ListenerView": ("spherical", [[60, 0, 1], [0, 0, 1]]),
+        "EmitterPosition": ("spherical", [[[30], [0], [2]], [[-30], [0], [2]]]),
+    }
+    heard = np.array([[middle, middle], [left, right]])
+    write("emitters", emitters | {"Data.IR": heard})
+    write("emitters-last", emitters | {"Data.IR": heard.swapaxes(2, 3)})
+    write("one", plain | {"Data.IR": taps[:, :1]})
+    harmonics = ("spherical harmonics", np.zeros((4, 3, 1)))
+    write("field", plain | {"Data.IR": np.ones((400, 4, 8)), "ReceiverPosition": harmonics})
+
     write("other", {"temperature": [1.0]})
-    write("array", plain | {"Data.IR": np.ones((400, 4, 8))})
+    write("array", plain | {"Data.IR": np.ones((400, 100, 8))})
     endless = {"shape": (400, 2, 1 << 30), "dtype": "f8", "chunks": (1, 1, 64)}
     write("endless", plain | {"Data.IR": endless})
     write("late", plain | {"Data.Delay": [[0, 1e9]]})

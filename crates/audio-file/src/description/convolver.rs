@@ -10,16 +10,16 @@
 //! 1.0             and the outputs
 //! ```
 
-use super::lines::{Line, lines};
+use super::lines::{self, Line};
 use super::terms::{Description, Language, MAX_CHANNELS, Taps, Term};
 use crate::error::{Cause, refuse};
 
 const MAX_DELAY_MS: f64 = 180_000.0;
+const COMMENT_MARKS: [&str; 3] = ["//", "#", ";"];
 
 /// Three lines of numbers that fit each other, and then a name, are no list of coefficients.
 pub fn is_likely(text: &str) -> bool {
     let mut lines = lines(text);
-    let is_name = |line: Line| line.text.contains(|c: char| c.is_alphabetic() && !"eE".contains(c));
     head(&mut lines).is_ok() && lines.next().is_some_and(is_name)
 }
 
@@ -35,7 +35,7 @@ pub fn parse(text: &str) -> Result<Description, Cause> {
         let channel = line.whole(words(line).next(), "the file's channel", 0, MAX_CHANNELS - 1)?;
         let inputs = weighted(next("its inputs")?, "an input", description.inputs)?;
         let outputs = weighted(next("its outputs")?, "an output", description.outputs)?;
-        let path = file.path(file.text.trim_matches('"').to_owned())?;
+        let path = file.path(self::file(file).to_owned())?;
         let taps = Taps::File { path, channel, offset: 0, frames: None };
         for &(input, input_gain) in &inputs {
             for &(output, output_gain) in &outputs {
@@ -65,6 +65,9 @@ fn head<'a>(
     let outputs = first.whole(each.next(), "the number of outputs", 1, MAX_CHANNELS)?;
     let mut delays = |count: usize, of: &str| {
         let Some(line) = lines.next() else { refuse!("ends before the delays of its {of}") };
+        if is_name(line) && of == "inputs" {
+            return Err(line.error("names a file where the delays belong, as in Convolver's format before 3.0; save it in the later one"));
+        }
         let ms = |word: &str| word.parse().ok().filter(|ms| (0.0..=MAX_DELAY_MS).contains(ms));
         let all: Option<Vec<f64>> = words(line).map(ms).collect();
         all.filter(|all| all.len() >= count).ok_or_else(|| {
@@ -78,7 +81,39 @@ fn head<'a>(
 }
 
 fn words(line: Line<'_>) -> impl Iterator<Item = &str> {
-    line.text.split_whitespace().take_while(|word| !word.starts_with('#'))
+    line.text[..comments(line.text).min().unwrap_or(line.text.len())].split_whitespace()
+}
+
+fn is_name(line: Line) -> bool {
+    words(line).any(|word| word.contains(|c: char| c.is_alphabetic() && !"eE".contains(c)))
+}
+
+/// Where a comment could start.
+fn comments(text: &str) -> impl Iterator<Item = usize> {
+    COMMENT_MARKS.into_iter().flat_map(move |mark| text.match_indices(mark).map(|(at, _)| at))
+}
+
+/// A file's name may hold the marks of a comment, but not after its extension.
+pub fn file(line: Line<'_>) -> &str {
+    let name = |end: usize| line.text[..end].trim().trim_matches('"');
+    let end = comments(line.text).filter(|&at| has_extension(name(at))).min();
+    name(end.unwrap_or(line.text.len()))
+}
+
+fn has_extension(name: &str) -> bool {
+    let last = name.bytes().rev().take(5).take_while(u8::is_ascii_alphanumeric).count();
+    (3..=4).contains(&last)
+        && name[..name.len() - last].ends_with('.')
+        && name.as_bytes()[name.len() - last].is_ascii_alphabetic()
+}
+
+/// A path on a server starts like a comment.
+pub fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
+    let is_remote = |line: Line| {
+        let server = line.text.strip_prefix("//").and_then(|rest| rest.split_once('/'));
+        server.is_some_and(|(server, _)| !server.contains(' ')) && has_extension(file(line))
+    };
+    lines::lines(text).filter(move |&line| words(line).next().is_some() || is_remote(line))
 }
 
 /// Each word is a channel, with its gain after the point. No fraction means unity.

@@ -1,4 +1,4 @@
-//! The `.conf` of jconvolver and fconvolver: a command on each line, with channels from 1.
+//! The `.conf` of jconvolver, fconvolver and mcfx: a command on each line, with channels from 1.
 
 use std::collections::BTreeMap;
 
@@ -13,26 +13,26 @@ const MAX_FRAMES: usize = 1 << 30;
 type Pair = (usize, usize);
 
 pub fn parse(text: &str) -> Result<Description, Cause> {
-    let (mut folder, mut matrix) = (String::new(), None::<Matrix>);
+    let (mut folder, mut matrix) = (String::new(), Matrix::open());
     for line in lines(text) {
         let mut words = Words { line, rest: line.text };
         let command = words.next().unwrap_or_default();
-        match (command.as_str(), &mut matrix) {
-            ("/jack/client" | "/jack/server" | "/input/name" | "/output/name", _) => {}
-            ("/cd", _) => folder = words.path("the folder")?,
-            ("/convolver/new", None) => matrix = Some(Matrix::new(words)?),
-            ("/convolver/new", Some(_)) => return Err(line.error("a second /convolver/new")),
-            ("/impulse/read" | "/impulse/dirac" | "/impulse/hilbert" | "/impulse/copy", None) => {
-                return Err(line.error(format_args!("{command} must follow /convolver/new")));
+        match command.as_str() {
+            "/jack/client" | "/jack/server" | "/input/name" | "/output/name" => {}
+            "/cd" if words.rest.trim().is_empty() => folder.clear(),
+            "/cd" => folder = words.path("the folder")?,
+            "/convolver/new" if matrix.is_open() && matrix.description.terms.is_empty() => {
+                matrix = Matrix::new(words)?
             }
-            ("/impulse/read", Some(matrix)) => matrix.read(words, &folder)?,
-            ("/impulse/dirac", Some(matrix)) => matrix.dirac(words)?,
-            ("/impulse/hilbert", Some(matrix)) => matrix.hilbert(words)?,
-            ("/impulse/copy", Some(matrix)) => matrix.copy(words)?,
+            "/convolver/new" => return Err(line.error("/convolver/new must come once, and first")),
+            "/impulse/read" => matrix.read(words, &folder)?,
+            "/impulse/packedmatrix" => matrix.packed(words, &folder)?,
+            "/impulse/dirac" => matrix.dirac(words)?,
+            "/impulse/hilbert" => matrix.hilbert(words)?,
+            "/impulse/copy" => matrix.copy(words)?,
             _ => return Err(line.error(format_args!("the command {command:.40} is not supported"))),
         }
     }
-    let Some(matrix) = matrix else { refuse!("has no /convolver/new") };
     matrix.finish()
 }
 
@@ -43,6 +43,16 @@ struct Matrix {
 }
 
 impl Matrix {
+    /// mcfx needs no header: its matrix is as large as its filters make it.
+    fn open() -> Self {
+        let description = Description::new(Language::Jconvolver, MAX_CHANNELS, MAX_CHANNELS);
+        Self { description, copies: BTreeMap::new() }
+    }
+
+    fn is_open(&self) -> bool {
+        self.description.max_frames.is_none()
+    }
+
     fn new(mut words: Words) -> Result<Self, Cause> {
         let inputs = words.whole("the number of inputs", 1, MAX_CHANNELS)?;
         let outputs = words.whole("the number of outputs", 1, MAX_CHANNELS)?;
@@ -59,11 +69,8 @@ impl Matrix {
 
     /// What all three kinds of filter begin with.
     fn click(&self, words: &mut Words) -> Result<Term, Cause> {
-        let (input, output) = self.pair(words)?;
-        let gain = words.next().and_then(|word| word.parse::<f32>().ok()).filter(|x| x.is_finite());
-        let gain = gain.ok_or_else(|| words.line.error("the gain must be a number"))?;
-        let delay = words.whole("the delay", 0, MAX_FRAMES)?;
-        Ok(Term { line: words.line.number, input, output, gain, delay, taps: Taps::Click })
+        let pair = self.pair(words)?;
+        words.click(pair)
     }
 
     fn dirac(&mut self, mut words: Words) -> Result<(), Cause> {
@@ -81,13 +88,17 @@ impl Matrix {
 
     fn read(&mut self, mut words: Words, folder: &str) -> Result<(), Cause> {
         let term = self.click(&mut words)?;
-        let offset = words.whole("the offset", 0, MAX_FRAMES)?;
-        let frames = Some(words.whole("the length", 0, MAX_FRAMES)?).filter(|&frames| frames > 0);
+        let (offset, frames) = words.part()?;
         let channel = words.whole("the channel", 1, MAX_CHANNELS)? - 1;
-        let file = words.path("the file")?;
-        let is_whole = file.starts_with(['/', '\\']) || file.get(1..2) == Some(":");
-        let path = if is_whole || folder.is_empty() { file } else { format!("{folder}/{file}") };
+        let path = words.file(folder)?;
         self.description.add(Term { taps: Taps::File { path, channel, offset, frames }, ..term })
+    }
+
+    fn packed(&mut self, mut words: Words, folder: &str) -> Result<(), Cause> {
+        let inputs = words.whole("the number of inputs", 1, self.description.inputs)?;
+        let (term, (offset, frames)) = (words.click((0, 0))?, words.part()?);
+        let path = words.file(folder)?;
+        self.description.add(Term { taps: Taps::Packed { path, inputs, offset, frames }, ..term })
     }
 
     fn copy(&mut self, mut words: Words) -> Result<(), Cause> {
@@ -102,6 +113,7 @@ impl Matrix {
 
     /// As in jconvolver, a copy has nothing of its own.
     fn finish(self) -> Result<Description, Cause> {
+        let is_open = self.is_open();
         let Self { mut description, copies } = self;
         let mut own = BTreeMap::<Pair, Vec<Term>>::new();
         for term in std::mem::take(&mut description.terms) {
@@ -121,6 +133,15 @@ impl Matrix {
             terms
                 .iter()
                 .try_for_each(|it| description.add(Term { input, output, ..it.clone() }))?;
+        }
+        if is_open {
+            let reach = |term: &Term| match term.taps {
+                Taps::Packed { inputs, .. } => (inputs, 1),
+                _ => (term.input + 1, term.output + 1),
+            };
+            let each = description.terms.iter().map(reach);
+            (description.inputs, description.outputs) =
+                each.fold((1, 1), |most, each| (most.0.max(each.0), most.1.max(each.1)));
         }
         Ok(description)
     }
@@ -153,6 +174,26 @@ impl Words<'_> {
 
     fn whole(&mut self, what: &str, least: usize, most: usize) -> Result<usize, Cause> {
         self.line.whole(self.next().as_deref(), what, least, most)
+    }
+
+    /// A gain and a delay.
+    fn click(&mut self, (input, output): Pair) -> Result<Term, Cause> {
+        let gain = self.next().and_then(|word| word.parse::<f32>().ok()).filter(|x| x.is_finite());
+        let gain = gain.ok_or_else(|| self.line.error("the gain must be a number"))?;
+        let delay = self.whole("the delay", 0, MAX_FRAMES)?;
+        Ok(Term { line: self.line.number, input, output, gain, delay, taps: Taps::Click })
+    }
+
+    /// An offset, and a length unless all the rest is meant.
+    fn part(&mut self) -> Result<(usize, Option<usize>), Cause> {
+        let offset = self.whole("the offset", 0, MAX_FRAMES)?;
+        Ok((offset, Some(self.whole("the length", 0, MAX_FRAMES)?).filter(|&frames| frames > 0)))
+    }
+
+    fn file(&mut self, folder: &str) -> Result<String, Cause> {
+        let file = self.path("the file")?;
+        let is_whole = file.starts_with(['/', '\\']) || file.get(1..2) == Some(":");
+        Ok(if is_whole || folder.is_empty() { file } else { format!("{folder}/{file}") })
     }
 
     /// The rest of the line, up to a comment. mcfx needs no quotes around spaces.

@@ -1,8 +1,16 @@
 //! The lines of a description, and errors that name them.
 
-use crate::error::Cause;
+use crate::error::{Cause, refuse};
 
+const MAX_BYTES: usize = 4 << 20;
 const MAX_PATH_BYTES: usize = 1024;
+
+pub fn refuse_long(text: &str) -> Result<(), Cause> {
+    if text.len() > MAX_BYTES {
+        refuse!("is too long for a description; the limit is {} MiB", MAX_BYTES >> 20);
+    }
+    Ok(())
+}
 
 #[derive(Clone, Copy)]
 pub struct Line<'a> {

@@ -4,64 +4,68 @@
 
 mod convolver;
 mod jconvolver;
-mod lines;
-mod locate;
+pub(crate) mod lines;
 mod terms;
 
 use std::path::Path;
 
-use crate::Error;
 use crate::error::refuse;
-use crate::read::{decode_text, is_text, start_of};
+use crate::{Error, SampleFormat};
 use lines::lines;
-pub use locate::{Located, locate};
-pub use terms::{Description, Language, Taps, Term};
+pub use terms::{Description, Language, MAX_TERMS, Taps, Term};
 
-const DESCRIPTION_EXTENSIONS: [&str; 2] = ["conf", "cfg"];
-const MAX_BYTES: usize = 4 << 20;
+pub const EXTENSIONS: [&str; 2] = ["conf", "cfg"];
 
 impl Description {
-    /// `None` if the file is something else, by its name and by its content.
-    pub fn open(path: &Path) -> Result<Option<Self>, Error> {
-        let is_named = path.extension().is_some_and(|extension| {
-            DESCRIPTION_EXTENSIONS.iter().any(|each| extension.eq_ignore_ascii_case(each))
-        });
-        let read = |most: usize| start_of(path, most).map_err(|cause| cause.of(path.display()));
-        if !path.is_file() || !is_text(&read(1024)?) {
+    /// `None` if the text is something else, by its file's name and by its content.
+    pub fn parse(name: &str, text: &str) -> Result<Option<Self>, Error> {
+        let start = &text[..text.floor_char_boundary(1 << 16)];
+        let is_command = |line: lines::Line| {
+            line.text.starts_with("/convolver/new") || line.text.starts_with("/impulse/")
+        };
+        let is_jconvolver = lines(start).any(is_command);
+        let is_named = EXTENSIONS.iter().any(|it| has_extension(name, it));
+        if !is_jconvolver && !is_named && !convolver::is_likely(start) {
             return Ok(None);
         }
-        if !is_named && language(&decode_text(read(1 << 16)?)).is_none() {
-            return Ok(None);
-        }
-        Self::parse(&path.display().to_string(), read(MAX_BYTES + 1)?).map(Some)
-    }
-
-    /// `name` is for messages.
-    pub fn parse(name: &str, bytes: Vec<u8>) -> Result<Self, Error> {
         let parse = || {
-            if bytes.len() > MAX_BYTES {
-                refuse!("is too long for a description; the limit is {} MiB", MAX_BYTES >> 20);
+            lines::refuse_long(text)?;
+            if Self::is_a_list(text) {
+                refuse!(
+                    "is a list of descriptions, one for each rate; load one of those, or a zip of them all"
+                );
             }
-            let text = decode_text(bytes);
-            let is_command = lines(&text).next().is_some_and(|line| line.text.starts_with('/'));
-            let description = match language(&text) {
-                Some(Language::Jconvolver) => jconvolver::parse(&text)?,
-                None if is_command => jconvolver::parse(&text)?,
-                _ => convolver::parse(&text)?,
+            let starts_so =
+                |line: lines::Line| line.text.starts_with('/') && !line.text.starts_with("//");
+            let description = match is_jconvolver || lines(text).next().is_some_and(starts_so) {
+                true => jconvolver::parse(text)?,
+                false => convolver::parse(text)?,
             };
             if description.terms.is_empty() {
                 refuse!("describes no filter");
             }
-            Ok(description)
+            Ok(Some(description))
         };
         parse().map_err(|cause| cause.of(name))
     }
+
+    /// Convolver also takes a file that only names descriptions.
+    pub(crate) fn is_a_list(text: &str) -> bool {
+        let names_one = |line: lines::Line| {
+            ["cfg", "txt"].iter().any(|it| has_extension(convolver::file(line), it))
+        };
+        let mut lines = convolver::lines(text);
+        lines.next().is_some_and(names_one) && lines.all(names_one)
+    }
+
+    /// Convolver also has bare floats, which it knows by their extension.
+    pub fn bare_format(&self, path: &Path) -> Option<SampleFormat> {
+        let all = [("pcm", SampleFormat::F32), ("dbl", SampleFormat::F64)];
+        let known = all.into_iter().find(|(extension, _)| has_extension(path, extension));
+        known.filter(|_| self.language == Language::Convolver).map(|(_, format)| format)
+    }
 }
 
-/// Where the content leaves no doubt.
-fn language(text: &str) -> Option<Language> {
-    if lines(text).any(|line| line.text.starts_with("/convolver/new")) {
-        return Some(Language::Jconvolver);
-    }
-    convolver::is_likely(text).then_some(Language::Convolver)
+fn has_extension(path: impl AsRef<Path>, extension: &str) -> bool {
+    path.as_ref().extension().is_some_and(|it| it.eq_ignore_ascii_case(extension))
 }

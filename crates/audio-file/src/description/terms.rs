@@ -4,7 +4,7 @@ use crate::error::{Cause, refuse};
 
 /// Inputs, and outputs.
 pub const MAX_CHANNELS: usize = 64;
-const MAX_TERMS: usize = 1 << 16;
+pub const MAX_TERMS: usize = 1 << 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Language {
@@ -18,6 +18,7 @@ pub struct Description {
     /// Where it states none, its files do.
     pub rate: Option<f64>,
     pub inputs: usize,
+    /// A packed file may add more.
     pub outputs: usize,
     /// Whatever comes later is cut off.
     pub max_frames: Option<usize>,
@@ -49,6 +50,14 @@ pub enum Taps {
     File {
         path: String,
         channel: usize,
+        offset: usize,
+        frames: Option<usize>,
+    },
+    /// A whole matrix from input 0 and output 0: each channel of the file is an output, in which
+    /// the inputs follow each other. `offset` and `frames` are those of each part.
+    Packed {
+        path: String,
+        inputs: usize,
         offset: usize,
         frames: Option<usize>,
     },

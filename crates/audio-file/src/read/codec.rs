@@ -4,7 +4,7 @@ use std::io::ErrorKind;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use symphonia::core::audio::GenericAudioBufferRef;
-use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_OPUS};
+use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_OPUS, CODEC_ID_VORBIS};
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder};
 use symphonia::core::codecs::registry::CodecRegistry;
 use symphonia::core::errors::Error as Fault;
@@ -43,6 +43,11 @@ pub fn open(mut source: Source<'_>) -> Result<(Header, Body<'_>), Cause> {
     else {
         refuse!("has no audio track that can be read; {CONVERT}");
     };
+    // symphonia 0.6.1 decodes these into noise, at all but the highest qualities.
+    let is_wide = parameters.channels.as_ref().is_none_or(|channels| channels.count() > 2);
+    if parameters.codec == CODEC_ID_VORBIS && is_wide {
+        refuse!("is multichannel Vorbis, which cannot be read; {CONVERT}");
+    }
     let decoder = make_decoder(parameters).map_err(|cause| name_the_codec(parameters, cause))?;
     let codec = decoder.codec_info().short_name;
     let container_name = container.format_info().short_name;

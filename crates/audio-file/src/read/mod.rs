@@ -2,13 +2,14 @@
 //!
 //!   source ─┬► riff   WAV, RF64, RIFX, W64, Waves ─► pcm, or adpcm
 //!           ├► apple  AIFF, CAF ─► pcm, or packets, or dwvw
-//!           ├► text   lists of coefficients
+//!           ├► list   lists of coefficients
 //!           ├► raw    bare samples ─► pcm
 //!           └► codec  everything else, through symphonia
 
 mod apple;
 mod codec;
 mod foreign;
+mod list;
 mod pcm;
 mod priming;
 mod rates;
@@ -16,7 +17,6 @@ mod raw;
 mod riff;
 mod source;
 mod speakers;
-mod text;
 
 use std::fs::File;
 use std::io::Read;
@@ -24,11 +24,10 @@ use std::mem::take;
 use std::path::Path;
 
 use crate::error::{Cause, refuse};
-use crate::{Error, Labels, Options, RateOrigin, Sample};
+use crate::{Error, Labels, Options, RateOrigin, Sample, text};
 use pcm::Pcm;
 pub use raw::RAW_EXTENSIONS;
-use source::Source;
-pub(crate) use text::{decode as decode_text, is_text};
+pub(crate) use source::Source;
 
 /// How much is decoded at a time: little enough to stay in the cache.
 const STEP_SAMPLES: usize = 1 << 15;
@@ -71,6 +70,7 @@ struct Header {
     frames: Option<u64>,
     format: String,
     is_raw: bool,
+    is_list: bool,
     labels: Labels,
     warnings: Vec<String>,
 }
@@ -113,11 +113,8 @@ impl<'a> Reader<'a> {
     /// For a raw file or a text list that the user has said something about.
     pub fn open_with(path: &Path, options: Options) -> Result<Self, Error> {
         let name = path.display().to_string();
-        if path.is_dir() {
-            return Err(Cause::Other("is a folder, not a file".into()).of(name));
-        }
-        let source = File::open(path).and_then(Source::file);
-        Self::new(&name, source.map_err(|error| Cause::Io(error).of(&name))?, options)
+        let source = open_file(path).and_then(|file| Ok(Source::file(file)?));
+        Self::new(&name, source.map_err(|cause| cause.of(&name))?, options)
     }
 
     pub fn from_bytes(name: &str, bytes: &'a [u8]) -> Result<Self, Error> {
@@ -133,8 +130,16 @@ impl<'a> Reader<'a> {
         Self::new(name, Source::pipe(pipe), Options::default())
     }
 
-    fn new(name: &str, source: Source<'a>, options: Options) -> Result<Self, Error> {
-        let (header, body) = recognise(source, name, options).map_err(|cause| cause.of(name))?;
+    pub(crate) fn new(name: &str, source: Source<'a>, options: Options) -> Result<Self, Error> {
+        Self::of(name, recognise(source, name, options))
+    }
+
+    pub(crate) fn of_list(name: &str, text: &str, options: Options) -> Result<Self, Error> {
+        Self::of(name, list::open(text, options.rate))
+    }
+
+    fn of(name: &str, opened: Result<(Header, Body<'a>), Cause>) -> Result<Self, Error> {
+        let (header, body) = opened.map_err(|cause| cause.of(name))?;
         Ok(Self { name: name.to_owned(), header, body, position: 0, ended: false })
     }
 
@@ -155,6 +160,11 @@ impl<'a> Reader<'a> {
     /// Whether the file is bare samples, to which all of [`Options`] apply.
     pub fn is_raw(&self) -> bool {
         self.header.is_raw
+    }
+
+    /// Whether the file is coefficients as text.
+    pub fn is_list(&self) -> bool {
+        self.header.is_list
     }
 
     pub fn labels(&self) -> &Labels {
@@ -207,6 +217,7 @@ impl<'a> Reader<'a> {
     }
 
     fn step<S: Sample>(&mut self, into: &mut [Vec<S>], wanted: usize) -> Result<usize, Cause> {
+        into.iter_mut().try_for_each(|channel| channel.try_reserve(wanted))?;
         let warnings = &mut self.header.warnings;
         let frames = match &mut self.body {
             Body::Pcm(pcm) => {
@@ -252,9 +263,15 @@ impl<'a> Reader<'a> {
         if self.header.frames.is_some_and(|frames| frames > max_frames as u64) {
             return Err(too_long);
         }
-        let capacity = self.exact_frames().unwrap_or(0) as usize;
-        let mut channels: Vec<Vec<S>> = Vec::new();
-        channels.resize_with(self.header.channels, || Vec::with_capacity(capacity));
+        // A step more, so that finding the end moves nothing.
+        let capacity =
+            self.header.frames.unwrap_or(0) as usize + STEP_SAMPLES.div_ceil(self.header.channels);
+        let mut channels: Vec<Vec<S>> = vec![Vec::new(); self.header.channels];
+        for channel in &mut channels {
+            channel
+                .try_reserve_exact(capacity)
+                .map_err(|error| Cause::from(error).of(&self.name))?;
+        }
         self.read(&mut channels, max_frames)?;
         if self.read(&mut vec![Vec::<S>::new(); channels.len()], 1)? > 0 {
             return Err(too_long);
@@ -280,29 +297,36 @@ fn recognise<'a>(
     }
     let start = source.peek(1024)?;
     foreign::refuse_known(start)?;
-    let may_be_raw = options.format.is_some() || raw::is_raw(name);
-    // BruteFIR and CamillaDSP also take lists under the names of raw files.
-    let is_raw = may_be_raw && !text::is_plainly_text(start);
     if start.is_empty() {
         refuse!("is empty");
     } else if let Some(container) = riff::Container::of(start) {
         riff::open(source, container)
     } else if let Some(container) = apple::Container::of(start) {
         apple::open(source, container)
-    } else if is_raw && !codec::is_marked(start) {
+    } else if holds_text(start, name, options) {
+        list::open(&text::read(source)?, options.rate)
+    } else if may_be_raw(name, options) && !codec::is_marked(start) {
         raw::open(source, name, options)
-    } else if text::is_text(start) {
-        text::open(source, options.rate)
     } else {
         codec::open(source)
     }
 }
 
-/// The first bytes of a file.
-pub(crate) fn start_of(path: &Path, most: usize) -> Result<Vec<u8>, Cause> {
-    let mut bytes = Vec::new();
-    File::open(path)?.take(most as u64).read_to_end(&mut bytes)?;
-    Ok(bytes)
+fn may_be_raw(name: &str, options: Options) -> bool {
+    options.format.is_some() || raw::is_raw(name)
+}
+
+/// BruteFIR and CamillaDSP also take lists under the names of raw files.
+pub(crate) fn holds_text(start: &[u8], name: &str, options: Options) -> bool {
+    let is_text = if may_be_raw(name, options) { text::is_plainly_a_list } else { text::is_text };
+    !start.is_empty() && foreign::refuse_known(start).is_ok() && is_text(start)
+}
+
+pub(crate) fn open_file(path: &Path) -> Result<File, Cause> {
+    if path.is_dir() {
+        refuse!("is a folder, not a file");
+    }
+    Ok(File::open(path)?)
 }
 
 /// The warning for a file that ends before its header says it does.

@@ -2,6 +2,8 @@
 
 use std::io;
 
+use audio_codec_algorithms::{decode_alaw, decode_ulaw};
+
 use super::{Source, cut_off};
 use crate::{Sample, SampleFormat};
 
@@ -14,6 +16,8 @@ pub enum Encoding {
     /// With silence at 128.
     UnsignedByte,
     Float,
+    /// Whole numbers with a full scale of 2^31.
+    WholeFloat,
     ALaw,
     MuLaw,
 }
@@ -32,15 +36,51 @@ pub struct Layout {
 
 impl Layout {
     pub fn raw(format: SampleFormat, big_endian: bool) -> Self {
-        let encoding = if format.is_float() { Encoding::Float } else { Encoding::SIGNED };
+        let encoding = match format {
+            SampleFormat::F32 | SampleFormat::F64 => Encoding::Float,
+            SampleFormat::I24In32 => Encoding::Integer { unused_top_bits: 8 },
+            _ => Encoding::SIGNED,
+        };
         Self { encoding, slot_bytes: format.bytes(), big_endian }
+    }
+
+    /// sox leaves its 32-bit integers unscaled in the 64-bit floats of CAF and W64. The first sound
+    /// tells, from where `source` is and stays.
+    pub fn find_scale(&mut self, source: &mut Source, bytes: Option<u64>) -> io::Result<()> {
+        const STEP_BYTES: u64 = 1 << 20;
+        /// A step of 24-bit audio. A smaller whole number may be meant as it is.
+        const LEAST_PEAK: f64 = 256.0;
+        if (self.encoding, self.slot_bytes) != (Encoding::Float, 8) {
+            return Ok(());
+        }
+        let number = if self.big_endian { f64::from_be_bytes } else { f64::from_le_bytes };
+        let (start, is_file) = (source.position(), source.len().is_some());
+        let mut left = bytes.unwrap_or(u64::MAX);
+        loop {
+            let step = source.peek(left.min(STEP_BYTES) as usize)?;
+            let (samples, seen) =
+                (step.as_chunks().0.iter().map(|&it| number(it)), step.len() as u64);
+            if samples.clone().any(|sample| f64::from(sample as i32) != sample) {
+                break;
+            }
+            if samples.clone().any(|sample| sample.abs() >= LEAST_PEAK) {
+                self.encoding = Encoding::WholeFloat;
+                break;
+            }
+            if seen < STEP_BYTES || !is_file {
+                break;
+            }
+            left -= seen;
+            source.go_to(source.position() + seen)?;
+        }
+        source.go_to(start)
     }
 
     /// For people. Integers may use fewer `bits` than their slots have.
     pub fn describe(self, bits: usize) -> String {
         match self.encoding {
             Encoding::Integer { .. } | Encoding::UnsignedByte => format!("{bits}-bit integer"),
-            Encoding::Float => format!("{}-bit float", 8 * self.slot_bytes),
+            Encoding::Float | Encoding::WholeFloat => format!("{}-bit float", 8 * self.slot_bytes),
             Encoding::ALaw => "A-law".into(),
             Encoding::MuLaw => "µ-law".into(),
         }
@@ -94,10 +134,13 @@ pub fn convert<S: Sample>(bytes: &mut [u8], layout: Layout, into: &mut [Vec<S>])
     let short = |value: i32| S::of_i32(value << 16);
     match (layout.encoding, layout.slot_bytes) {
         (Encoding::UnsignedByte, _) => split(bytes, into, |[it]| short((i32::from(it) - 128) << 8)),
-        (Encoding::ALaw, _) => split(bytes, into, |[byte]| short(expand_a_law(byte))),
-        (Encoding::MuLaw, _) => split(bytes, into, |[byte]| short(expand_mu_law(byte))),
+        (Encoding::ALaw, _) => split(bytes, into, |[byte]| short(decode_alaw(byte).into())),
+        (Encoding::MuLaw, _) => split(bytes, into, |[byte]| short(decode_ulaw(byte).into())),
         (Encoding::Float, 4) => split(bytes, into, |slot| S::of_f32(f32::from_le_bytes(slot))),
         (Encoding::Float, _) => split(bytes, into, |slot| S::of_f64(f64::from_le_bytes(slot))),
+        (Encoding::WholeFloat, _) => {
+            split(bytes, into, |slot| S::of_f64(f64::from_le_bytes(slot) / f64::from(1u32 << 31)))
+        }
         (Encoding::Integer { unused_top_bits: shift }, slot_bytes) => match slot_bytes {
             1 => split(bytes, into, |slot| narrow::<S, 1>(slot, shift)),
             2 => split(bytes, into, |slot| narrow::<S, 2>(slot, shift)),
@@ -141,20 +184,4 @@ fn wide<S: Sample, const N: usize>(slot: [u8; N]) -> S {
     let mut word = [0; 8];
     word[8 - N..].copy_from_slice(&slot);
     S::of_f64(i64::from_le_bytes(word) as f64 / (1u64 << 63) as f64)
-}
-
-/// ITU-T G.711: a sign, three bits of exponent and four of mantissa, with every other bit inverted.
-fn expand_a_law(byte: u8) -> i32 {
-    let code = i32::from(byte ^ 0x55);
-    let (exponent, mantissa) = (code >> 4 & 7, (code & 15) << 4 | 8);
-    let magnitude = if exponent == 0 { mantissa } else { (mantissa | 0x100) << (exponent - 1) };
-    if code & 0x80 == 0 { -magnitude } else { magnitude }
-}
-
-/// ITU-T G.711: the same fields, all inverted, and biased so that the segments join up.
-fn expand_mu_law(byte: u8) -> i32 {
-    const BIAS: i32 = 0x84;
-    let code = i32::from(!byte);
-    let magnitude = ((((code & 15) << 3) + BIAS) << (code >> 4 & 7)) - BIAS;
-    if code & 0x80 == 0 { magnitude } else { -magnitude }
 }

@@ -3,6 +3,8 @@
 use std::fs::File;
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
+use crate::error::Cause;
+
 trait Seekable: Read + Seek + Send + Sync {}
 
 impl<T: Read + Seek + Send + Sync> Seekable for T {}
@@ -39,8 +41,9 @@ impl<'a> Source<'a> {
         })
     }
 
-    pub fn memory(bytes: &'a [u8]) -> Self {
-        Self::new(Stream::Seekable { bytes: Box::new(Cursor::new(bytes)), len: bytes.len() as u64 })
+    pub fn memory(bytes: impl AsRef<[u8]> + Send + Sync + 'a) -> Self {
+        let len = bytes.as_ref().len() as u64;
+        Self::new(Stream::Seekable { bytes: Box::new(Cursor::new(bytes)), len })
     }
 
     pub fn pipe(pipe: impl Read + Send + Sync + 'a) -> Self {
@@ -87,6 +90,17 @@ impl<'a> Source<'a> {
             return Err(io::Error::other("its layout cannot be read from a pipe; use a file"));
         };
         io::copy(&mut self.take(distance), &mut io::sink()).map(drop)
+    }
+
+    /// All that is left, unless that is over `most` bytes.
+    pub fn whole(self, most: u64) -> Result<Option<Vec<u8>>, Cause> {
+        let (mut bytes, len) = (Vec::new(), self.len().unwrap_or(0));
+        if len > most {
+            return Ok(None);
+        }
+        bytes.try_reserve_exact(len as usize)?;
+        self.take(most + 1).read_to_end(&mut bytes)?;
+        Ok((bytes.len() as u64 <= most).then_some(bytes))
     }
 
     /// Fills the buffer unless the stream ends first, and returns how far it got.

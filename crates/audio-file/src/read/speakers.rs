@@ -15,6 +15,14 @@ const RC: u32 = 7;
 const BC: u32 = 8;
 const SL: u32 = 9;
 const SR: u32 = 10;
+const TFL: u32 = 12;
+const TFR: u32 = 14;
+const TBL: u32 = 15;
+const TBR: u32 = 17;
+
+/// The tag of Core Audio's usual 7.1. Apple has the sides first under it, but ffmpeg writes it over
+/// WAV's order.
+pub const SEVEN_ONE: u32 = 128;
 
 /// Gives the header the mask of these speakers, and the order that sorts them.
 fn arrange(header: &mut Header, speakers: &[u32]) {
@@ -28,7 +36,7 @@ fn arrange(header: &mut Header, speakers: &[u32]) {
 
 /// Follows Core Audio's `AudioChannelLayout`, which CAF and AIFF hold: a tag, a bitmap, a count, and
 /// then 20 bytes for each channel that start with its label.
-pub fn follow_core_audio(header: &mut Header, layout: &[u8]) {
+pub fn follow_core_audio(header: &mut Header, layout: &[u8], is_by_ffmpeg: bool) {
     let words: Vec<u32> = layout.as_chunks().0.iter().map(|&it| u32::from_be_bytes(it)).collect();
     let [tag, bitmap, _, descriptions @ ..] = &words[..] else { return };
     let speakers: &[u32] = match tag >> 16 {
@@ -36,6 +44,7 @@ pub fn follow_core_audio(header: &mut Header, layout: &[u8]) {
         1 => &Vec::from_iter((0..32).filter(|bit| bitmap >> bit & 1 == 1)),
         107 => return header.labels.fuma = header.channels == 4,
         190 => return header.labels.ambix = true,
+        191 => return header.labels.n3d = true,
         108 | 132 => &[L, R, BL, BR],
         109 => &[L, R, BL, BR, C],
         113 => &[L, R, C],
@@ -50,17 +59,29 @@ pub fn follow_core_audio(header: &mut Header, layout: &[u8]) {
         122 => &[L, R, BL, BR, C, LFE],
         123 => &[L, C, R, BL, BR, LFE],
         124 => &[C, L, R, BL, BR, LFE],
+        125 => &[L, R, C, LFE, SL, SR, BC],
         126 => &[L, R, C, LFE, BL, BR, LC, RC],
         127 => &[C, LC, RC, L, R, BL, BR, LFE],
         142 => &[C, L, R, BL, BR, BC, LFE],
-        // Apple has the sides first under this tag, but ffmpeg writes it over WAV's order.
-        128 | 189 => &[L, R, C, LFE, BL, BR, SL, SR],
+        140 => &[L, R, SL, SR, C, BL, BR],
+        SEVEN_ONE if !is_by_ffmpeg => &[L, R, C, LFE, SL, SR, BL, BR],
+        SEVEN_ONE | 189 => &[L, R, C, LFE, BL, BR, SL, SR],
+        192 => &[L, R, C, LFE, SL, SR, BL, BR, TFL, TFR, TBL, TBR],
+        193 if header.channels == 16 => {
+            // Its last pair in WAV, at the top sides, has no bits.
+            header.labels.mask = Some(0x2_d6ff);
+            return header.order = Some(vec![0, 1, 2, 3, 8, 9, 4, 5, 6, 7, 10, 11, 14, 15, 12, 13]);
+        }
+        194 => &[L, R, C, LFE, BL, BR, TFL, TFR],
+        195 => &[L, R, C, LFE, BL, BR, TFL, TFR, TBL, TBR],
+        196 => &[L, R, C, LFE, SL, SR, BL, BR, TFL, TFR],
         _ => return,
     };
     arrange(header, speakers);
 }
 
-/// Labels count WAV's bits from 1. Beside a rear pair, though, the surround pair is at the sides.
+/// The first labels count WAV's bits from 1. Beside a rear pair, though, the surround pair is at
+/// the sides. WAV has no bits for a pair at the top sides, and gives it those of the top front.
 fn described(labels: Vec<u32>) -> Vec<u32> {
     const REAR_LEFT: u32 = 33;
     const REAR_RIGHT: u32 = 34;
@@ -68,6 +89,12 @@ fn described(labels: Vec<u32>) -> Vec<u32> {
     let speaker = |&label: &u32| match (label, label.wrapping_sub(1)) {
         (REAR_LEFT, _) => BL,
         (REAR_RIGHT, _) => BR,
+        (49, _) => TFL,
+        (51, _) => TFR,
+        (52, _) => TBL,
+        (54, _) => TBR,
+        (55, _) => SL,
+        (56, _) => SR,
         (_, BL) if has_rear => SL,
         (_, BR) if has_rear => SR,
         (_, bit) => bit,

@@ -7,9 +7,11 @@ use overhall_audio_file::{Bits, decode, write};
 use tempfile::{TempDir, tempdir};
 
 use crate::{decoded_by_ffmpeg, ffmpeg, from_bytes, from_pipe};
-use crate::{interleaved, largest_difference, tones};
+use crate::{interleaved, largest_difference, run, tones};
 
 const FRAMES: usize = 20_000;
+/// ffmpeg's own encoder, which every build has.
+pub const VORBIS: &str = "-c:a vorbis -strict -2";
 
 pub fn encoded(folder: &TempDir, name: &str, options: &str) -> PathBuf {
     let (source, path) = (folder.path().join("source.wav"), folder.path().join(name));
@@ -48,7 +50,7 @@ fn lossy_formats_agree_with_ffmpeg_and_start_on_time() {
         ("ima.wav", "-c:a adpcm_ima_wav", 0.0),
         ("mp3.wav", "-c:a libmp3lame", 1e-4),
         ("a.mp3", "", 1e-4),
-        ("a.ogg", "-c:a libvorbis", 1e-4),
+        ("a.ogg", VORBIS, 1e-4),
         ("a.m4a", "-aac_pns 0", 1e-4),
         ("a.aac", "-aac_pns 0", 1e-4),
     ] {
@@ -60,6 +62,77 @@ fn lossy_formats_agree_with_ffmpeg_and_start_on_time() {
         assert!(difference <= tolerance, "{name}: {difference}");
         assert_eq!(audio.warnings, [""; 0]);
     }
+}
+
+#[test]
+fn lossy_formats_agree_with_ffmpeg_at_every_quality_and_rate() {
+    let folder = tempdir().unwrap();
+    let mut encoders = vec![
+        ("ogg", VORBIS, &["-q:a 1", "-q:a 9"][..], &[2][..]),
+        ("mp3", "", &["-b:a 32k", "-q:a 5", "-b:a 160k"], &[1, 2]),
+        // Noise substitution is random by design.
+        ("m4a", "-aac_pns 0", &["-b:a 24k", "-b:a 64k", "-b:a 128k"], &[1, 2]),
+    ];
+    // Homebrew's ffmpeg lacks it.
+    if !cfg!(target_os = "macos") {
+        encoders.push(("oga", "-c:a libvorbis", &["-q:a -1", "-q:a 3", "-q:a 10"], &[1, 2]));
+    }
+    let mut outputs = Vec::new();
+    for (ending, codec, qualities, counts) in encoders {
+        for (index, quality) in qualities.iter().enumerate() {
+            for (channels, rate) in counts.iter().flat_map(|it| [(it, 22_050), (it, 48_000)]) {
+                outputs.push((
+                    format!("{index}-{channels}-{rate}.{ending}"),
+                    format!("{codec} {quality} -ac {channels} -ar {rate}"),
+                ));
+            }
+        }
+    }
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut source = tones(2, 12_000);
+    source.iter_mut().flatten().for_each(|sample| *sample += 0.2 * (random.f64() - 0.5));
+    write(&folder.path().join("a.wav"), 48_000, &source, Bits::Float32).unwrap();
+    let each = |word: &dyn Fn(usize, &str, &str) -> String| {
+        outputs
+            .iter()
+            .enumerate()
+            .map(|(index, (name, options))| word(index, name, options))
+            .collect::<String>()
+    };
+    let encoding = each(&|_, name, options| format!(" {options} {name}"));
+    let inputs = each(&|_, name, _| format!(" -i {name}"));
+    let decoding = each(&|index, name, _| format!(" -map {index} -c:a pcm_f32le {name}.wav"));
+    run(folder.path(), &format!("ffmpeg -nostdin -v error -i a.wav{encoding}"));
+    run(folder.path(), &format!("ffmpeg -nostdin -v error{inputs}{decoding}"));
+    for (name, options) in outputs {
+        let [own, truth] = [name.clone(), format!("{name}.wav")].map(|name| {
+            interleaved(&from_bytes(&fs::read(folder.path().join(name)).unwrap()).unwrap().channels)
+        });
+        let difference = largest_difference(&own, &truth);
+        assert!(
+            difference < 1e-4 && own.len().abs_diff(truth.len()) < 4200,
+            "{options} {name}: {difference}"
+        );
+    }
+}
+
+#[test]
+fn flac_in_caf_may_count_the_frames_of_each_packet() {
+    let mut bytes = fs::read(encoded(&tempdir().unwrap(), "a.caf", "-c:a flac")).unwrap();
+    // ffmpeg 9 writes them. Here they are added to what an earlier one has written.
+    if bytes[40..44] != [0; 4] {
+        let table = bytes.windows(4).rposition(|id| id == b"pakt").unwrap();
+        let sizes = bytes.split_off(table + 36);
+        bytes.extend(
+            sizes
+                .split_inclusive(|byte| byte & 0x80 == 0)
+                .flat_map(|size| [size, &[0xa4, 0]].concat()),
+        );
+        let length = (bytes.len() - table - 12) as u64;
+        bytes[table + 4..table + 12].copy_from_slice(&length.to_be_bytes());
+        bytes[40..44].fill(0);
+    }
+    assert!(from_bytes(&bytes).unwrap().channels == tones(2, FRAMES));
 }
 
 #[test]

@@ -54,11 +54,10 @@ fn a_curve_is_refused_whatever_its_header_spacing_and_dialect() {
 
 #[test]
 fn equaliser_settings_and_unusual_curves_are_refused() {
+    for text in ["GraphicEQ: 20 -1.5; 21 -1.4", "Preamp: -6.1 dB\nFilter 1: ON LP Fc 105 Hz\n"] {
+        assert_refused(text.as_bytes(), "is an equaliser's settings");
+    }
     for text in [
-        "GraphicEQ: 20 -1.5; 21 -1.4; 22 -1.3; 19871 -6.0",
-        "Preamp: -6.1 dB\nFilter 1: ON LSC Fc 105 Hz Gain 5.5 dB Q 0.70\n",
-        "Filter Settings file\r\n\r\nRoom EQ V5.20\r\nFilter  1: ON  PK       Fc   63,50 Hz  Gain  -5,0 dB  Q  4,0\r\n",
-        "biquad1,\nb0=1.0,\nb1=-1.9,\n",
         "20,-3\n100,0\n1000,0\n20000,2\n",
         "20,3\n100,0\n1000,0\n20000,2\n",
         "f (kHz);gain\n0,02;1\n1;0,5\n",

@@ -6,7 +6,7 @@ use std::path::Path;
 use overhall_audio_file::{Bits, Labels, Spec, Writer, read, write};
 use tempfile::tempdir;
 
-use crate::{NO_LIMIT, from_bytes, from_pipe, run, tones};
+use crate::{NO_LIMIT, from_bytes, from_pipe, interleaved, run, tones};
 
 fn write_labelled(path: &Path, channels: usize, labels: &Labels) {
     let spec = Spec { rate: 48_000, channels, bits: Bits::Int16 };
@@ -74,6 +74,53 @@ fn a_caf_file_in_film_order_comes_in_the_order_of_wav() {
         assert_eq!(audio.labels.mask, Some(0x3f));
         assert!(audio.channels == [0, 2, 1, 5, 3, 4].map(|index| stored[index].clone()));
     }
+}
+
+#[test]
+fn apple_has_the_sides_before_the_backs_and_ffmpeg_after_them() {
+    let folder = tempdir().unwrap();
+    let labels = [1, 2, 3, 4, 5, 6, 33, 34, 13, 15, 52, 54]
+        .into_iter()
+        .flat_map(|label| [label, 0, 0, 0, 0]);
+    let described = [0, 0, 12].into_iter().chain(labels).collect();
+    for (channels, words) in
+        [(8, vec![128 << 16 | 8, 0, 0]), (12, vec![192 << 16 | 12, 0, 0]), (12, described)]
+    {
+        let stored = tones(channels, 100);
+        let chunk =
+            |id: &[u8], body: Vec<u8>| [id, &(body.len() as u64).to_be_bytes(), &body].concat();
+        let bytes =
+            |words: &[u32]| Vec::from_iter(words.iter().flat_map(|word| word.to_be_bytes()));
+        let format = [
+            0x40e7_7000,
+            0,
+            u32::from_be_bytes(*b"lpcm"),
+            1,
+            4 * channels as u32,
+            1,
+            channels as u32,
+            32,
+        ];
+        let samples = Vec::from_iter(
+            [0.0].into_iter().chain(interleaved(&stored)).map(|it| (it as f32).to_bits()),
+        );
+        let chunks = [
+            chunk(b"desc", bytes(&format)),
+            chunk(b"chan", bytes(&words)),
+            chunk(b"data", bytes(&samples)),
+        ];
+        let audio = from_bytes(&[&b"caff\0\x01\0\0"[..], &chunks.concat()].concat()).unwrap();
+        let order = [0, 1, 2, 3, 6, 7, 4, 5, 8, 9, 10, 11].into_iter().take(channels);
+        assert!(audio.channels == Vec::from_iter(order.map(|index| stored[index].clone())));
+        assert_eq!(audio.labels.mask, Some(if channels == 8 { 0x63f } else { 0x2_d63f }));
+    }
+    write_labelled(
+        &folder.path().join("a.wav"),
+        8,
+        &Labels { mask: Some(0x63f), ..Labels::default() },
+    );
+    run(folder.path(), "ffmpeg -nostdin -v error -i a.wav a.caf");
+    assert!(read::<f64>(&folder.path().join("a.caf"), NO_LIMIT).unwrap().channels == tones(8, 100));
 }
 
 #[test]

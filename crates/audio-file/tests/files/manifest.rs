@@ -1,22 +1,13 @@
 //! Real files, against the figures that libsndfile and ffmpeg gave for them.
 
-use std::path::PathBuf;
-
 use overhall_audio_file::read;
 
 use crate::{NO_LIMIT, decoded_by_ffmpeg, interleaved, largest_difference};
 
-fn folder() -> Option<PathBuf> {
-    let folder = std::env::var_os("OVERHALL_TEST_AUDIO").map(PathBuf::from);
-    if folder.is_none() {
-        eprintln!("skipped: OVERHALL_TEST_AUDIO is not set");
-    }
-    folder
-}
-
 #[test]
-fn every_file_decodes_as_its_manifest_says() {
-    let Some(folder) = folder() else { return };
+#[ignore = "needs OVERHALL_TEST_AUDIO"]
+fn real_files_decode_as_their_manifest_says() {
+    let folder = overhall_testing::real_audio("");
     let manifest = std::fs::read_to_string(folder.join("MANIFEST.tsv")).unwrap();
     let mut decoded = 0;
     for line in manifest.lines().skip(1) {
@@ -56,8 +47,9 @@ fn every_file_decodes_as_its_manifest_says() {
 }
 
 #[test]
-fn files_that_decoders_disagree_on_follow_their_specification() {
-    let Some(folder) = folder() else { return };
+#[ignore = "needs OVERHALL_TEST_AUDIO"]
+fn real_files_that_decoders_disagree_on_follow_their_specification() {
+    let folder = overhall_testing::real_audio("");
     let integers = |name: &str, bits: i32| -> Vec<f64> {
         let audio = read::<f64>(&folder.join("formats").join(name), NO_LIMIT).unwrap();
         interleaved(&audio.channels).iter().map(|x| x * 2f64.powi(bits - 1)).collect()

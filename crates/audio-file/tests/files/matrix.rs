@@ -124,7 +124,7 @@ fn what_sox_writes_is_read_exactly() {
         ("-b 24 -B", 24, "wav caf"),
         ("-b 32 -e signed", 32, "wav wavpcm amb aiff aifc caf w64"),
         ("-b 32 -e float", 32, "wav amb aifc"),
-        ("-b 64 -e float", 32, "wav amb aifc"),
+        ("-b 64 -e float", 32, "wav amb aifc caf w64"),
     ] {
         for channels in [1, 4] {
             let expected = source(folder.path(), (1 << channels) - 1, FRAMES, bits);
@@ -157,6 +157,8 @@ fn what_is_not_read_is_refused_by_its_name_with_what_to_do() {
         assert_refused(&bytes, kind);
         assert_refused(&bytes, "convert it to WAV or FLAC");
     }
+    run(folder.path(), "sox source.wav -c 6 a.ogg");
+    assert_refused(&std::fs::read(folder.path().join("a.ogg")).unwrap(), "is multichannel Vorbis");
     assert_refused(
         b"PK\x03\x04\x14\0\0\0\x08\0",
         "is a zip archive, which cannot be read; unpack it",

@@ -20,6 +20,10 @@ fn encode(taps: &[f64], format: SampleFormat) -> (Vec<u8>, Vec<f64>) {
         SampleFormat::I16 => integer(tap, 2),
         SampleFormat::I24 => integer(tap, 3),
         SampleFormat::I32 => integer(tap, 4),
+        SampleFormat::I24In32 => {
+            let value = integer(tap, 3).1;
+            (((value * 8_388_608.0) as i32).to_le_bytes().to_vec(), value)
+        }
     };
     let (bytes, values): (Vec<Vec<u8>>, _) = taps.iter().map(one).unzip();
     (bytes.concat(), values)
@@ -52,7 +56,8 @@ fn the_format_of_a_usual_filter_is_found() {
         let late = [vec![0.0; 1200], room(taps, 12.0, &mut random)].concat();
         let lowpasses = [0.03, 0.25, 0.45].map(|corner| lowpass(taps, corner));
         for filter in lowpasses.into_iter().chain([room(taps, 7.0, &mut random), late]) {
-            for format in SampleFormat::ALL {
+            // The last is also a quiet filter of 32 bits.
+            for &format in &SampleFormat::ALL[..5] {
                 let (bytes, values) = encode(&filter, format);
                 let audio = open("filter-48000.raw", &bytes, Options::default());
                 let audio = audio.unwrap_or_else(|error| panic!("{taps} of {format}: {error}"));
@@ -92,6 +97,50 @@ fn any_other_filter_is_read_right_or_asked_about() {
             }
         }
     }
+}
+
+#[test]
+fn a_name_comes_before_the_content() {
+    use SampleFormat::*;
+    let mut random = Rng::with_seed(1);
+    // Two small 16-bit numbers in each sample make that the shortest reading.
+    let mut faint = Vec::from_iter(
+        (0..1020)
+            .map(|_| f64::from(65_536 * random.i32(-5..5) + random.i32(-99..99)) / 2f64.powi(31)),
+    );
+    faint[500] = 0.5;
+    let mut click = vec![0.0; 120];
+    click[7] = 0.6;
+    for taps in [faint, click, lowpass(240, 0.1)] {
+        for (word, format) in [
+            ("32LE", I32),
+            ("32LE", F32),
+            ("S32_LE", I32),
+            ("FLOAT_LE", F32),
+            ("S24LE3", I24),
+            ("S24_3LE", I24),
+            ("16bit", I16),
+        ] {
+            let (bytes, values) = encode(&taps, format);
+            let audio = open(&format!("a_48000_{word}.raw"), &bytes, Options::default());
+            assert!(
+                audio.is_ok_and(|audio| audio.channels == [values]),
+                "{word}, {format}, {}",
+                taps.len()
+            );
+        }
+    }
+    for format in [I24, I24In32] {
+        let (bytes, values) = encode(&lowpass(240, 0.1), format);
+        assert!(
+            open("a_48000_S24LE.raw", &bytes, Options::default()).unwrap().channels == [values]
+        );
+    }
+    let bytes = encode(&lowpass(240, 0.1), I24In32).0;
+    assert_eq!(
+        open("48000.raw", &bytes, Options::default()).unwrap_err().question().unwrap().formats,
+        [I24In32, I32]
+    );
 }
 
 #[test]

@@ -73,6 +73,10 @@ fn one_channel_is_read_as_tools_write_it() {
         "h = [1 -0.5 0.25];",
         "[1.0, -0.5, 0.25]",
         "const float taps[3] = {\n  1.0f,\n  -0.5f,\n  0.25f\n};\n",
+        "/*\n * made by a tool\n */\n#include \"a.h\"\nconst int BL = 3;\nconst double B[BL] =\n{\n1, -0.5, // a\n0.25\n};\n#endif",
+        "h = np.array([1, -0.5,\n  0.25])",
+        "48000\n1\n-0.5\n0.25",
+        "Filter: on\n1\n-0.5\n0.25",
         "48 kHz filter\nsep=;\n1\n-0.5\n0.25",
         "time (s),gain\n0,1\n0.001,-0.5\n0.002,0.25",
         ",h\n0,1.0\n1,-0.5\n2,0.25",
@@ -80,6 +84,26 @@ fn one_channel_is_read_as_tools_write_it() {
     ] {
         let audio = from_bytes(text.as_bytes()).unwrap_or_else(|error| panic!("{error}\n{text}"));
         assert_eq!(audio.channels, [[1.0, -0.5, 0.25]], "{text}");
+    }
+}
+
+#[test]
+fn filters_may_lie_in_rows_and_have_their_taps_counted() {
+    let filters = [1.0, -0.5].map(|gain| Vec::from_iter((1..=20).map(|n| gain / f64::from(n))));
+    let [left, right] =
+        filters.each_ref().map(|taps| Vec::from_iter(taps.iter().map(f64::to_string)));
+    let rows = [&left, &right].map(|taps| taps.join(","));
+    let columns =
+        Vec::from_iter(left.iter().zip(&right).map(|(left, right)| format!("{left} {right}")));
+    for (text, channels) in [
+        (rows.join("\n"), 2),
+        (format!("float h[2][20] = {{{{{}}},\n{{{}}}}};", rows[0], rows[1].replace(',', ",\n")), 2),
+        (format!("20\n{}", columns.join("\n")), 2),
+        (format!("20\n{}", left.join("\n")), 1),
+        (format!("20\n{}", rows[0]), 1),
+        (format!("20,{}", rows[0]), 1),
+    ] {
+        assert_eq!(from_bytes(text.as_bytes()).unwrap().channels, filters[..channels], "{text}");
     }
 }
 
@@ -117,7 +141,16 @@ fn a_doubtful_list_is_refused_with_the_line_and_the_reason() {
         ("0.5;\n;0.1", "line 2: its numbers are in other columns"),
         ("0.5;1,234\n1;2", "use one decimal mark"),
         ("0 0.5\n1 0.1\n2 0.3\n3 0.2\n4 0.1", "may be time or a channel"),
-        ("{ 0.1, 0.2,\n0.3, 0.4 }", "put a tap on each line"),
+        ("h = [0.1 0.2\n0.3 0.4]", "put a tap on each line"),
+        ("0.0039,0.0078,0.0039,1,-1.8153,0.831\n1,2,1,1,-1.9,0.92", "(biquads)"),
+        ("0.2 0.4 0.2 1 -0.4 0.2", "(biquads)"),
+        ("1,-1.9,0.91,1.9,-0.92\n1,-1.7,0.8,1.7,-0.79", "(biquads)"),
+        ("0.2,0.4,0.2\n1,-0.4,0.2", "(biquads)"),
+        ("biquad1,\nb0=1.0,\nb1=-1.9,\n", "(biquads)"),
+        ("float b[2] = {1, 1};\nfloat a[2] = {1, 0.5};", "arrays on lines 1 and 2"),
+        ("float h[4] = {1, 0.5,\n0.25};", "declares 4 numbers, but has 3"),
+        ("1 2 3 4 5 6 7\n.5 2 3 4 5 6 7", "7 channels in columns, or 2 in rows"),
+        ("1024\n0.5\n0.25", "does not count them"),
         ("# nothing here\n", "no list of numbers"),
     ] {
         assert_refused(text.as_bytes(), cause);

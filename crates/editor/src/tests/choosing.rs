@@ -33,6 +33,30 @@ fn an_unsure_guess_says_so_and_offers_the_other() {
 }
 
 #[test]
+fn two_likely_readings_are_asked_about() {
+    let mut rig = Rig::new();
+    let ears = [(10, 0.8), (22, 0.2), (15, 0.5), (15, 0.5), (8, 0.7), (36, 0.1)];
+    rig.open_path(&rig.wav("six.wav", &ears.map(|(at, level)| click_at(at, level))));
+    assert!(rig.shows("sounds like one ear") && rig.slots().a.name == "first.wav");
+    rig.click("as 5.1");
+    rig.click("Load");
+    assert_eq!(rig.reading().to_string(), "5.1 surround");
+}
+
+#[test]
+fn a_description_is_known_by_its_content() {
+    let mut rig = Rig::new();
+    fs::write(rig.path("a.txt"), "/impulse/dirac 1 1 1 0").unwrap();
+    fs::rename(rig.wav("a.wav", &clicks(4)), rig.path("a.cfg")).unwrap();
+    for (name, is_description) in [("a.txt", true), ("a.cfg", false)] {
+        rig.open_path(&rig.path(name));
+        assert_eq!(rig.slots().a.name, name);
+        assert_eq!(overhall_files::load::is_description(&rig.slots().a), is_description);
+    }
+    rig.take_for("Quad");
+}
+
+#[test]
 fn a_choice_stays_with_its_slot_and_needs_no_file() {
     let mut rig = Rig::new();
     let path = rig.wav("four.wav", &clicks(4));

@@ -33,16 +33,21 @@ pub enum Choice {
     TrueStereo,
     Fuma,
     Ambix,
+    N3d,
     Hesuvi,
+    Impulcifer,
+    PulseAudio,
+    AmbisonicEars,
     Bus(Bus),
 }
 
 impl Choice {
     /// Each that has a name.
     pub fn all() -> impl Iterator<Item = Self> {
-        [Self::Auto, Self::Parallel, Self::TrueStereo, Self::Fuma, Self::Ambix, Self::Hesuvi]
-            .into_iter()
-            .chain(Bus::NAMED.map(Self::Bus))
+        let plain =
+            [Self::Auto, Self::Parallel, Self::TrueStereo, Self::Fuma, Self::Ambix, Self::N3d];
+        let ears = [Self::Hesuvi, Self::Impulcifer, Self::PulseAudio, Self::AmbisonicEars];
+        plain.into_iter().chain(ears).chain(Bus::NAMED.map(Self::Bus))
     }
 
     /// One for each reading that so many channels can have.
@@ -59,7 +64,11 @@ impl Choice {
             Self::TrueStereo => "true-stereo",
             Self::Fuma => "fuma",
             Self::Ambix => "ambix",
+            Self::N3d => "n3d",
             Self::Hesuvi => "hesuvi",
+            Self::Impulcifer => "impulcifer",
+            Self::PulseAudio => "pulseaudio",
+            Self::AmbisonicEars => "ambi-ears",
             Self::Bus(bus) => bus.name().unwrap_or("parallel"),
         }
     }
@@ -88,7 +97,12 @@ impl Choice {
             Self::TrueStereo => Reading::TrueStereo,
             Self::Fuma => Reading::Fuma,
             Self::Ambix => Reading::Ambix,
+            Self::N3d => Reading::N3d,
             Self::Hesuvi => Reading::Hesuvi,
+            Self::Impulcifer => Reading::Impulcifer,
+            Self::PulseAudio if !matches!(channels, 6 | 8) => return None,
+            Self::PulseAudio => Reading::LeftEar(Bus::by_count(channels).speakers().to_vec()),
+            Self::AmbisonicEars => Reading::AmbisonicEars,
             // The lower orders are the first channels of a higher one.
             Self::Bus(bus) if bus.ambisonic_order().is_some() && channels >= bus.channels() => {
                 Reading::Ambix
@@ -104,7 +118,10 @@ impl Choice {
         match self {
             Self::TrueStereo => "4".into(),
             Self::Fuma => "3 or more".into(),
-            Self::Ambix => "4 or more".into(),
+            Self::Ambix | Self::N3d => "4 or more".into(),
+            Self::Impulcifer => "16".into(),
+            Self::PulseAudio => "6 or 8".into(),
+            Self::AmbisonicEars => "4, 9, 16 or another square number of".into(),
             Self::Hesuvi => "7 or 14".into(),
             Self::Bus(bus) => bus.channels().to_string(),
             Self::Auto | Self::Alone | Self::Parallel => "1 or more".into(),
@@ -133,7 +150,11 @@ impl fmt::Display for Choice {
             Self::TrueStereo => Reading::TrueStereo.fmt(f),
             Self::Fuma => Reading::Fuma.fmt(f),
             Self::Ambix => Reading::Ambix.fmt(f),
+            Self::N3d => Reading::N3d.fmt(f),
             Self::Hesuvi => Reading::Hesuvi.fmt(f),
+            Self::Impulcifer => Reading::Impulcifer.fmt(f),
+            Self::PulseAudio => Reading::LeftEar(Vec::new()).fmt(f),
+            Self::AmbisonicEars => Reading::AmbisonicEars.fmt(f),
             Self::Bus(bus) => bus.fmt(f),
         }
     }

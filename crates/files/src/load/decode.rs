@@ -33,8 +33,7 @@ pub fn decode_even_if_silent(reader: Reader, parts: usize) -> Result<Audio, Load
         None => (MAX_SAMPLES, Refusal::SamplesUnknown),
     };
     let samples = reader.claimed_frames().map_or(USUAL_SAMPLES, |frames| frames * channels as u64);
-    // A vector that grows can take three times its content.
-    let _memory = memory::reserve(12 * samples).map_err(|e| Refusal::Memory(e).of(&name))?;
+    let _memory = memory::reserve(4 * samples).map_err(|e| Refusal::Memory(e).of(&name))?;
     match reader.read_to_end(max_samples) {
         Err(error) if error.is_too_long() => Err(refusal.of(&name)),
         result => Ok(result?),

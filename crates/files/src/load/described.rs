@@ -2,36 +2,41 @@
 
 use std::collections::BTreeMap;
 use std::f64::consts::PI;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use overhall_audio_file::description::{Description, Language, Taps, Term, locate};
-
-use super::decode::decode_even_if_silent;
-use super::error::{LoadError, Refusal};
-use super::limits::{check_size, check_total};
-use super::{Loaded, MAX_SAMPLES, Note, Reading, Response};
+use overhall_audio_file::Place;
+use overhall_audio_file::description::{Description, Language, MAX_TERMS, Taps, Term};
 use overhall_reverb::memory;
+
+use super::error::{LoadError, Refusal};
+use super::filter_files::FilterFiles;
+use super::limits::{check_size, check_total};
+use super::{Loaded, MAX_SAMPLES, Reading};
 
 /// Terms may overlap, which takes time but no memory.
 const MAX_SAMPLES_ADDED: usize = 8 * MAX_SAMPLES;
 
 /// `given_rate` serves a description that has no rate and no file.
 pub fn load(
+    place: Place,
     path: &Path,
-    description: &Description,
+    mut description: Description,
     given_rate: Option<f64>,
 ) -> Result<Loaded, LoadError> {
     let shown = path.display().to_string();
     let at = |term: &Term, refusal| Refusal::Line(term.line, Box::new(refusal)).of(&shown);
-    let whole = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-    let mut files = Files::new(description, whole.parent().unwrap_or(&whole));
-    let mut warnings = description.warnings.clone();
+    let mut files = FilterFiles::new(place, path, description.rate);
+    let mut warnings = std::mem::take(&mut description.warnings);
+    for term in std::mem::take(&mut description.terms) {
+        unpack(&term, &mut description, &mut files).map_err(|refusal| at(&term, refusal))?;
+    }
 
     // Every limit is checked before the matrix takes any memory.
     let (mut cells, mut frames, mut added) = (BTreeMap::new(), 0, 0);
     let mut lengths = Vec::new();
     for term in &description.terms {
-        let own = files.length_of(&term.taps).map_err(|refusal| at(term, refusal))?;
+        let own =
+            length_of(&term.taps, &description, &mut files).map_err(|refusal| at(term, refusal))?;
         let room = description.max_frames.unwrap_or(usize::MAX).saturating_sub(term.delay);
         if own > room {
             warnings.push(format!("line {}: is cut off at the maximum length", term.line));
@@ -54,113 +59,96 @@ pub fn load(
     cells.values_mut().for_each(|cell| cell.resize(frames, 0.0));
     for (term, length) in description.terms.iter().zip(lengths).filter(|&(_, length)| length > 0) {
         let cell = cells.entry((term.input, term.output)).or_default();
-        files.add(term, &mut cell[term.delay..][..length]);
+        add(term, &files, &mut cell[term.delay..][..length]);
     }
 
     let (cells, channels) = cells.into_iter().unzip();
     let reading =
         Reading::Matrix { inputs: description.inputs, outputs: description.outputs, cells };
-    let response = Response {
-        reading: Some(reading),
-        joined: files.audio.into_keys().collect(),
-        ..super::decode::response_of_file(path, files.rate.or(given_rate), channels)
-    };
-    let name = response.name.clone();
     let format = match description.language {
         Language::Jconvolver => "jconvolver description",
         Language::Convolver => "Convolver description",
     };
     warnings.dedup();
-    let warnings = warnings.into_iter().map(|warning| format!("{shown}: {warning}"));
-    let moved = files.first_moved.map(|written| {
-        Note::sure(format!("{name}: {written} is not there; its files are taken from beside it"))
-    });
-    Ok(Loaded {
-        has_fixed_rate: files.rate.is_some(),
-        warnings: warnings.chain(files.warnings).collect(),
-        notes: moved.into_iter().collect(),
-        ..Loaded::new(response, format.into())
-    })
+    let mut loaded = files.into_loaded(reading, channels, given_rate, format);
+    loaded.warnings.splice(..0, warnings.iter().map(|warning| format!("{shown}: {warning}")));
+    Ok(loaded)
 }
 
-/// The audio that a description names. Each file is decoded once.
-struct Files<'a> {
-    description: &'a Description,
-    folder: &'a Path,
-    /// By what the description calls them.
-    paths: BTreeMap<&'a str, PathBuf>,
-    audio: BTreeMap<PathBuf, Vec<Vec<f32>>>,
-    samples: u64,
-    rate: Option<f64>,
-    first_moved: Option<&'a str>,
-    warnings: Vec<String>,
+/// Adds the term to the description: a packed file as a term for each of its parts.
+fn unpack(
+    term: &Term,
+    description: &mut Description,
+    files: &mut FilterFiles,
+) -> Result<(), Refusal> {
+    let Taps::Packed { ref path, inputs, offset, frames } = term.taps else {
+        description.terms.push(term.clone());
+        return Ok(());
+    };
+    let channels = files.read(path, None, inputs)?;
+    let (whole, outputs) = (channels[0].len(), channels.len());
+    if !whole.is_multiple_of(inputs) {
+        return Err(Refusal::Unpackable { frames: whole, inputs });
+    }
+    if description.terms.len() + inputs * outputs > MAX_TERMS {
+        return Err(Refusal::Other(format!("too many filters; the limit is {MAX_TERMS}")));
+    }
+    let part = whole / inputs;
+    let left = part
+        .checked_sub(offset)
+        .filter(|&left| left > 0)
+        .ok_or_else(|| lacks(path, AFTER_OFFSET))?;
+    let frames = Some(left.min(frames.unwrap_or(left)));
+    description.outputs = description.outputs.max(outputs);
+    for (input, output) in (0..inputs).flat_map(|input| (0..outputs).map(move |it| (input, it))) {
+        let taps = Taps::File {
+            path: path.clone(),
+            channel: output,
+            offset: input * part + offset,
+            frames,
+        };
+        description.terms.push(Term { input, output, taps, ..*term });
+    }
+    Ok(())
 }
 
-impl<'a> Files<'a> {
-    fn new(description: &'a Description, folder: &'a Path) -> Self {
-        let (paths, audio, samples, first_moved, warnings) = Default::default();
-        let rate = description.rate;
-        Self { description, folder, paths, audio, samples, rate, first_moved, warnings }
-    }
+const AFTER_OFFSET: &str = "audio after that offset";
 
-    fn length_of(&mut self, taps: &'a Taps) -> Result<usize, Refusal> {
-        match *taps {
-            Taps::Click => Ok(1),
-            Taps::Hilbert { half } => Ok(2 * half),
-            Taps::File { ref path, channel, offset, frames } => {
-                let channels = self.read(path)?;
-                let lacks = |what| Refusal::Lacks { file: path.clone(), what };
-                let taps = channels.get(channel).ok_or_else(|| lacks("such channel"))?;
-                let left = taps.len().checked_sub(offset).filter(|&left| left > 0);
-                let left = left.ok_or_else(|| lacks("audio after that offset"))?;
-                Ok(left.min(frames.unwrap_or(left)))
-            }
+fn lacks(file: &str, what: &'static str) -> Refusal {
+    Refusal::Lacks { file: file.into(), what }
+}
+
+fn length_of(
+    taps: &Taps,
+    description: &Description,
+    files: &mut FilterFiles,
+) -> Result<usize, Refusal> {
+    match *taps {
+        Taps::Click => Ok(1),
+        Taps::Hilbert { half } => Ok(2 * half),
+        Taps::Packed { .. } => Ok(0),
+        Taps::File { ref path, channel, offset, frames } => {
+            let channels = files.read(path, description.bare_format(path.as_ref()), 1)?;
+            let taps = channels.get(channel).ok_or_else(|| lacks(path, "such channel"))?;
+            let left = taps.len().checked_sub(offset).filter(|&left| left > 0);
+            let left = left.ok_or_else(|| lacks(path, AFTER_OFFSET))?;
+            Ok(left.min(frames.unwrap_or(left)))
         }
     }
+}
 
-    fn read(&mut self, written: &'a str) -> Result<&[Vec<f32>], Refusal> {
-        if !self.paths.contains_key(written) {
-            let found =
-                locate(self.folder, written).ok_or_else(|| Refusal::Missing(written.into()))?;
-            self.first_moved = self.first_moved.or(found.has_moved.then_some(written));
-            if !self.audio.contains_key(&found.path) {
-                let channels = self.decode(&found.path, written)?;
-                self.audio.insert(found.path.clone(), channels);
-            }
-            self.paths.insert(written, found.path);
+/// As much of the term as `sum` has room for.
+fn add(term: &Term, files: &FilterFiles, sum: &mut [f32]) {
+    match term.taps {
+        Taps::Click => sum[0] += term.gain,
+        Taps::Hilbert { half } => {
+            let each = sum.iter_mut().enumerate();
+            each.for_each(|(index, sum)| *sum += term.gain * hilbert(index, half));
         }
-        Ok(&self.audio[&self.paths[written]])
-    }
-
-    fn decode(&mut self, path: &Path, written: &str) -> Result<Vec<Vec<f32>>, Refusal> {
-        let inner = |error: LoadError| Refusal::Inner(Box::new(error));
-        let reader = self.description.open_filter(path).map_err(|error| inner(error.into()))?;
-        if let (Some(rate), Some(own)) = (self.rate, reader.rate())
-            && rate != own
-        {
-            return Err(Refusal::OtherRate { file: written.into(), own, rate });
-        }
-        let claimed = reader.claimed_frames().unwrap_or(0).saturating_mul(reader.channels() as u64);
-        check_total(self.samples.saturating_add(claimed))?;
-        let audio = decode_even_if_silent(reader, 1).map_err(inner)?;
-        self.rate = self.rate.or(audio.rate);
-        self.samples += audio.channels.iter().map(|channel| channel.len() as u64).sum::<u64>();
-        self.warnings.extend(audio.warnings);
-        check_total(self.samples).map(|()| audio.channels)
-    }
-
-    /// As much of the term as `sum` has room for.
-    fn add(&self, term: &Term, sum: &mut [f32]) {
-        match term.taps {
-            Taps::Click => sum[0] += term.gain,
-            Taps::Hilbert { half } => {
-                let each = sum.iter_mut().enumerate();
-                each.for_each(|(index, sum)| *sum += term.gain * hilbert(index, half));
-            }
-            Taps::File { ref path, channel, offset, .. } => {
-                let taps = &self.audio[&self.paths[path.as_str()]][channel][offset..];
-                sum.iter_mut().zip(taps).for_each(|(sum, tap)| *sum += term.gain * tap);
-            }
+        Taps::Packed { .. } => {}
+        Taps::File { ref path, channel, offset, .. } => {
+            let taps = &files.get(path)[channel][offset..];
+            sum.iter_mut().zip(taps).for_each(|(sum, tap)| *sum += term.gain * tap);
         }
     }
 }

@@ -16,6 +16,15 @@ enum Kind {
     Refused(String, Refusal),
 }
 
+/// Several readings are likely, and they would sound very different.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{why}, so it is not known what its channels are")]
+pub struct Doubt {
+    pub why: &'static str,
+    /// The likeliest first.
+    pub choices: Vec<Choice>,
+}
+
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Refusal {
     #[error("{0} s long; the limit is {MAX_SECONDS} s")]
@@ -62,6 +71,10 @@ pub(super) enum Refusal {
     Lacks { file: String, what: &'static str },
     #[error("{file}: is at {own} Hz, and the matrix at {rate} Hz")]
     OtherRate { file: String, own: f64, rate: f64 },
+    #[error("{0}")]
+    Other(String),
+    #[error(transparent)]
+    Doubt(Doubt),
     #[error(transparent)]
     Inner(Box<LoadError>),
     #[error(transparent)]
@@ -72,6 +85,11 @@ impl LoadError {
     /// What the user must say before a raw file can be read.
     pub fn question(&self) -> Option<&Question> {
         if let Kind::File(error) = &self.0 { error.question() } else { None }
+    }
+
+    /// What the user must choose from before the file can be played.
+    pub fn doubt(&self) -> Option<&Doubt> {
+        if let Kind::Refused(_, Refusal::Doubt(doubt)) = &self.0 { Some(doubt) } else { None }
     }
 
     /// The file is sound, but is not what the options say that it is.

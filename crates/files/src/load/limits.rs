@@ -55,6 +55,7 @@ pub(super) fn check(response: &Response) -> Result<(), LoadError> {
         .and_then(|()| check_sound(&response.channels))
         .and_then(|()| fits.then_some(()).ok_or(Refusal::Unreadable(channels)))
         .map_err(|refusal| refusal.of(&response.name))?;
+    response.by_rate.versions().iter().try_for_each(|version| check(version))?;
     let Some(partner) = &response.partner else { return Ok(()) };
     if partner.channels.len() != response.channels.len() || response.channels.len() > 2 {
         return Err(Refusal::Unlike("its channels").of(&partner.name));

@@ -1,3 +1,4 @@
+use super::judge::{Verdict, role};
 use super::{LoadError, Note, Response};
 
 /// A response, and what its file had to say besides.
@@ -19,9 +20,13 @@ impl Loaded {
     }
 
     /// Itself with its role, if its response is within the limits.
-    pub(super) fn checked(mut self, is_raw: bool) -> Result<Self, LoadError> {
+    pub(super) fn checked(self) -> Result<Self, LoadError> {
         super::limits::check(&self.response)?;
-        self.response.role = super::role_of(&self.response, is_raw);
-        Ok(self)
+        Ok(Self { response: role::settled(self.response), ..self })
+    }
+
+    pub(super) fn take(&mut self, verdict: Verdict) {
+        self.response.reading = verdict.reading;
+        self.notes.extend(verdict.note);
     }
 }

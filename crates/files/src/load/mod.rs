@@ -3,30 +3,33 @@
 mod choice;
 mod decode;
 mod described;
-mod direction;
+mod equaliser;
 mod error;
-mod headphones;
-mod hint;
+mod filter_files;
 mod join;
+mod judge;
 mod limits;
 mod loaded;
 mod open;
 mod packed;
-mod recognise;
-mod role;
 mod sharing;
+mod sofa;
+mod spaces;
 #[cfg(test)]
 mod tests;
+mod zipped;
 
 use overhall_reverb::response::{
     MAX_CHANNELS, MAX_RATE, MAX_SAMPLES, MAX_SECONDS, MIN_RATE, Partner, Reading, Response, Slots,
-    USUAL_RATE,
+    Source, USUAL_RATE,
 };
 
 pub use choice::{Choice, Note, Options};
-pub use error::LoadError;
+pub use equaliser::design;
+pub use error::{Doubt, LoadError};
+pub use judge::role::with_role;
 pub use limits::validate;
 pub use loaded::Loaded;
-pub use open::{built_in, find, load, open, unpacked, with_choice};
-pub use role::role_of;
+pub use open::{is_description, load, open, unpacked, with_choice};
 pub use sharing::share;
+pub use spaces::{built_in, find};

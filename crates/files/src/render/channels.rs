@@ -127,7 +127,14 @@ impl<'a> Passage<'a> {
 
     /// That of a surround response, each of whose channels has become one of the output's.
     fn response_mask(&self) -> Option<u32> {
-        let Some(Reading::Speakers(speakers)) = self.readings.first() else { return None };
+        let Some(
+            Reading::Speakers(speakers)
+            | Reading::Filters(speakers)
+            | Reading::Sources { speakers, .. },
+        ) = self.readings.first()
+        else {
+            return None;
+        };
         let bits: Vec<u32> = speakers.iter().map(|speaker| speaker.mask()).collect();
         let fits = bits.len() == self.format.outputs() && bits.is_sorted_by(|a, b| a < b);
         fits.then(|| bits.iter().sum())

@@ -31,7 +31,10 @@ impl Response {
                 }
                 cells.iter().map(|cell| cell.1).collect()
             }
-            Reading::Parallel(_) | Reading::Speakers(_) | Reading::TrueStereo
+            Reading::Parallel(_)
+            | Reading::Speakers(_)
+            | Reading::Filters(_)
+            | Reading::TrueStereo
                 if is_filter || self.role == Role::Cabinet =>
             {
                 let ways = if reading == Reading::TrueStereo { 2 } else { channels.len() };

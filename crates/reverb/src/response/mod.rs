@@ -1,5 +1,6 @@
 //! An impulse response as it came from its file, before any shaping.
 
+mod by_rate;
 mod crossover;
 mod reading;
 mod role;
@@ -7,8 +8,9 @@ mod role;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use by_rate::{ByRate, Design};
 pub use reading::Reading;
-pub use role::Role;
+pub use role::{Role, Source};
 
 pub const MAX_SECONDS: f64 = 180.0;
 pub const MAX_CHANNELS: usize = 64;
@@ -41,7 +43,9 @@ pub struct Response {
     pub partner: Option<Partner>,
     /// The other files that `channels` came from: whole paths, or names in this one's folder.
     pub joined: Vec<PathBuf>,
+    pub source: Source,
     pub role: Role,
+    pub by_rate: ByRate,
 }
 
 /// The second file of a pair: the same rate and channel count, but maybe another length.
@@ -57,8 +61,21 @@ impl Response {
     /// A response from samples that are already in memory.
     pub fn new(name: &str, rate: f64, channels: Vec<Vec<f32>>) -> Self {
         let (name, rate) = (name.to_owned(), Some(rate));
-        let (space, path_hint, reading, partner, joined, role) = Default::default();
-        Self { name, space, path_hint, rate, channels, reading, partner, joined, role }
+        let (space, path_hint, reading, partner, joined, source, role, by_rate) =
+            Default::default();
+        Self {
+            name,
+            space,
+            path_hint,
+            rate,
+            channels,
+            reading,
+            partner,
+            joined,
+            source,
+            role,
+            by_rate,
+        }
     }
 
     /// Its partner, or else what is joined. [`Path::with_file_name`] finds each from this file.
@@ -70,7 +87,7 @@ impl Response {
     /// The channels that a room's figures are taken from. Of B-format, only W hears all around.
     pub fn measured(&self) -> &[Vec<f32>] {
         match self.reading {
-            Some(Reading::Fuma | Reading::Ambix) => &self.channels[..1],
+            Some(Reading::Fuma | Reading::Ambix | Reading::N3d) => &self.channels[..1],
             _ => &self.channels,
         }
     }
@@ -84,9 +101,10 @@ impl Response {
         self.channels.iter().chain(self.partner.iter().flat_map(|partner| &partner.channels))
     }
 
-    /// Over all its channels and its partner's.
+    /// Over all its channels, its partner's and those of its versions for other rates.
     pub fn samples(&self) -> u64 {
-        self.all_channels().map(|channel| channel.len() as u64).sum()
+        let own = self.all_channels().map(|channel| channel.len() as u64);
+        own.chain(self.by_rate.versions().iter().map(|version| version.samples())).sum()
     }
 }
 

@@ -17,10 +17,22 @@ pub enum Reading {
     Fuma,
     /// W, Y, Z, X and so on: ACN and SN3D.
     Ambix,
+    /// Like AmbiX, with order n louder by the root of 2n + 1.
+    N3d,
     /// A channel for each of these speakers.
     Speakers(Vec<Speaker>),
+    /// A filter for each of these speakers, the LFE too. Nothing passes from one to another.
+    Filters(Vec<Speaker>),
+    /// From each source in turn, a channel to each speaker.
+    Sources { sources: Vec<Speaker>, speakers: Vec<Speaker> },
     /// From the speakers of 7.1 to two ears: 14 channels, or the first 7 of them.
     Hesuvi,
+    /// From the speakers of 7.1, in WAV's order, to the left and the right ear: 16 channels.
+    Impulcifer,
+    /// From each of these speakers to the left ear. The right ear hears their mirror image.
+    LeftEar(Vec<Speaker>),
+    /// From each channel of AmbiX to the left ear, and mirrored to the right.
+    AmbisonicEars,
     /// Two channels for each of these speakers, the left ear first.
     Ears(Vec<Speaker>),
     /// A channel for each of `cells`, which are an input and an output. None comes twice.
@@ -30,7 +42,13 @@ pub enum Reading {
 impl Reading {
     /// The channels were made for it, and mean nothing in any other.
     pub fn is_fixed(&self) -> bool {
-        matches!(self, Self::Ears(_) | Self::Matrix { .. })
+        matches!(self, Self::Ears(_) | Self::Sources { .. } | Self::Matrix { .. })
+    }
+
+    /// It ends in two ears.
+    pub fn is_headphones(&self) -> bool {
+        use Reading::*;
+        matches!(self, Hesuvi | Impulcifer | LeftEar(_) | AmbisonicEars | Ears(_))
     }
 
     /// Whether it makes sense of so many channels.
@@ -42,8 +60,17 @@ impl Reading {
             Self::Parallel(count) => *count == channels,
             Self::TrueStereo => channels == 4,
             Self::Fuma => channels >= 3,
-            Self::Ambix => channels >= 4,
-            Self::Speakers(speakers) => speakers.len() == channels && are_distinct(speakers),
+            Self::Ambix | Self::N3d => channels >= 4,
+            Self::Speakers(speakers) | Self::Filters(speakers) | Self::LeftEar(speakers) => {
+                speakers.len() == channels && are_distinct(speakers)
+            }
+            Self::Sources { sources, speakers } => {
+                sources.len() * speakers.len() == channels
+                    && are_distinct(sources)
+                    && are_distinct(speakers)
+            }
+            Self::Impulcifer => channels == 16,
+            Self::AmbisonicEars => channels >= 4 && channels.isqrt().pow(2) == channels,
             Self::Hesuvi => matches!(channels, 7 | 14),
             Self::Ears(speakers) => 2 * speakers.len() == channels && are_distinct(speakers),
             Self::Matrix { inputs, outputs, cells } => {
@@ -65,13 +92,22 @@ impl fmt::Display for Reading {
             Self::TrueStereo => f.write_str("true stereo"),
             Self::Fuma => f.write_str("B-format (FuMa)"),
             Self::Ambix => f.write_str("B-format (AmbiX)"),
-            Self::Speakers(speakers) => {
+            Self::N3d => f.write_str("B-format (N3D)"),
+            Self::Filters(speakers) if speakers.len() == 1 => f.write_str("mono"),
+            Self::Filters(speakers) if speakers.len() <= 3 => f.write_str("left and right"),
+            Self::Sources { sources, speakers } => {
+                write!(f, "{} sources to {} speakers", sources.len(), speakers.len())
+            }
+            Self::Speakers(speakers) | Self::Filters(speakers) => {
                 match Bus::NAMED.into_iter().find(|bus| bus.speakers() == speakers) {
                     Some(bus) => write!(f, "{bus} surround"),
                     None => write!(f, "{}-speaker surround", speakers.len()),
                 }
             }
             Self::Hesuvi => f.write_str("headphones (HeSuVi)"),
+            Self::Impulcifer => f.write_str("headphones (Impulcifer)"),
+            Self::LeftEar(_) => f.write_str("headphones (PulseAudio)"),
+            Self::AmbisonicEars => f.write_str("headphones (ambisonic)"),
             Self::Ears(_) => f.write_str("headphones (SOFA)"),
             Self::Matrix { inputs, outputs, .. } => write!(f, "{inputs} × {outputs} matrix"),
         }

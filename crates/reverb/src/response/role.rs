@@ -2,12 +2,26 @@
 
 use crate::settings::{Normalize, Setting};
 
+/// The kind of file that a response came from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Source {
+    /// Audio with a header.
+    #[default]
+    Audio,
+    /// Bare samples.
+    Raw,
+    /// Coefficients as text.
+    List,
+    /// A file that says for itself what each of its channels is.
+    Description,
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Role {
     /// A room, a plate or a spring, which is mixed with the dry signal.
     #[default]
     Room,
-    /// A room whose description states its gains.
+    /// A room whose gains are meant: it comes from a description, a list or a raw file.
     DescribedRoom,
     /// A short response that colours the whole signal, at a level that means nothing.
     Cabinet,

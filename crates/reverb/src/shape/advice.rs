@@ -151,6 +151,7 @@ impl Findings {
         settings: &Settings,
         cancelled: Cancelled,
     ) -> Result<Option<Self>, ShapeError> {
+        let slots = &super::pipeline::at_rate(slots, shaped.format)?;
         let job = Job::new(slots, settings, shaped.format, cancelled)?;
         let files: Vec<_> = job.slots.iter().map(|slot| slot.arrivals()).collect();
         let first = &files[0];

@@ -11,7 +11,7 @@ use super::{fill, infrasound, level, own_delay, parts, resample, trim};
 use crate::Cancelled;
 use crate::dsp::{Fourier, minimum_phase};
 use crate::memory::{self, Reservation};
-use crate::response::Slots;
+use crate::response::{MAX_RATE, MIN_RATE, Slots};
 use crate::settings::{Combine, Normalize, Phase, Setting, Settings};
 
 /// Two responses that cancel each other are not brought back up from further down than this.
@@ -32,6 +32,7 @@ pub fn shape_unless(
     format: Format,
     cancelled: &dyn Fn() -> bool,
 ) -> Result<Option<Shaped>, ShapeError> {
+    let slots = &at_rate(slots, format)?;
     let job = Job::new(slots, settings, format, cancelled)?;
     let Some(mut taps) = job.run() else { return Ok(None) };
     let is_crossover = slots.is_crossover();
@@ -55,6 +56,7 @@ pub fn shape_apart(
     format: Format,
     cancelled: &dyn Fn() -> bool,
 ) -> Result<Option<[Shaped; 2]>, ShapeError> {
+    let slots = &at_rate(slots, format)?;
     let job = Job::new(slots, settings, format, cancelled)?;
     let shaped = |taps: Taps| {
         let delay = own_delay::of(&taps.channels, taps.rate) as usize;
@@ -67,6 +69,14 @@ pub fn shape_apart(
 pub(super) struct Timed {
     pub taps: Taps,
     pub delay: usize,
+}
+
+/// Equalisers, and filters that were made for several rates, as they are at the running rate.
+pub(super) fn at_rate(slots: &Slots, format: Format) -> Result<Slots, ShapeError> {
+    if !(MIN_RATE..=MAX_RATE).contains(&format.rate) {
+        return Err(ShapeError::Rate(format.rate));
+    }
+    slots.at_rate(format.rate).map_err(|cause| ShapeError::Memory { name: slots.names(), cause })
 }
 
 /// The slots that are heard, checked, and with the memory for shaping them reserved.

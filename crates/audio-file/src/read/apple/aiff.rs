@@ -13,6 +13,10 @@ struct Chunks {
     common: Option<Vec<u8>>,
     channel_layout: Vec<u8>,
     cues: Cues,
+    /// It has a chunk that Core Audio or Logic writes, and ffmpeg does not.
+    is_by_apple: bool,
+    /// Only ffmpeg has ever put the layout first.
+    starts_with_layout: bool,
     /// Where the samples start, and their bytes unless the writer did not know.
     sound: Option<(u64, Option<u64>)>,
 }
@@ -31,8 +35,13 @@ pub fn open(mut source: Source<'_>) -> Result<(Header, Body<'_>), Cause> {
         number(&common, 10, 8) as f64 * 2f64.powi(number(&common, 8, 2) as i32 - 16_383 - 63);
     let mut header = header(rate, number(&common, 0, 2))?;
     let (frames, bits) = (number(&common, 2, 4), number(&common, 6, 2) as usize);
-    speakers::follow_core_audio(&mut header, &chunks.channel_layout);
     header.labels.cues = chunks.cues;
+    speakers::follow_core_audio(&mut header, &chunks.channel_layout, !chunks.is_by_apple);
+    let is_of_known_order = chunks.is_by_apple || chunks.starts_with_layout;
+    if !is_of_known_order && number(&chunks.channel_layout, 0, 2) == speakers::SEVEN_ONE.into() {
+        let doubt = "does not say whether its sides or its backs come first; taken backs first, as ffmpeg writes 7.1";
+        header.warnings.push(doubt.into());
+    }
     source.go_to(start)?;
 
     let codec = common.get(18..22).filter(|_| is_aifc).unwrap_or(b"NONE").to_ascii_lowercase();
@@ -80,8 +89,12 @@ fn walk(source: &mut Source) -> Result<Chunks, Cause> {
             b"COMM" if chunks.common.is_none() => {
                 chunks.common = Some(source.peek(described)?.to_vec())
             }
-            b"CHAN" => chunks.channel_layout = source.peek(described)?.to_vec(),
             b"MARK" => chunks.cues.read_aiff(source.peek(bytes.min(1 << 20) as usize)?),
+            b"CHAN" => {
+                chunks.channel_layout = source.peek(described)?.to_vec();
+                chunks.starts_with_layout = chunks.common.is_none();
+            }
+            b"FLLR" | b"LGWV" | b"COMT" => chunks.is_by_apple = true,
             b"SSND" if chunks.sound.is_none() => {
                 let offset = 8 + number(source.peek(4)?, 0, 4);
                 // Writing to a pipe, ffmpeg gives a size of 0, and sox about 0x7f000000.

@@ -15,6 +15,7 @@ const IS_LITTLE_ENDIAN: u64 = 2;
 #[derive(Default)]
 struct Chunks {
     channel_layout: Vec<u8>,
+    is_by_ffmpeg: bool,
     cookie: Vec<u8>,
     packet_table: Vec<u8>,
     /// Where the audio starts, and its bytes unless the writer did not know.
@@ -45,7 +46,7 @@ pub fn open(mut source: Source<'_>) -> Result<(Header, Body<'_>), Cause> {
 
     let Some(encoding) = encoding else {
         let codec = if &description[8..12] == b"flac" {
-            speakers::follow_core_audio(&mut header, &chunks.channel_layout);
+            speakers::follow_core_audio(&mut header, &chunks.channel_layout, chunks.is_by_ffmpeg);
             packets::flac(source.peek(4)?, header.channels)
         } else {
             // ffmpeg, known by its cookie, gives the layout that decoding restores. That of other
@@ -53,12 +54,17 @@ pub fn open(mut source: Source<'_>) -> Result<(Header, Body<'_>), Cause> {
             if chunks.cookie.get(4..8) == Some(b"frma") {
                 speakers::follow_alac(&mut header);
             } else {
-                speakers::follow_core_audio(&mut header, &chunks.channel_layout);
+                speakers::follow_core_audio(
+                    &mut header,
+                    &chunks.channel_layout,
+                    chunks.is_by_ffmpeg,
+                );
                 speakers::keep_alac_as_stored(&mut header);
             }
             packets::alac(&chunks.cookie)
         };
-        let body = packets::open(source, &codec, chunks.packet_table, &mut header)?;
+        let has_counts = field(20) == 0;
+        let body = packets::open(source, &codec, chunks.packet_table, has_counts, &mut header)?;
         return Ok((header, body));
     };
     let slot_bytes = (packet_bytes / channels) as usize;
@@ -70,9 +76,10 @@ pub fn open(mut source: Source<'_>) -> Result<(Header, Body<'_>), Cause> {
     ) {
         refuse!("is damaged: its header says {packet_bytes} bytes for {channels} channels");
     }
-    let layout = Layout { encoding, slot_bytes, big_endian: flags & IS_LITTLE_ENDIAN == 0 };
+    let mut layout = Layout { encoding, slot_bytes, big_endian: flags & IS_LITTLE_ENDIAN == 0 };
+    layout.find_scale(&mut source, bytes)?;
     header.format = format!("CAF, {}", layout.describe(bits as usize));
-    speakers::follow_core_audio(&mut header, &chunks.channel_layout);
+    speakers::follow_core_audio(&mut header, &chunks.channel_layout, chunks.is_by_ffmpeg);
     let claimed = bytes.map(|bytes| bytes / (slot_bytes as u64 * channels));
     let body = samples(source, layout, claimed, &mut header);
     Ok((header, body))
@@ -89,6 +96,9 @@ fn walk(source: &mut Source) -> Result<Chunks, Cause> {
         let mut body = |most: u64| source.peek(bytes.min(most) as usize).map(<[u8]>::to_vec);
         match &head[..4] {
             b"chan" => chunks.channel_layout = body(DESCRIPTION_BYTES)?,
+            b"info" => {
+                chunks.is_by_ffmpeg = body(DESCRIPTION_BYTES)?.windows(5).any(|it| it == b"\0Lavf")
+            }
             b"kuki" => chunks.cookie = body(DESCRIPTION_BYTES)?,
             b"pakt" if chunks.packet_table.is_empty() => {
                 chunks.packet_table = body(PACKET_TABLE_BYTES)?

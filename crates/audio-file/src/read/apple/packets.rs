@@ -21,6 +21,8 @@ struct Tabled<'a> {
     decoder: Box<dyn AudioDecoder>,
     /// The packets' sizes, seven bits to a byte. The top bit says that another byte follows.
     sizes: std::vec::IntoIter<u8>,
+    /// Each size is followed by the packet's number of frames.
+    has_counts: bool,
     packets_left: u64,
     position: u64,
     claimed: u64,
@@ -49,6 +51,7 @@ pub fn open<'a>(
     source: Source<'a>,
     codec: &AudioCodecParameters,
     mut table: Vec<u8>,
+    has_counts: bool,
     header: &mut Header,
 ) -> Result<Body<'a>, Cause> {
     match source.len() {
@@ -61,13 +64,21 @@ pub fn open<'a>(
     let (packets_left, claimed) = (number(&table, 0, 8), number(&table, 8, 8));
     header.frames = Some(claimed).filter(|&frames| frames > 0);
     let sizes = table.split_off(TABLE_HEADER_BYTES).into_iter();
-    let packets = Tabled { source, decoder, sizes, packets_left, position: 0, claimed };
+    let packets = Tabled { source, decoder, sizes, has_counts, packets_left, position: 0, claimed };
     Ok(Body::packets(packets, header.channels))
 }
 
 impl Tabled<'_> {
     fn next_size(&mut self) -> Option<usize> {
         self.packets_left = self.packets_left.checked_sub(1)?;
+        let size = self.next_number()?;
+        if self.has_counts {
+            self.next_number()?;
+        }
+        Some(size)
+    }
+
+    fn next_number(&mut self) -> Option<usize> {
         let mut size = 0;
         loop {
             let byte = self.sizes.next()?;

@@ -5,7 +5,7 @@
 //! sample by sample, and the shortest is the right one (the principle of minimum description
 //! length). It is believed only if it is clearly the shortest.
 
-use crate::SampleFormat;
+use crate::SampleFormat::{self, I24In32, I32};
 use crate::read::pcm::{self, Layout};
 
 /// Enough to tell, from where the first sound is.
@@ -20,40 +20,73 @@ struct Reading {
     /// These are never chosen, but keep a wrong little-endian reading from winning.
     big_endian: bool,
     bits: f64,
+    peak: f64,
     has_a_peak: bool,
 }
 
 /// Those of `formats` that the bytes can be in, the likeliest first; only one if that is certain.
+/// Those that are `named` come before all others, unless the bytes are noise in them.
 pub fn likely_formats(
     bytes: &[u8],
     channels: usize,
     formats: &[SampleFormat],
-    named: Option<SampleFormat>,
+    named: &[SampleFormat],
 ) -> Vec<SampleFormat> {
     let whole_frames = 24 * channels;
     let silent = bytes.iter().position(|&byte| byte != 0).unwrap_or(0);
     let bytes = &bytes[silent - silent % whole_frames..];
     let bytes = &bytes[..bytes.len().min(JUDGED_BYTES.next_multiple_of(whole_frames))];
-    let both_orders = formats.iter().flat_map(|&format| [(format, false), (format, true)]);
     let is_whole = bytes.len() < JUDGED_BYTES;
+    // Such samples are also very quiet ones of 32 bits, and nothing in them tells which is meant.
+    let fits_24 = |word: &[u8; 4]| word[3] == 0 || word[3] == 0xff && word[2] >= 0x80;
+    let may_be_24 = bytes.as_chunks().0.iter().all(fits_24);
+    let formats: Vec<_> =
+        formats.iter().copied().filter(|&it| it != I24In32 || may_be_24).collect();
+    let both_orders = formats.iter().flat_map(|&format| [(format, false), (format, true)]);
+    let both_orders = both_orders.filter(|&reading| reading != (I24In32, true));
     let mut readings: Vec<Reading> = both_orders
         .filter_map(|(format, big_endian)| read(bytes, channels, format, big_endian, is_whole))
         .collect();
     readings.sort_by(|a, b| a.bits.total_cmp(&b.bits));
-    if let [best, rivals @ ..] = &readings[..]
-        && !best.big_endian
-        && (best.format.is_float() || best.has_a_peak)
-        && rivals.iter().all(|rival| clearly_beats(best, rival))
-    {
-        return vec![best.format];
+
+    let is_named = |it: &&Reading| !it.big_endian && named.contains(&it.format);
+    let is_sound = |it: &Reading| it.format.is_float() || it.has_a_peak;
+    let is_other = |best: &Reading| !named.contains(&best.format) && is_sound(best);
+    let all: Vec<_> = readings.iter().collect();
+    let stated: Vec<_> = readings.iter().filter(is_named).collect();
+    let chosen = match (&stated[..], winner(&all)) {
+        ([], found) => found.filter(|&best| named.is_empty() && is_sound(best)),
+        (_, Some(best)) if is_other(best) && !stated.iter().any(|it| is_sound(it)) => None,
+        // Integers that are read as floats rise far over full scale, or stay far under it.
+        (&[one, other], _) if one.format.is_float() != other.format.is_float() => winner(&stated)
+            .or(stated.iter().copied().find(|it| it.format.is_float() == is_unit(&stated))),
+        _ => winner(&stated),
+    };
+    match chosen.map(|reading| reading.format) {
+        Some(I32 | I24In32) if named.is_empty() && formats.contains(&I24In32) => vec![I24In32, I32],
+        Some(format) => vec![format],
+        None => {
+            let possible = readings.iter().filter(|it| !it.big_endian).map(|it| it.format);
+            let possible: Vec<SampleFormat> = possible.collect();
+            if possible.len() > 1 { possible } else { formats }
+        }
     }
-    let possible = readings.iter().filter(|it| !it.big_endian).map(|it| it.format);
-    let possible: Vec<SampleFormat> = possible.collect();
-    match named.filter(|named| possible.contains(named)) {
-        Some(named) => vec![named],
-        None if possible.len() > 1 => possible,
-        None => formats.to_vec(),
-    }
+}
+
+/// Whether the floats among these peak where a filter's do.
+fn is_unit(readings: &[&Reading]) -> bool {
+    readings.iter().any(|it| it.format.is_float() && (1e-4..=1.0).contains(&it.peak))
+}
+
+/// The first, if it is far shorter than the others.
+fn winner<'a>(readings: &[&'a Reading]) -> Option<&'a Reading> {
+    let (&best, rivals) = readings.split_first()?;
+    let is_twin = |rival: &Reading| {
+        !rival.big_endian
+            && [best.format, rival.format].iter().all(|it| matches!(it, I32 | I24In32))
+    };
+    let beats = |rival: &&Reading| is_twin(rival) || clearly_beats(best, rival);
+    (!best.big_endian && rivals.iter().all(beats)).then_some(best)
 }
 
 /// A wider format passes off a second sample as the fine detail of the first, so it must win by more.
@@ -88,7 +121,7 @@ fn read(
     // Bytes of another format hardly ever peak at exactly one.
     let bonus = if format.is_float() && peak == 1.0 { 40.0 } else { 0.0 };
     let has_a_peak = peak >= LEAST_CREST * power.sqrt();
-    Some(Reading { format, big_endian, bits: bits - bonus, has_a_peak })
+    Some(Reading { format, big_endian, bits: bits - bonus, peak, has_a_peak })
 }
 
 /// What it takes to write down which samples are zero, and the others' sizes, signs and digits.

@@ -1,7 +1,7 @@
 //! Bare samples, as BruteFIR, DRC, CamillaDSP and Acourate keep their filters.
 //!
-//! The format comes from the caller, or else from the [`content`], with the [`name`] to settle a
-//! doubt. The rate comes from the caller or the name. What is still open becomes a [`Question`].
+//! The format comes from the caller, or else from the [`name`], and the [`content`] settles what that
+//! leaves open. The rate comes from the caller or the name. What is still open becomes a [`Question`].
 
 mod content;
 mod name;
@@ -37,7 +37,7 @@ pub fn open<'a>(
     }
     if options.format.is_none() {
         let start = source.peek(LOOK_BYTES)?;
-        formats = content::likely_formats(start, channels, &formats, name::format(name));
+        formats = content::likely_formats(start, channels, &formats, name::formats(name));
     }
 
     let rate = options.rate.or_else(|| name::rate(name));

@@ -18,18 +18,39 @@ fn lowercase(name: Option<&std::ffi::OsStr>) -> String {
     name.unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
-/// The format that the name spells as sox, ffmpeg, ALSA or CamillaDSP do.
-pub fn format(name: &str) -> Option<SampleFormat> {
+/// The formats that the name allows, as sox, ffmpeg, ALSA or CamillaDSP spell them; none if it says
+/// nothing. ffmpeg's S24LE has three bytes, and ALSA's four.
+pub fn formats(name: &str) -> &'static [SampleFormat] {
+    use SampleFormat::*;
     let name = lowercase(Path::new(name).file_name());
-    let named = |word: &str| match word.trim_end_matches("le").trim_end_matches("le3") {
-        "f32" | "float32" => Some(SampleFormat::F32),
-        "f64" | "float64" | "dbl" => Some(SampleFormat::F64),
-        "i16" | "s16" | "int16" => Some(SampleFormat::I16),
-        "i24" | "s24" | "int24" => Some(SampleFormat::I24),
-        "i32" | "s32" | "int32" => Some(SampleFormat::I32),
-        _ => None,
+    let words: Vec<&str> = name.split(|c: char| !c.is_alphanumeric()).collect();
+    let named = |word: &str| -> Option<&[SampleFormat]> {
+        Some(match word.strip_suffix("le").unwrap_or(word) {
+            "f32" | "float32" | "32float" | "32bitfloat" | "32f" | "float" => &[F32],
+            "f64" | "float64" | "64float" | "64bitfloat" | "64f" | "dbl" | "double" | "64bit" => {
+                &[F64]
+            }
+            "i16" | "s16" | "int16" | "16bit" => &[I16],
+            "s24le3" | "s243" | "24le3" => &[I24],
+            "s24le4" | "s244" | "s2432" => &[I24In32],
+            "i24" | "s24" | "int24" | "24bit" => &[I24, I24In32],
+            "i32" | "s32" | "int32" => &[I32],
+            "32bit" => &[F32, I32],
+            width if word.ends_with("le") => match width {
+                "16" => &[I16],
+                "24" => &[I24, I24In32],
+                "32" => &[F32, I32],
+                "64" => &[F64],
+                _ => return None,
+            },
+            _ => return None,
+        })
     };
-    name.rsplit(|c: char| !c.is_alphanumeric()).find_map(named)
+    // A spelling may have a gap in it, as S24_3LE has.
+    let spellings = (0..words.len())
+        .rev()
+        .flat_map(|last| (last.saturating_sub(2)..=last).map(move |first| first..=last));
+    spellings.into_iter().find_map(|run| named(&words[run].concat())).unwrap_or_default()
 }
 
 /// The one rate that the name gives, or else the name of a folder that is nothing but a rate.

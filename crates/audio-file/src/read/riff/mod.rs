@@ -71,6 +71,9 @@ pub fn open(mut source: Source<'_>, container: Container) -> Result<(Header, Bod
     let description = format!("{}, {}", container.name(), format.describe());
     source.go_to(found.data.start)?;
     format.find_justification(&mut source, extent.bytes)?;
+    if let (Container::W64, Coding::Pcm(layout)) = (container, &mut format.coding) {
+        layout.find_scale(&mut source, extent.bytes)?;
+    }
 
     let frames = extent.bytes.map(|bytes| format.frames_in(bytes));
     let mut warnings = Vec::from_iter(extent.warning);

@@ -18,12 +18,10 @@ const AUDIO_EXTENSIONS: &[&str] = &[
     "wav", "wave", "bwf", "rf64", "w64", "irs", "amb", "ambix", "wir", "aif", "aiff", "aifc",
     "caf", "sdir", "flac", "m4a", "aac", "ogg", "oga", "mp3", "opus", "wv",
 ];
-pub const LIST_EXTENSIONS: &[&str] = &["txt", "csv", "tsv"];
-pub const DESCRIPTION_EXTENSIONS: &[&str] = &["conf", "cfg", "sofa"];
+const OTHER_EXTENSIONS: &[&str] = &["txt", "csv", "tsv", "conf", "cfg", "sofa", "zip"];
 /// What the browser lists. Any other file can still be opened or dropped, as its content decides.
-pub static RESPONSE_EXTENSIONS: LazyLock<Vec<&str>> = LazyLock::new(|| {
-    [AUDIO_EXTENSIONS, LIST_EXTENSIONS, &RAW_EXTENSIONS, DESCRIPTION_EXTENSIONS].concat()
-});
+pub static RESPONSE_EXTENSIONS: LazyLock<Vec<&str>> =
+    LazyLock::new(|| [AUDIO_EXTENSIONS, &RAW_EXTENSIONS, OTHER_EXTENSIONS].concat());
 /// A search ends after this many names.
 const MOST_SEARCHED: usize = 200_000;
 

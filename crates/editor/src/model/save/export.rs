@@ -24,7 +24,7 @@ pub fn export(response: &Response, running_rate: f64, path: &Path) -> Result<(),
     match reading {
         Reading::Fuma => labels.fuma = true,
         Reading::Ambix => labels.ambix = true,
-        Reading::Speakers(speakers) => {
+        Reading::Speakers(speakers) | Reading::Filters(speakers) => {
             let bits = speakers.iter().map(|speaker| speaker.mask());
             labels.mask = bits.clone().is_sorted_by(|one, next| one < next).then(|| bits.sum());
         }

@@ -1,16 +1,12 @@
 //! What the chosen slot's file is taken for, and the user's ways to say otherwise.
 
-use std::path::Path;
-
-use overhall_audio_file::RAW_EXTENSIONS;
-use overhall_files::load::{Choice, Note, Options};
-use overhall_reverb::response::Reading;
+use overhall_files::load::{self, Choice, Note, Options};
+use overhall_reverb::response::{Reading, Source};
 use overhall_reverb::settings::Layout;
 
 use super::describe_dialog::DescribeDialog;
 use super::loader::Wanted;
 use super::provenance::Provenance;
-use crate::model::browse::listing::{DESCRIPTION_EXTENSIONS, LIST_EXTENSIONS, has_extension};
 use crate::model::browse::origin::Origin;
 use crate::model::state::Model;
 
@@ -42,6 +38,7 @@ impl Model {
         choices.extend(response.other_files().next().map(|_| Choice::Alone));
         match response.read(Layout::Auto).0 {
             _ if response.partner.is_some() => {}
+            Reading::Sources { .. } => {}
             Reading::Matrix { outputs, .. } => choices.extend(Choice::fitting(outputs)),
             _ => choices.extend(Choice::fitting(response.channels.len())),
         }
@@ -59,11 +56,10 @@ impl Model {
             return Vec::new();
         };
         let is_file = matches!(Origin::of(response), Some(Origin::File(_)));
-        let is_named = |extensions| is_file && has_extension(Path::new(&response.name), extensions);
         let all = [
             (Description::Matrix, response.space.is_none()),
-            (Description::Raw, is_named(&RAW_EXTENSIONS[..])),
-            (Description::Rate, is_named(LIST_EXTENSIONS)),
+            (Description::Raw, is_file && response.source == Source::Raw),
+            (Description::Rate, is_file && response.source == Source::List),
         ];
         all.into_iter().filter_map(|(it, is_offered)| is_offered.then_some(it)).collect()
     }
@@ -109,7 +105,7 @@ impl Model {
 
     /// Such a file says itself what each of its channels is.
     pub fn is_a_description(&self) -> bool {
-        self.response().is_some_and(|it| has_extension(Path::new(&it.name), DESCRIPTION_EXTENSIONS))
+        self.response().is_some_and(|it| load::is_description(it))
     }
 
     fn provenance(&self) -> Option<&Provenance> {

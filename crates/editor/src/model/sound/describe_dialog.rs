@@ -1,11 +1,11 @@
 //! What a file does not say of itself, and the user types: a raw filter's format, channels and
-//! rate, a text list's rate, or a packed matrix's inputs.
+//! rate, a text list's rate, a packed matrix's inputs, or what its channels are.
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use overhall_audio_file::{Options as FileOptions, Question, SampleFormat};
-use overhall_files::load::Options;
+use overhall_files::load::{Choice, Doubt, Options};
 use overhall_reverb::response::{MAX_CHANNELS, MAX_RATE, MIN_RATE, Response};
 
 use super::loader::Wanted;
@@ -34,6 +34,8 @@ pub struct DescribeDialog {
     pub channels: Option<String>,
     pub rate: Option<String>,
     pub inputs: Option<String>,
+    /// With the choice that is picked.
+    pub doubt: Option<(Doubt, Choice)>,
     subject: Subject,
     options: Options,
 }
@@ -47,6 +49,12 @@ impl DescribeDialog {
         let rate = question.rate.or(last.rate).unwrap_or(rate);
         let dialog = Self::for_raw(path, Options { file, ..Options::default() }, rate);
         Self { likely_formats: question.formats.clone(), ..dialog }
+    }
+
+    pub fn for_doubt(path: PathBuf, doubt: Doubt) -> Self {
+        let dialog = Self::empty(file_name(&path), Subject::File(path), Options::default());
+        let likeliest = doubt.choices.first().copied().unwrap_or_default();
+        Self { doubt: Some((doubt, likeliest)), ..dialog }
     }
 
     pub fn for_raw(path: PathBuf, options: Options, rate: f64) -> Self {
@@ -65,8 +73,8 @@ impl DescribeDialog {
     }
 
     fn empty(name: String, subject: Subject, options: Options) -> Self {
-        let (format, likely_formats, channels, rate, inputs) = Default::default();
-        Self { name, format, likely_formats, channels, rate, inputs, subject, options }
+        let (format, likely_formats, channels, rate, inputs, doubt) = Default::default();
+        Self { name, format, likely_formats, channels, rate, inputs, doubt, subject, options }
     }
 
     pub fn options(&self) -> Result<Options, AnswerError> {
@@ -76,7 +84,8 @@ impl DescribeDialog {
             channels: count(&self.channels, "channels")?.or(before.channels),
             rate: self.rate.as_deref().map(hertz).transpose()?.or(before.rate),
         };
-        Ok(Options { file, inputs: count(&self.inputs, "inputs")?, ..Options::default() })
+        let choice = self.doubt.as_ref().map(|(_, choice)| *choice).unwrap_or_default();
+        Ok(Options { file, inputs: count(&self.inputs, "inputs")?, choice })
     }
 
     pub(in crate::model) fn wanted(self, options: Options) -> Wanted {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use overhall_audio_file::Question;
-use overhall_files::load::{self, Choice, LoadError, Loaded, Note, Options};
+use overhall_files::load::{self, Choice, Doubt, LoadError, Loaded, Note, Options};
 use overhall_instance::{Edit, Slot};
 use overhall_preset::PresetId;
 use overhall_reverb::Sound;
@@ -34,6 +34,11 @@ impl OpenError {
     /// What the user must say about a raw file.
     pub fn question(&self) -> Option<&Question> {
         if let Self::Response(error) = self { error.question() } else { None }
+    }
+
+    /// What the user must choose from, about a file's channels.
+    pub fn doubt(&self) -> Option<&Doubt> {
+        if let Self::Response(error) = self { error.doubt() } else { None }
     }
 }
 

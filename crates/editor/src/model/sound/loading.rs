@@ -120,12 +120,16 @@ impl Model {
     }
 
     fn receive(&mut self, order: Order, found: Option<Found>, failures: Vec<(Origin, OpenError)>) {
-        let faulty = failures.iter().filter(|(_, error)| error.question().is_none());
+        let faulty = failures
+            .iter()
+            .filter(|(_, error)| error.question().is_none() && error.doubt().is_none());
         self.browser.failed.extend(faulty.map(|(origin, _)| origin.clone()));
         let Some(found) = found else {
             self.stand_on_response();
             let Some((origin, error)) = failures.into_iter().next() else { return };
-            if let (Origin::File(path), Some(question)) = (origin, error.question()) {
+            if let (Origin::File(path), Some(doubt)) = (&origin, error.doubt()) {
+                self.describe_dialog = Some(DescribeDialog::for_doubt(path.clone(), doubt.clone()));
+            } else if let (Origin::File(path), Some(question)) = (origin, error.question()) {
                 let (last, rate) = (self.selection.raw_options, self.rate());
                 self.describe_dialog =
                     Some(DescribeDialog::for_question(path, question, last, rate));

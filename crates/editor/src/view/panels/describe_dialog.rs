@@ -3,6 +3,7 @@
 use egui::{Align2, Id, Key, Rect, Ui, vec2};
 use overhall_audio_file::SampleFormat::{self, *};
 
+use crate::model::names::capitalised;
 use crate::model::sound::describe_dialog::DescribeDialog;
 use crate::model::state::Model;
 use crate::view::theme::*;
@@ -10,15 +11,17 @@ use crate::view::widgets::button::{button, primary_button, tabs};
 use crate::view::widgets::cut::Cut;
 use crate::view::widgets::dialog;
 use crate::view::widgets::field::{field, select_all};
+use crate::view::widgets::readout;
 use crate::view::widgets::text::Text;
 
-const FORMATS: [(Option<SampleFormat>, &str, &str); 6] = [
+const FORMATS: [(Option<SampleFormat>, &str, &str); 7] = [
     (None, "Detect", "Works the format out from the content"),
     (Some(F32), "Float 32", "32-bit float, as DRC and BruteFIR write it"),
     (Some(F64), "Float 64", "64-bit float, as Acourate writes it"),
     (Some(I16), "Int 16", "16-bit integers"),
     (Some(I24), "Int 24", "24-bit integers, in three bytes each"),
     (Some(I32), "Int 32", "32-bit integers"),
+    (Some(I24In32), "24 in 32", "24-bit integers in four bytes each, as CamillaDSP's S24LE"),
 ];
 const RATES: [(&str, &str, &str); 5] = [
     ("44100", "44.1k", "44100 Hz"),
@@ -35,12 +38,13 @@ pub fn show(ui: &Ui, model: &mut Model) {
     ui.data_mut(|data| data.insert_temp(id, model.describe_dialog.is_some()));
     let Some(dialog) = &mut model.describe_dialog else { return };
     let (title, lines) = match (&dialog.format, &dialog.inputs) {
+        _ if dialog.doubt.is_some() => ("What are its channels?", 1.0),
         (Some(_), _) => ("Raw filter", 3.0),
         (_, Some(_)) => ("Packed matrix", 1.0),
         _ => ("Text list", 1.0),
     };
     let mut is_answered = false;
-    let is_closed = dialog::show(ui, title, vec2(450.0, 132.0 + lines * LINE), |ui, rest| {
+    let is_closed = dialog::show(ui, title, vec2(530.0, 132.0 + lines * LINE), |ui, rest| {
         is_answered = contents(ui, rest, dialog, was_open);
     });
     if is_answered {
@@ -61,6 +65,14 @@ fn contents(ui: &mut Ui, mut rest: Rect, dialog: &mut DescribeDialog, was_open: 
     if let Some(format) = &mut dialog.format {
         let offered = &FORMATS[usize::from(!dialog.likely_formats.is_empty())..];
         *format = tabs(ui, line(ui, "Format"), offered, *format).unwrap_or(*format);
+    }
+    if let Some((doubt, chosen)) = &mut dialog.doubt {
+        let words = |&it| (readout::short_choice(it), format!("Takes it for {it}"));
+        let words: Vec<_> = doubt.choices.iter().map(words).collect();
+        let each = doubt.choices.iter().zip(&words);
+        let offered: Vec<_> =
+            each.map(|(&choice, (name, help))| (choice, &**name, &**help)).collect();
+        *chosen = tabs(ui, line(ui, "Take it"), &offered, *chosen).unwrap_or(*chosen);
     }
     let mut last = None;
     for (name, text) in [
@@ -103,6 +115,9 @@ fn contents(ui: &mut Ui, mut rest: Rect, dialog: &mut DescribeDialog, was_open: 
 fn remark(dialog: &DescribeDialog) -> String {
     let likely: Vec<_> = dialog.likely_formats.iter().map(ToString::to_string).collect();
     match dialog.format {
+        _ if let Some((doubt, _)) = &dialog.doubt => {
+            format!("{}.", capitalised(&doubt.to_string()))
+        }
         Some(_) if !likely.is_empty() => {
             format!("The file has no header. Its content fits {}.", likely.join(" or "))
         }

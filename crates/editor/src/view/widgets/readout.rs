@@ -56,7 +56,11 @@ pub fn short_choice(choice: Choice) -> String {
         Choice::Alone => "it alone".into(),
         Choice::Fuma => "as FuMa".into(),
         Choice::Ambix => "as AmbiX".into(),
+        Choice::N3d => "as N3D".into(),
         Choice::Hesuvi => "as HeSuVi".into(),
+        Choice::Impulcifer => "as Impulcifer".into(),
+        Choice::PulseAudio => "as one ear".into(),
+        Choice::AmbisonicEars => "as ambisonic ears".into(),
         _ => format!("as {choice}"),
     }
 }

@@ -1,9 +1,11 @@
 //! Whether files whose names belong together also sound as if they do. Each answer is the reason
 //! why they do not.
 
-use std::f64::consts::PI;
-
 use overhall_reverb::analysis;
+use overhall_reverb::dsp::energy;
+
+use crate::load::judge::hint::Name;
+use crate::load::judge::{role, sound};
 
 /// A centred sound that comes out this much fainter than the two paths' energy has cancelled.
 const CANCELLED: f64 = 0.06;
@@ -36,21 +38,36 @@ pub fn against_pair(left: &[Vec<f32>], right: &[Vec<f32>]) -> Option<&'static st
     }
 }
 
-/// Numbered files as the channels of one.
-pub fn against_numbers(channels: &[&[f32]], rate: f64) -> Option<&'static str> {
-    let is_cabinet =
-        |taps: &&[f32]| centre_s(taps, rate) < CABINET_CENTRE_S && mean_hz(taps, rate) < CABINET_HZ;
-    if channels.iter().any(|taps| taps.len() != channels[0].len()) {
+/// Four numbered files as one response, of which each `group` in turn would be one of its own.
+pub fn against_numbers(
+    name: &str,
+    channels: &[&[f32]],
+    group: usize,
+    rate: f64,
+) -> Option<&'static str> {
+    let name = Name::new(name);
+    let are_filters =
+        role::names_a_filter(&name) || channels.iter().all(|taps| sound::is_designed(taps, rate));
+    let is_short = |taps: &&[f32]| centre_s(taps, rate) < CABINET_CENTRE_S;
+    if group == 1 && channels.iter().any(|taps| taps.len() != channels[0].len()) {
         Some("they differ in length")
-    } else if channels.iter().all(is_cabinet) {
+    } else if channels.iter().all(|taps| is_cabinet(&name, taps, rate)) {
         Some("they sound like separate cabinets")
+    } else if are_filters && channels.iter().all(is_short) && !sound::is_true_stereo(channels, rate)
+    {
+        Some("they sound like separate filters")
     } else {
-        against_room(channels.chunks(1), rate)
+        against_room(channels.chunks(group), rate)
     }
 }
 
+pub fn is_cabinet(name: &Name, taps: &[f32], rate: f64) -> bool {
+    centre_s(taps, rate) < CABINET_CENTRE_S
+        && (name.says(role::CABINETS) || sound::mean_hz(taps, rate) < CABINET_HZ)
+}
+
 /// Groups of channels as recordings of one room.
-pub fn against_room<'a>(
+fn against_room<'a>(
     groups: impl Iterator<Item = &'a [&'a [f32]]>,
     rate: f64,
 ) -> Option<&'static str> {
@@ -60,10 +77,6 @@ pub fn against_room<'a>(
     let (least, most) =
         groups.map(centre).fold((f64::MAX, 0.0f64), |(a, b), it| (a.min(it), b.max(it)));
     (most > CENTRE_RATIO * least).then_some("they die away at different rates")
-}
-
-fn energy(taps: &[f32]) -> f64 {
-    taps.iter().map(|&tap| f64::from(tap).powi(2)).sum()
 }
 
 /// The energy's centre of gravity, from the onset.
@@ -80,11 +93,4 @@ fn tail_centre_s(taps: &[f32], rate: f64) -> f64 {
 fn centre_frame(taps: &[f32]) -> f64 {
     let moments = taps.iter().enumerate().map(|(at, &tap)| at as f64 * f64::from(tap).powi(2));
     moments.sum::<f64>() / energy(taps).max(f64::MIN_POSITIVE)
-}
-
-/// The frequency of a sine whose slope has the same share of its energy.
-fn mean_hz(taps: &[f32], rate: f64) -> f64 {
-    let padded = || [0.0].iter().chain(taps).chain(&[0.0]);
-    let slope: f64 = padded().zip(padded().skip(1)).map(|(a, b)| f64::from(b - a).powi(2)).sum();
-    (slope / energy(taps) / 4.0).sqrt().min(1.0).asin() * rate / PI
 }

@@ -10,21 +10,26 @@ mod set;
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
-use overhall_audio_file::Reader;
+use overhall_audio_file::{Labels, Place};
 
 use super::decode::{decode_even_if_silent, file_name};
 use super::error::{LoadError, Refusal};
-use super::hint::Hint;
+use super::judge::hint::{Hint, Name};
+use super::judge::{judge, role, sound};
 use super::limits::{check_samples, check_total};
 use super::loaded::Loaded;
-use super::recognise::recognise;
 use super::{Choice, Note, Options, Partner, Reading, Response, USUAL_RATE};
 use overhall_reverb::bus::Bus;
 use overhall_reverb::settings::Layout;
 use set::{Found, Kind, Set};
 
 /// Whether it joined any.
-pub fn join(loaded: &mut Loaded, path: &Path, options: &Options) -> bool {
+pub fn join(
+    loaded: &mut Loaded,
+    place: Place,
+    path: &Path,
+    options: &Options,
+) -> Result<bool, LoadError> {
     let (channels, choice) = (loaded.response.channels.len(), options.choice);
     let takes_pair = match choice {
         Choice::Auto => channels <= 2,
@@ -37,10 +42,10 @@ pub fn join(loaded: &mut Loaded, path: &Path, options: &Options) -> bool {
             Choice::Alone | Choice::Parallel | Choice::Bus(Bus::Mono | Bus::Stereo)
         );
     if !takes_pair && !takes_set {
-        return false;
+        return Ok(false);
     }
-    let (picked, files) = (file_name(path), files_beside(path));
-    let mut joiner = Joiner { loaded, path, options };
+    let (picked, files) = (file_name(path), place.names_beside(path));
+    let mut joiner = Joiner { loaded, place, path, options };
     let found = if takes_set { set::find(&picked, &files, choice) } else { Found::Nothing };
     let joined = match found {
         Found::Whole(set) if choice.is_open() || choice.reading(set.files.len()).is_some() => {
@@ -58,10 +63,13 @@ pub fn join(loaded: &mut Loaded, path: &Path, options: &Options) -> bool {
         _ if takes_pair => joiner.pair(&picked, &files),
         _ => Ok(false),
     };
-    joined.unwrap_or_else(|error| {
-        loaded.warnings.push(format!("{error}; {picked} is used alone"));
-        false
-    })
+    match joined {
+        Err(error) if error.doubt().is_none() => {
+            loaded.warnings.push(format!("{error}; {picked} is used alone"));
+            Ok(false)
+        }
+        joined => joined,
+    }
 }
 
 /// The picked file's own channel in a set that has been joined. It needs only the names.
@@ -71,33 +79,22 @@ pub fn own_channel(response: &Response) -> Option<usize> {
     let found = Choice::all().map(|choice| set::find(&response.name, &files, choice));
     let mut sets = found.filter_map(|it| if let Found::Whole(set) = it { Some(set) } else { None });
     let mut set = sets.find(|set| set.files.len() == response.channels.len())?;
-    if set.kind == Kind::Axes && response.reading == Some(Reading::Ambix) {
+    if set.kind == Kind::Axes && matches!(response.reading, Some(Reading::Ambix | Reading::N3d)) {
         set.files[1..].rotate_left(1);
     }
     set.files.iter().position(|file| *file == *response.name)
 }
 
-/// In the order of their names.
-fn files_beside(path: &Path) -> Vec<OsString> {
-    let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-    let entries = folder.read_dir().into_iter().flatten().flatten();
-    let is_file = |entry: &std::fs::DirEntry| {
-        entry.file_type().is_ok_and(|it| it.is_file() || it.is_symlink() && entry.path().is_file())
-    };
-    let mut files: Vec<_> = entries.filter(is_file).map(|entry| entry.file_name()).collect();
-    files.sort();
-    files
-}
-
 struct Joiner<'a> {
     loaded: &'a mut Loaded,
+    place: Place<'a>,
     path: &'a Path,
     options: &'a Options,
 }
 
 impl Joiner<'_> {
     fn pair(&mut self, picked: &str, files: &[OsString]) -> Result<bool, LoadError> {
-        let candidates = pair::candidates(picked, files);
+        let candidates = pair::candidates(picked, files, matches!(self.place, Place::Archive(_)));
         let names: Vec<_> = candidates.iter().map(|it| it.file.to_string_lossy()).collect();
         let [candidate] = candidates.as_slice() else {
             if !names.is_empty() {
@@ -108,6 +105,21 @@ impl Joiner<'_> {
             return Ok(false);
         };
         let (name, is_left) = (names[0].to_string(), candidate.is_left);
+        let response = &self.loaded.response;
+        let (words, rate) = (Name::new(picked), response.rate.unwrap_or(USUAL_RATE));
+        if let Some(third) = pair::third(picked, files).filter(|_| self.options.choice.is_open())
+            && !role::names_a_filter(&words)
+            && likeness::is_cabinet(&words, &response.channels[0], rate)
+        {
+            let third = third.to_string_lossy();
+            let text = format!(
+                "{picked} is used alone: with {name} and {third}, it is one of a microphone's places"
+            );
+            let note = Note::sure(text);
+            let is_mono = response.channels.len() == 1;
+            self.loaded.notes.push(if is_mono { note.or(Choice::Bus(Bus::Stereo)) } else { note });
+            return Ok(false);
+        }
         let channels = self.fellow(candidate.file, self.loaded.response.samples())?;
         let Loaded { response, notes, .. } = &mut *self.loaded;
         check_samples(response.rate, &channels).map_err(|refusal| refusal.of(&name))?;
@@ -150,8 +162,12 @@ impl Joiner<'_> {
         let rate = response.rate.unwrap_or(USUAL_RATE);
         let slices: Vec<_> = channels.iter().map(Vec::as_slice).collect();
         let objection = match set.kind {
-            Kind::Sources if !is_stated => likeness::against_room(slices.chunks(2), rate),
-            Kind::Numbers if !is_stated => likeness::against_numbers(&slices, rate),
+            Kind::Sources if !is_stated => {
+                likeness::against_numbers(&response.name, &slices, 2, rate)
+            }
+            Kind::Numbers if !is_stated => {
+                likeness::against_numbers(&response.name, &slices, 1, rate)
+            }
             _ => None,
         };
         if let Some(reason) = objection {
@@ -162,16 +178,24 @@ impl Joiner<'_> {
 
         channels.iter_mut().for_each(|taps| taps.resize(frames, 0.0));
         let chosen = choice.reading(channels.len());
-        let is_ambix =
-            chosen.as_ref().map_or(hint == Some(Hint::Ambix), |it| *it == Reading::Ambix);
+        let acn = match (&chosen, hint) {
+            (Some(Reading::N3d), _) | (None, Some(Hint::Is(Choice::N3d))) => Some(Reading::N3d),
+            (Some(Reading::Ambix), _) | (None, Some(Hint::Is(Choice::Ambix) | Hint::Acn)) => {
+                Some(Reading::Ambix)
+            }
+            _ => None,
+        };
         let named = match &set.kind {
             Kind::Paths | Kind::Sources => Some(Reading::TrueStereo),
-            Kind::Axes if is_ambix => {
+            Kind::Axes if acn.is_some() => {
                 channels[1..].rotate_left(1);
-                Some(Reading::Ambix)
+                acn
             }
             Kind::Axes => Some(Reading::Fuma),
             Kind::Speakers(speakers) => Some(Reading::Speakers(speakers.clone())),
+            Kind::Grid { sources, speakers } => {
+                Some(Reading::Sources { sources: sources.clone(), speakers: speakers.clone() })
+            }
             Kind::Numbers => None,
         };
         let others = set.files.iter().enumerate().filter(|&(place, _)| place != own);
@@ -179,26 +203,32 @@ impl Joiner<'_> {
         (response.channels, response.reading) = (channels, chosen.or(named));
         let mut verdict_note = None;
         if response.reading.is_none() {
-            let verdict = recognise(response, None);
+            let verdict = judge(response, Choice::Auto, &Labels::default())?;
             (response.reading, verdict_note) = (verdict.reading, verdict.note);
         }
         let text = format!("joined {names} as {}", response.read(Layout::Auto).0);
-        let is_sure = is_stated || !matches!(set.kind, Kind::Numbers) || response.reading.is_some();
+        let is_sure = is_stated
+            || !matches!(set.kind, Kind::Numbers | Kind::Sources)
+            || response.reading.as_ref().is_some_and(|it| *it != Reading::TrueStereo)
+            || sound::is_true_stereo(&response.channels, rate);
         notes.push(match is_sure {
             true => Note::sure(text).or(Choice::Alone),
             false => {
                 Note::unsure(format!("{text} (not sure: they may be separate)"), &[Choice::Alone])
             }
         });
-        notes.extend(verdict_note.filter(|note| !note.is_sure));
+        notes.extend(verdict_note.filter(|note| !note.is_sure && is_sure));
         Ok(true)
     }
 
     /// The channels of a file that is like the picked one. `held` samples are loaded already.
     fn fellow(&mut self, file: &OsStr, held: u64) -> Result<Vec<Vec<f32>>, LoadError> {
         let response = &self.loaded.response;
-        let reader = Reader::open_with(&self.path.with_file_name(file), self.options.file)?;
-        let name = file.to_string_lossy();
+        let (path, name) = (self.path.with_file_name(file), file.to_string_lossy());
+        if !self.place.is_file(&path) {
+            return Err(Refusal::Other("is not a file".into()).of(&name));
+        }
+        let reader = self.place.open_audio(&path, self.options.file)?;
         if reader.rate() != response.rate {
             return Err(Refusal::Unlike("its rate").of(&name));
         }

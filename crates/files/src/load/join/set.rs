@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 
-use crate::load::hint::{Hint, letters, spans, word_edges};
+use crate::load::judge::hint::{Hint, letters, spans, word_edges};
 use crate::load::{Choice, MAX_CHANNELS};
 use overhall_reverb::bus::Speaker::{self, *};
 
@@ -44,6 +44,11 @@ pub enum Kind {
     /// W, X, Y and maybe Z.
     Axes,
     Speakers(Vec<Speaker>),
+    /// Two tags, a source's and then a speaker's.
+    Grid {
+        sources: Vec<Speaker>,
+        speakers: Vec<Speaker>,
+    },
     /// The channels of one file, or else just so many responses.
     Numbers,
 }
@@ -128,9 +133,18 @@ pub fn find(picked: &str, files: &[OsString], choice: Choice) -> Found {
         is_set.then(|| whole(Kind::Sources, places))
     };
     let axes = |pattern: &Pattern| {
-        let places =
-            pattern.places(files, |tag| ["w", "x", "y", "z"].iter().position(|&it| it == tag));
-        (are_first(&places, 3) || are_first(&places, 4)).then(|| whole(Kind::Axes, places))
+        // The letter may have more glued to it, as in Wx01y02.
+        let start = pattern.before.len();
+        let ends = [start, start + pattern.tag.len() - 1].into_iter();
+        ends.filter(|&at| picked.as_bytes()[at].is_ascii()).find_map(|at| {
+            let places = cut((at, at + 1)).places(files, axis_place);
+            (are_first(&places, 3) || are_first(&places, 4)).then(|| whole(Kind::Axes, places))
+        })
+    };
+    let grids = |source: &Pattern| {
+        let later =
+            patterns.iter().filter(|it| it.before.len() >= source.before.len() + source.tag.len());
+        later.filter(|_| choice.is_open()).find_map(|speaker| grid(source, speaker, files))
     };
     let speakers = |pattern: &Pattern| speaker_set(pattern.places(files, speaker_place));
     let numbers = |pattern: &Pattern| {
@@ -148,7 +162,7 @@ pub fn find(picked: &str, files: &[OsString], choice: Choice) -> Found {
         (is_set && !pattern.counts_recordings()).then(|| whole(Kind::Numbers, places))
     };
     type Scheme<'a> = &'a dyn Fn(&Pattern) -> Option<Set>;
-    let schemes: [Scheme; 5] = [&paths, &sources, &axes, &speakers, &numbers];
+    let schemes: [Scheme; 6] = [&grids, &paths, &sources, &axes, &speakers, &numbers];
     if let Some(set) = schemes.into_iter().find_map(|scheme| patterns.iter().find_map(scheme)) {
         return Found::Whole(set);
     }
@@ -184,6 +198,10 @@ fn source_place(tag: &str) -> Option<usize> {
     })
 }
 
+fn axis_place(tag: &str) -> Option<usize> {
+    ["w", "x", "y", "z"].iter().position(|&axis| axis == tag)
+}
+
 fn number_place(tag: &str) -> Option<usize> {
     number_after(tag, &["channel", "ch", "acn", ""])
 }
@@ -195,6 +213,40 @@ fn number_after(tag: &str, words: &[&str]) -> Option<usize> {
 
 fn speaker_place(tag: &str) -> Option<usize> {
     SPEAKERS.iter().position(|(_, names)| names.contains(&tag))
+}
+
+/// Every source has a file for every speaker. Two sources to two speakers are true stereo.
+fn grid(source: &Pattern, speaker: &Pattern, files: &[OsString]) -> Option<Set> {
+    speaker_place(&letters(speaker.tag).to_ascii_lowercase())?;
+    let (sources, firsts) = fronts_or_more(source.places(files, speaker_place))?;
+    let (mut all, mut speakers) = (Vec::new(), Vec::new());
+    for first in firsts {
+        let name = first.to_string_lossy();
+        let before =
+            name.get(..name.len().checked_sub(speaker.tag.len() + speaker.after.len())?)?;
+        let (own, row) =
+            fronts_or_more(Pattern { before, ..*speaker }.places(files, speaker_place))?;
+        if !all.is_empty() && own != speakers {
+            return None;
+        }
+        speakers = own;
+        all.extend(row);
+    }
+    (5..=MAX_CHANNELS)
+        .contains(&all.len())
+        .then_some(Set { kind: Kind::Grid { sources, speakers }, files: all })
+}
+
+/// A speaker set, or left and right with or without a centre.
+fn fronts_or_more(places: Places) -> Option<(Vec<Speaker>, Vec<OsString>)> {
+    let speakers: Vec<_> = places.keys().map(|&place| SPEAKERS[place].0).collect();
+    if matches!(speakers[..], [Left, Right] | [Left, Right, Centre]) {
+        return Some((speakers, places.into_values().cloned().collect()));
+    }
+    match speaker_set(places)? {
+        Set { kind: Kind::Speakers(speakers), files } => Some((speakers, files)),
+        _ => None,
+    }
 }
 
 /// It takes a front pair and one or two pairs around it.

@@ -84,7 +84,9 @@ impl Channels<'_> {
     fn output_for(&self, input: Bus) -> Result<Bus, ShapeError> {
         let is_plain = matches!(input, Bus::Plain(_));
         match &self.reading {
-            Reading::Hesuvi | Reading::Ears(_) => Ok(Bus::Stereo),
+            reading if reading.is_headphones() => Ok(Bus::Stereo),
+            Reading::Filters(speakers) if input != Bus::Mono || speakers.len() == 1 => Ok(input),
+            Reading::Filters(speakers) if speakers.len() <= 3 => Ok(Bus::Stereo),
             &Reading::Matrix { inputs, outputs, .. } => match (inputs, input.channels()) {
                 (own, given) if own == given && own == outputs => Ok(input),
                 (own, given) if own == given || own + given == 3 => Ok(Bus::plain(outputs)),
@@ -94,7 +96,11 @@ impl Channels<'_> {
                 }
             },
             _ if input.is_spatial() => Ok(input),
-            Reading::Speakers(speakers) if !is_plain => {
+            Reading::Speakers(speakers)
+            | Reading::Filters(speakers)
+            | Reading::Sources { speakers, .. }
+                if !is_plain =>
+            {
                 let buses = Bus::NAMED.into_iter().skip(1).filter(|bus| !bus.speakers().is_empty());
                 let has_all = |bus: &Bus| speakers.iter().all(|it| bus.speakers().contains(it));
                 Ok(buses

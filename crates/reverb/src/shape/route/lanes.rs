@@ -12,7 +12,7 @@ impl Channels<'_> {
     /// The outputs that the response has of its own.
     pub(super) fn width(&self) -> usize {
         match self.reading {
-            Reading::TrueStereo | Reading::Fuma | Reading::Ambix => 2,
+            Reading::TrueStereo | Reading::Fuma | Reading::Ambix | Reading::N3d => 2,
             _ => self.channels.len(),
         }
     }
@@ -56,9 +56,10 @@ impl Channels<'_> {
 
     /// Every way among `lanes` inputs and outputs.
     fn ways(&self, lanes: usize, crossfeed: f32) -> Vec<Way> {
-        let cardioids = |w_gain: f32, x: usize, y: usize| {
+        let cardioids = |w_gain: f32, gain: f32, x: usize, y: usize| {
             let (side, front) = CARDIOID_DEGREES.to_radians().sin_cos();
-            let cardioid = |side| vec![(0, 0.5 * w_gain), (x, 0.5 * front), (y, 0.5 * side)];
+            let cardioid =
+                |side| vec![(0, 0.5 * w_gain), (x, 0.5 * gain * front), (y, 0.5 * gain * side)];
             vec![(0, 0, cardioid(side)), (1, 1, cardioid(-side))]
         };
         match &self.reading {
@@ -67,8 +68,9 @@ impl Channels<'_> {
                 .filter(|&(_, weight)| weight > 0.0)
                 .map(|(channel, weight)| (channel / 2, channel % 2, vec![(channel, weight)]))
                 .collect(),
-            Reading::Fuma => cardioids(std::f32::consts::SQRT_2, 1, 2),
-            Reading::Ambix => cardioids(1.0, 3, 1),
+            Reading::Fuma => cardioids(std::f32::consts::SQRT_2, 1.0, 1, 2),
+            Reading::Ambix => cardioids(1.0, 1.0, 3, 1),
+            Reading::N3d => cardioids(1.0, super::spatial::from_n3d(1), 3, 1),
             Reading::Speakers(speakers) if lanes <= 2 => {
                 super::spatial::placed(speakers, Bus::Stereo)
                     .map(|(side, channel, gain)| (side, side, vec![(channel, gain)]))

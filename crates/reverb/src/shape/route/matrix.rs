@@ -1,4 +1,5 @@
-//! Responses that say for themselves which input reaches which output: matrices, and headphones.
+//! Responses that say for themselves which input reaches which output: matrices, sets of
+//! sources, and headphones.
 
 use super::Way;
 use crate::bus::Speaker::{self, *};
@@ -22,7 +23,20 @@ pub const HESUVI: [(Speaker, [usize; 2]); 7] = [
 pub(super) fn ways(reading: &Reading, channels: usize, format: Format) -> Option<Vec<Way>> {
     let (ways, outputs) = match reading {
         Reading::Matrix { inputs, outputs, cells } => (matrix(*inputs, cells, format)?, *outputs),
+        Reading::Sources { sources, speakers } => return from_sources(sources, speakers, format),
         _ if format.output.ambisonic_order().is_some() => return None,
+        Reading::AmbisonicEars => (ambisonic_ears(channels, format.input)?, 2),
+        Reading::Impulcifer => {
+            let speakers = Bus::Surround71.speakers();
+            (ears(speakers, |index| [2 * index, 2 * index + 1], format.input)?, 2)
+        }
+        Reading::LeftEar(speakers) => {
+            let both = |index: usize| {
+                let mirrored = speakers[index].mirrored();
+                [index, speakers.iter().position(|&each| each == mirrored).unwrap_or(index)]
+            };
+            (ears(speakers, both, format.input)?, 2)
+        }
         Reading::Ears(speakers) => {
             (ears(speakers, |index| [2 * index, 2 * index + 1], format.input)?, 2)
         }
@@ -68,12 +82,9 @@ fn ears(
     channels: impl Fn(usize) -> [usize; 2],
     input: Bus,
 ) -> Option<Vec<Way>> {
-    let input = if let Bus::Plain(count) = input { Bus::by_count(count) } else { input };
+    let input = named(input)?;
     let played = if input.ambisonic_order().is_some() { Bus::Surround71 } else { input };
-    let mix = match input {
-        Bus::Plain(_) => return None,
-        _ => input.mix_to(played),
-    };
+    let mix = input.mix_to(played);
     let mut ways = Vec::new();
     for (from, gains) in mix.into_iter().enumerate() {
         for (speaker, gain) in gains {
@@ -84,4 +95,50 @@ fn ears(
         }
     }
     (!ways.is_empty()).then_some(ways)
+}
+
+/// The right ear hears the same filters, with the harmonics that are odd from left to right
+/// inverted. Speakers are placed in the field first.
+fn ambisonic_ears(channels: usize, input: Bus) -> Option<Vec<Way>> {
+    let gains: Vec<Gains> = match input {
+        Bus::Plain(count) if count.isqrt().pow(2) == count => {
+            (0..count).map(|acn| vec![(acn, 1.0)]).collect()
+        }
+        _ => named(input)?.mix_to(Bus::Ambi3),
+    };
+    let mut ways = Vec::new();
+    for (from, gains) in gains.into_iter().enumerate() {
+        for (acn, gain) in gains.into_iter().filter(|&(acn, _)| acn < channels) {
+            let order = acn.isqrt();
+            let mirrored = if acn < order * (order + 1) { -gain } else { gain };
+            ways.extend([(from, 0, vec![(acn, gain)]), (from, 1, vec![(acn, mirrored)])]);
+        }
+    }
+    Some(ways)
+}
+
+/// Each input plays from its own source, or else from the left and the right one.
+fn from_sources(sources: &[Speaker], speakers: &[Speaker], format: Format) -> Option<Vec<Way>> {
+    let (input, output) = (named(format.input)?, named(format.output)?);
+    let own = |speaker: Speaker| sources.iter().position(|&each| each == speaker);
+    let sides = [Left, Right].map(own);
+    let mut ways = Vec::new();
+    for (from, folded) in input.fold(false).into_iter().enumerate() {
+        let played: Gains = match input.speakers().get(from) {
+            Some(&speaker) if let Some(source) = own(speaker) => vec![(source, 1.0)],
+            _ => folded.into_iter().filter_map(|(side, gain)| Some((sides[side]?, gain))).collect(),
+        };
+        for (source, share) in played {
+            ways.extend(super::spatial::placed(speakers, output).map(|(to, channel, gain)| {
+                (from, to, vec![(source * speakers.len() + channel, share * gain)])
+            }));
+        }
+    }
+    Some(ways)
+}
+
+/// Plain channels are taken for what so many usually are.
+fn named(bus: Bus) -> Option<Bus> {
+    let bus = if let Bus::Plain(count) = bus { Bus::by_count(count) } else { bus };
+    (!matches!(bus, Bus::Plain(_))).then_some(bus)
 }

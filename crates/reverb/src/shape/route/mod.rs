@@ -4,9 +4,11 @@
 //! | --- | --- | --- |
 //! | mono, stereo, true stereo | [`lanes`] | routed as stereo here, and then [filled](super::fill) |
 //! | B-format, surround | [`lanes`], or [`spatial`] down to stereo | [`spatial`] |
-//! | headphones, matrix | [`matrix`] | [`matrix`] |
+//! | a filter for each speaker | [`filters`] | [`filters`] |
+//! | headphones, sources, matrix | [`matrix`] | [`matrix`] |
 
 mod choice;
+mod filters;
 mod lanes;
 mod matrix;
 mod spatial;
@@ -74,12 +76,16 @@ impl<'a> Channels<'a> {
             return Err(self.misfit(format));
         }
         match &self.reading {
-            Reading::Matrix { .. } | Reading::Ears(_) | Reading::Hesuvi
-                if !self.is_lanes(format) =>
-            {
-                let ways = matrix::ways(&self.reading, count, format)
-                    .ok_or_else(|| self.misfit(format))?;
-                let mut routing = Routing::new(ways, format, all, true);
+            reading if self.is_matrix() && !self.is_lanes(format) => {
+                let (ways, takes_lfe) = match reading {
+                    Reading::Filters(speakers) => {
+                        (filters::ways(speakers, format), filters::takes_lfe(speakers))
+                    }
+                    Reading::Sources { .. } => (matrix::ways(reading, count, format), false),
+                    _ => (matrix::ways(reading, count, format), true),
+                };
+                let ways = ways.filter(|it| !it.is_empty()).ok_or_else(|| self.misfit(format))?;
+                let mut routing = Routing::new(ways, format, all, takes_lfe);
                 routing.reference = Reference::reached(&routing.routes);
                 Ok(routing)
             }
@@ -119,7 +125,9 @@ impl<'a> Channels<'a> {
 
     /// Whether it says for itself which input reaches which output.
     pub fn is_matrix(&self) -> bool {
-        matches!(self.reading, Reading::Matrix { .. } | Reading::Ears(_) | Reading::Hesuvi)
+        use Reading::*;
+        self.reading.is_headphones()
+            || matches!(self.reading, Filters(_) | Sources { .. } | Matrix { .. })
     }
 
     fn is_stereo(&self) -> bool {
@@ -137,7 +145,8 @@ impl<'a> Channels<'a> {
             Reading::Matrix { inputs, outputs, .. } => {
                 format!("{inputs} input channels and at least {outputs} outputs")
             }
-            Reading::Hesuvi | Reading::Ears(_) => "speakers in, and a left and a right out".into(),
+            _ if self.reading.is_headphones() => "speakers in, and a left and a right out".into(),
+            Reading::Filters(_) | Reading::Sources { .. } => "speakers in and out".into(),
             _ if self.width() > 2 => format!("a bus of {} channels", self.width()),
             _ => "buses that have a name".into(),
         };

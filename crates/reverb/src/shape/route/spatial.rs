@@ -37,6 +37,7 @@ pub(super) fn ways(
     let reaches: Vec<(usize, usize, f32)> = match reading {
         Reading::Fuma => field(fuma(channels), output),
         Reading::Ambix => field((0..channels).map(|acn| (acn, 1.0)).collect(), output),
+        Reading::N3d => field((0..channels).map(|acn| (acn, from_n3d(acn))).collect(), output),
         Reading::Speakers(speakers) => placed(speakers, output).collect(),
         _ if is_field && channels == output.channels() => {
             (0..channels).map(|n| (n, n, 1.0)).collect()
@@ -48,8 +49,9 @@ pub(super) fn ways(
     }
 
     // Like a stereo response, each speaker has the reverb of the sound that plays there.
-    let is_one_each =
-        input == output && !is_field && !matches!(reading, Reading::Fuma | Reading::Ambix);
+    let is_one_each = input == output
+        && !is_field
+        && !matches!(reading, Reading::Fuma | Reading::Ambix | Reading::N3d);
     let [left, right] = [0, 1].map(|side| format.send_for(side));
     let sends = |to: usize| -> Gains {
         match output.speakers().get(to).map(|speaker| speaker.side()) {
@@ -95,6 +97,11 @@ fn field(components: Gains, output: Bus) -> Vec<(usize, usize, f32)> {
         mix.get(acn).into_iter().flatten().map(move |&(to, gain)| (to, channel, gain * to_sn3d))
     });
     each.collect()
+}
+
+/// The gain that brings a channel to SN3D.
+pub(super) fn from_n3d(acn: usize) -> f32 {
+    ((2 * acn.isqrt() + 1) as f32).sqrt().recip()
 }
 
 /// A file of mixed order has fewer channels for height than around. Its count says which.

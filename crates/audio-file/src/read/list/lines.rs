@@ -51,6 +51,13 @@ impl<'a> Document<'a> {
         self.rows().next().unwrap_or(self.first_row)
     }
 
+    /// Those that have this mark, which is quick if none has.
+    pub fn rows_with(&self, mark: char) -> impl Iterator<Item = Row<'a>> + use<'a> {
+        let start = self.first_row.text.as_ptr().addr() - self.text.as_ptr().addr();
+        let rows = self.text[start..].contains(mark).then(|| self.rows());
+        rows.into_iter().flatten().filter(move |row| row.text.contains(mark))
+    }
+
     pub fn rows(&self) -> impl Iterator<Item = Row<'a>> + use<'a> {
         let (first, bracketed) = (self.first_row, self.bracketed);
         let rest = content(self.text).skip_while(move |line| line.number <= first.number);
@@ -64,12 +71,23 @@ impl<'a> Document<'a> {
 
 /// Lines, ended as on any system.
 fn lines(text: &str) -> impl Iterator<Item = Row<'_>> {
-    let lines = text.split('\n').flat_map(|line| line.trim_end_matches('\r').split('\r'));
-    lines.zip(1..).map(|(text, number)| Row { number, text })
+    let (mut rest, mut number) = (Some(text), 0);
+    std::iter::from_fn(move || {
+        let text = rest?;
+        let end = text.bytes().position(|byte| byte == b'\n' || byte == b'\r');
+        let after = |end: usize| {
+            ["\r\n", "\r\r\n"]
+                .iter()
+                .find_map(|it| text[end..].strip_prefix(it))
+                .unwrap_or(&text[end + 1..])
+        };
+        (rest, number) = (end.map(after), number + 1);
+        Some(Row { number, text: &text[..end.unwrap_or(text.len())] })
+    })
 }
 
 /// The lines that hold more than comments and empty cells, without the comments.
-fn content(text: &str) -> impl Iterator<Item = Row<'_>> {
+pub fn content(text: &str) -> impl Iterator<Item = Row<'_>> {
     let is_empty = |c: char| c.is_whitespace() || matches!(c, ',' | ';' | '"' | '|');
     lines(text)
         .map(|line| Row { text: without_comment(line.text).trim_end(), ..line })
@@ -77,6 +95,11 @@ fn content(text: &str) -> impl Iterator<Item = Row<'_>> {
 }
 
 fn without_comment(line: &str) -> &str {
+    // Without an early exit this vectorises.
+    let is_mark = |byte| matches!(byte, b'#' | b'/' | b';' | b'*' | b'%' | b'!' | b'`');
+    if !line.bytes().fold(false, |has_one, byte| has_one | is_mark(byte)) {
+        return line;
+    }
     let start = line.trim_start().trim_start_matches('"');
     // A semicolon also ends an empty first cell, and a spreadsheet's errors start like comments.
     let is_prose = start.starts_with(';') && start.contains(is_wordy);

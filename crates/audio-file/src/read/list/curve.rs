@@ -8,42 +8,47 @@ use super::lines::Document;
 use crate::error::{Cause, refuse};
 
 const REMEDY: &str = "export the impulse response or the FIR filter instead, as WAV";
-/// Enough to know a curve by.
+/// Enough to know a column that goes up and down by, and enough to know a curve by.
+const FIRST_ROWS: usize = 256;
 const MAX_ROWS: usize = 1 << 16;
 
-/// Equalizer APO's commands, which AutoEq and Room EQ Wizard write, and miniDSP's biquads.
+/// The bands of an equaliser in words, and miniDSP's biquads.
 pub fn refuse_equaliser_settings(text: &str) -> Result<(), Cause> {
-    let start = text.chars().take(1 << 14).collect::<String>().to_lowercase();
-    let mut bands = 0;
-    for line in
-        start.split(['\n', '\r']).map(|line| line.trim_start_matches(['\u{feff}', '"', ' ']))
-    {
-        let has = |word: &str| line.split([' ', '\t', ',', ';']).any(|each| each == word);
-        let kind = if line.starts_with("graphiceq") {
-            "a graphic equaliser's"
-        } else if line.starts_with("filter") && has("fc") && (has("on") || has("off")) {
-            "a parametric equaliser's"
-        } else if line.starts_with(|c: char| c.is_ascii_digit())
-            && line.contains("hz")
-            && line.trim_end().ends_with("db")
-        {
-            bands += 1;
-            if bands < 5 { continue } else { "an equaliser's" }
-        } else if line.starts_with("biquad1,") {
-            "biquad"
-        } else {
-            continue;
-        };
-        refuse!("is a frequency curve ({kind} settings), not an impulse response; {REMEDY}");
+    if crate::equaliser::is_likely(text) {
+        refuse!("is an equaliser's settings, which can only be an impulse response");
     }
-    Ok(())
+    let start = text.chars().take(1 << 14).collect::<String>().to_lowercase();
+    let lines = || start.split(['\n', '\r']).map(|line| line.trim_matches(['"', ' ', '\t']));
+    let is_band = |line: &&str| {
+        line.starts_with(|c: char| c.is_ascii_digit())
+            && line.contains("hz")
+            && line.ends_with("db")
+    };
+    if lines().filter(is_band).count() >= 5 {
+        refuse!(
+            "is a frequency curve (an equaliser's settings), not an impulse response; {REMEDY}"
+        );
+    }
+    if lines().any(|line| line.starts_with("biquad1")) {
+        Err(super::shape::biquads())
+    } else {
+        Ok(())
+    }
 }
 
 pub fn refuse_curve(document: &Document, stated_rate: Option<f64>) -> Result<(), Cause> {
     let header = document.last_words().to_lowercase();
     let words: Vec<&str> = header.split(|c: char| !c.is_alphabetic()).collect();
-    let rows: Vec<[f64; 2]> =
-        document.rows().take(MAX_ROWS).filter_map(|row| pair(row.text)).collect();
+    let pairs =
+        |count| Vec::from_iter(document.rows().take(count).filter_map(|row| pair(row.text)));
+    let mut rows = pairs(FIRST_ROWS);
+    let is_orderly = |index: usize| {
+        let falling = rows.windows(2).filter(|pair| pair[0][index] > pair[1][index]).count();
+        !(rows.len() / 4..=3 * rows.len() / 4).contains(&falling)
+    };
+    if !rows.is_empty() && (is_orderly(0) || is_orderly(1)) {
+        rows = pairs(MAX_ROWS);
+    }
     let [first, second] = [0, 1].map(|index| Vec::from_iter(rows.iter().map(|row| row[index])));
 
     let is_frequency = |word: &&str| word.starts_with("freq") || word.starts_with("fréq");

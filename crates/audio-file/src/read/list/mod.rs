@@ -1,51 +1,35 @@
 //! Lists of coefficients, as filter tools and spreadsheets export them: a column a channel.
 //!
-//!   bytes ─► [`encoding`] ─► [`lines`]: titles and rows ─► [`dialect`]: cells ─► columns
+//!   text ─► [`lines`]: titles and rows ─► [`dialect`]: cells ─► [`shape`]: channels
 //!
 //! A [`curve`] is refused. The rate is what the lines above the numbers have [`stated`], or what an
 //! [`axis`] of times gives. Where two readings are both likely, nothing is guessed.
 
+mod array;
 mod axis;
 mod curve;
 mod dialect;
-mod encoding;
 mod lines;
+mod shape;
 mod stated;
 
-use std::io::Read;
-
-pub use encoding::{decode, is_plainly_text, is_text};
-
-use super::{Body, Header, Packets, Source};
+use super::{Body, Header, Packets};
 use crate::RateOrigin;
 use crate::error::{Cause, refuse};
 use axis::{Ramp, Title};
 use dialect::Dialect;
 use lines::{Document, Row};
 
-/// A list is read whole, so unlike audio it needs bounds of its own.
-const MAX_BYTES: u64 = 256 << 20;
 const MAX_NUMBERS: usize = 1 << 25;
-const MAX_COLUMNS: usize = 1024;
 
-pub fn open<'a>(source: Source, given_rate: Option<f64>) -> Result<(Header, Body<'a>), Cause> {
-    let mut bytes = Vec::new();
-    let len = source.len().unwrap_or(0);
-    if len <= MAX_BYTES {
-        bytes.reserve_exact(len as usize);
-        source.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
-    }
-    if len.max(bytes.len() as u64) > MAX_BYTES {
-        refuse!("is too long for a text list; the limit is {} MiB", MAX_BYTES >> 20);
-    }
-    let text = encoding::decode(bytes);
-    if holds_too_many(&text) {
+pub fn open<'a>(text: &str, given_rate: Option<f64>) -> Result<(Header, Body<'a>), Cause> {
+    if holds_too_many(text) {
         return Err(Cause::TooLong { max_samples: MAX_NUMBERS });
     }
     let mut warnings = Vec::new();
-    curve::refuse_equaliser_settings(&text)?;
-    let document = Document::new(&text)?;
-    let mut rate = match stated::rates(&document)[..] {
+    curve::refuse_equaliser_settings(text)?;
+    let (array, document) = (array::rows(text)?, Document::new(text));
+    let mut rate = match document.as_ref().map(stated::rates).unwrap_or_default()[..] {
         [] => None,
         [rate] => Some(rate),
         [_, _, ..] if given_rate.is_some() => None,
@@ -53,8 +37,14 @@ pub fn open<'a>(source: Source, given_rate: Option<f64>) -> Result<(Header, Body
             refuse!("is ambiguous: it states two sample rates, {first} and {second} Hz; remove one")
         }
     };
-    curve::refuse_curve(&document, rate)?;
-    let columns = parse(&document, &mut rate, &mut warnings)?;
+    let columns = match array {
+        Some(table) => shape::untitled(table)?,
+        None => {
+            let document = document?;
+            curve::refuse_curve(&document, rate)?;
+            parse(&document, &mut rate, &mut warnings)?
+        }
+    };
     let (rate, rate_origin) = match (given_rate, rate) {
         (Some(_), _) => (given_rate, RateOrigin::Given),
         (_, Some(_)) => (rate, RateOrigin::Text),
@@ -67,6 +57,7 @@ pub fn open<'a>(source: Source, given_rate: Option<f64>) -> Result<(Header, Body
         channels,
         frames,
         format: "text".into(),
+        is_list: true,
         warnings,
         ..Header::default()
     };
@@ -95,27 +86,49 @@ struct Table {
     indent: usize,
 }
 
+impl Table {
+    fn rows(&self) -> usize {
+        self.numbers.len() / self.width
+    }
+}
+
+fn push(numbers: &mut Vec<f64>, number: f64) -> Result<(), Cause> {
+    if numbers.len() == MAX_NUMBERS {
+        return Err(Cause::TooLong { max_samples: MAX_NUMBERS });
+    }
+    numbers.try_reserve(1)?;
+    numbers.push(number);
+    Ok(())
+}
+
 fn table(document: &Document, dialect: Dialect) -> Result<Table, Cause> {
     let (mut numbers, mut width, mut indent) = (Vec::new(), 0, 0);
+    // A number alone above wider rows.
+    let mut counted = None;
     for row in document.rows() {
         let before = numbers.len();
         // A table may start in any column of a spreadsheet, and have empty cells after it.
         let (mut leading, mut gap) = (0, false);
-        for cell in dialect.cells(row.text) {
+        let is_plain = dialect.read_plain(row.text, &mut numbers)?;
+        for cell in (!is_plain).then(|| dialect.cells(row.text)).into_iter().flatten() {
             if cell.is_empty() {
                 gap = numbers.len() > before;
                 leading += usize::from(!gap);
             } else if gap {
                 refuse!("line {}: a cell is empty; write 0 for silence", row.number);
-            } else if numbers.len() == MAX_NUMBERS {
-                return Err(Cause::TooLong { max_samples: MAX_NUMBERS });
             } else {
-                numbers.push(dialect.number(cell, row.number)?);
+                push(&mut numbers, dialect.number(cell, row.number)?)?;
             }
         }
         let count = numbers.len() - before;
         if before == 0 {
             (width, indent) = (count, leading);
+        } else if (before, width) == (1, 1)
+            && count > 1
+            && counted.is_none()
+            && numbers[0].fract() == 0.0
+        {
+            (counted, width, indent) = (Some(numbers.remove(0)), count, leading);
         } else if count != width {
             let (line, first) = (row.number, document.first_row().number);
             refuse!(
@@ -129,6 +142,13 @@ fn table(document: &Document, dialect: Dialect) -> Result<Table, Cause> {
     if numbers.is_empty() {
         refuse!("is text, but holds no list of numbers");
     }
+    let counts = [numbers.len() / width, numbers.len(), width];
+    if counted.is_some_and(|number| !counts.iter().any(|&count| count as f64 == number)) {
+        let line = document.first_row().number;
+        refuse!(
+            "line {line} has 1 number, which does not count the taps, but the next has {width}"
+        );
+    }
     Ok(Table { numbers, width, indent })
 }
 
@@ -139,7 +159,8 @@ fn parse(
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Vec<f64>>, Cause> {
     let dialect = Dialect::of(document)?;
-    let Table { numbers, width, indent } = table(document, dialect)?;
+    let mut table = table(document, dialect)?;
+    let (width, indent) = (table.width, table.indent);
     let Row { number: line, text: header } = document.titles;
     let header = if stated::rate(header).is_some() { "" } else { header };
     let titles: Vec<&str> = dialect.cells(header).skip(indent).collect();
@@ -155,32 +176,32 @@ fn parse(
     }
 
     if document.preamble().any(|line| line.contains("channels on alternate lines")) {
-        if width > 1 || numbers.len() % 2 == 1 {
+        if width > 1 || table.numbers.len() % 2 == 1 {
             refuse!("has its channels on alternate lines; export it with both on the same line");
         }
-        return Ok(vec![
-            numbers.iter().step_by(2).copied().collect(),
-            numbers[1..].iter().step_by(2).copied().collect(),
-        ]);
+        return shape::columns(Table { width: 2, ..table });
     }
     let is_time = |title: &str| matches!(Title::of(title), Some(Title::Time(_)));
-    if width == 1 && is_time(header) && numbers.len() > 2 && Ramp::of(&numbers).is_some() {
+    if width == 1 && is_time(header) && table.rows() > 2 && Ramp::of(&table.numbers).is_some() {
         refuse!("has a column of times, but none of samples");
     }
     let titled_row = has_titles && dialect.separates_titles();
-    if width == 1 || (numbers.len() == width && !titled_row) {
-        return Ok(vec![numbers]);
+    if titles.iter().any(|title| title.eq_ignore_ascii_case("a1")) && has_titles && width > 4 {
+        return Err(shape::biquads());
+    }
+    if width == 1 || table.rows() == 1 {
+        shape::drop_leading_figures(&mut table, rate, document.first_row().number)?;
+    }
+    if width == 1 || table.rows() == 1 && !titled_row || !has_titles && table.rows() < width {
+        return shape::untitled(table);
     }
     if document.bracketed {
         refuse!(
             "is ambiguous: its rows may be frames, or one wrapped list; put a tap on each line"
         );
     }
-    if width > MAX_COLUMNS {
-        refuse!("has {width} numbers in a row; give each channel a column, not a row");
-    }
-    let column = |index| numbers.iter().skip(index).step_by(width).copied().collect();
-    let mut columns: Vec<Vec<f64>> = (0..width).map(column).collect();
+    shape::refuse_biquads(&table)?;
+    let mut columns = shape::columns(table)?;
     let times = titles.iter().position(|title| is_time(title)).filter(|_| has_titles);
     let times = times.filter(|&index| (1..width).contains(&index));
     let title = match (&titles[..], times) {

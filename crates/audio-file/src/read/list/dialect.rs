@@ -11,8 +11,10 @@ pub struct Dialect {
 }
 
 impl Dialect {
+    pub const SOURCE: Self = Self { separator: None, decimal_comma: false };
+
     pub fn of(document: &Document) -> Result<Self, Cause> {
-        let line_with = |mark: char| document.rows().find(|row| row.text.contains(mark));
+        let line_with = |mark: char| document.rows_with(mark).next();
         let (comma, point) = (line_with(','), line_with('.'));
         let first = document.first_row().text;
         let is_quoted =
@@ -26,7 +28,7 @@ impl Dialect {
         });
         let Some(comma) = comma else { return Ok(Self { separator, decimal_comma: false }) };
 
-        let quoted_comma = document.rows().any(|row| is_quoted(row.text));
+        let quoted_comma = document.rows_with('"').any(|row| is_quoted(row.text));
         if separator.is_some() || quoted_comma {
             if let Some(point) = point {
                 refuse!(
@@ -76,6 +78,25 @@ impl Dialect {
         row.split(ends_cell)
             .map(|cell| cell.trim_matches(|c: char| c.is_whitespace() || c == '"' || c == '\''))
             .filter(move |cell| self.separator.is_some() || !cell.is_empty())
+    }
+
+    /// Adds the row's numbers, if it has nothing else. Most have not, and this is much quicker.
+    pub fn read_plain(self, row: &str, numbers: &mut Vec<f64>) -> Result<bool, Cause> {
+        let (before, separator) = (numbers.len(), self.separator.unwrap_or(' ') as u8);
+        let mut rest = row;
+        loop {
+            let end = rest.bytes().position(|byte| byte == separator);
+            match rest[..end.unwrap_or(rest.len())].trim_ascii().parse::<f64>() {
+                Ok(number) if number.is_finite() => super::push(numbers, number)?,
+                _ if end == Some(0) && self.separator.is_none() => {}
+                _ => {
+                    numbers.truncate(before);
+                    return Ok(false);
+                }
+            }
+            let Some(end) = end else { return Ok(true) };
+            rest = &rest[end + 1..];
+        }
     }
 
     /// Whether a header's cells are surely columns, and not just the words of a sentence.

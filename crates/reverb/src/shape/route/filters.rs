@@ -1,0 +1,51 @@
+//! A filter for each speaker. Unlike a room's channels, these are never folded into each other.
+
+use super::Way;
+use crate::bus::Bus;
+use crate::bus::Speaker::{self, Centre, Left, Lfe};
+use crate::shape::Format;
+
+/// A set for five or more speakers that has no filter for the LFE leaves it alone.
+pub(super) fn takes_lfe(speakers: &[Speaker]) -> bool {
+    speakers.len() <= 3 || speakers.contains(&Lfe)
+}
+
+/// The filters stand on the wider of the two buses. A mono input feeds them all.
+pub(super) fn ways(speakers: &[Speaker], Format { input, output, .. }: Format) -> Option<Vec<Way>> {
+    let is_down = input.channels() > output.channels();
+    let filters = on(if is_down { input } else { output }, speakers)?;
+    let mix = match input {
+        Bus::Mono => vec![(0..output.channels()).map(|to| (to, 1.0)).collect()],
+        _ => input.mix_to(output),
+    };
+    let each = mix
+        .into_iter()
+        .enumerate()
+        .flat_map(|(from, gains)| gains.into_iter().map(move |(to, gain)| (from, to, gain)));
+    let way = |(from, to, gain): (usize, usize, f32)| {
+        Some((from, to, vec![(filters[if is_down { from } else { to }]?, gain)]))
+    };
+    Some(each.filter_map(way).collect())
+}
+
+/// The filter of each channel of the bus. One that has none of its own takes that of the nearest
+/// speaker around it, or else the centre's.
+fn on(bus: Bus, speakers: &[Speaker]) -> Option<Vec<Option<usize>>> {
+    let channels = bus.channels();
+    let named = match bus {
+        _ if speakers.len() == 1 => return Some(vec![Some(0); channels]),
+        Bus::Plain(_) if channels == speakers.len() => {
+            return Some((0..channels).map(Some).collect());
+        }
+        Bus::Plain(_) => Bus::by_count(channels).speakers(),
+        Bus::Mono => &[Left],
+        _ => bus.speakers(),
+    };
+    let own = |speaker: Speaker| speakers.iter().position(|&each| each == speaker);
+    let filter = |&speaker: &Speaker| match speaker {
+        _ if speakers.len() <= 3 => own(speaker).or(own(Centre)),
+        Lfe => own(Lfe),
+        _ => speaker.nearest(speakers).into_iter().map(|(index, _)| index).next(),
+    };
+    (!named.is_empty()).then(|| named.iter().map(filter).collect())
+}
