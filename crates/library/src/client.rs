@@ -12,15 +12,16 @@ use crate::mirror::Address;
 const MOST_REDIRECTS: u32 = 10;
 const CONNECTING: Duration = Duration::from_secs(12);
 
-/// It uses the proxy that the environment names, except for this machine.
 pub fn agent(address: &Address) -> Agent {
-    let config = Agent::config_builder()
+    Agent::config_builder()
         .user_agent(concat!("overhall/", env!("CARGO_PKG_VERSION")))
         .http_status_as_error(false)
         .max_redirects(MOST_REDIRECTS)
         .timeout_connect(Some(CONNECTING))
-        .tls_config(tls());
-    if address.is_this_machine() { config.proxy(None) } else { config }.build().new_agent()
+        .tls_config(tls())
+        .proxy(address.proxy.clone())
+        .build()
+        .new_agent()
 }
 
 #[cfg(any(windows, target_os = "macos"))]

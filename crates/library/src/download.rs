@@ -75,7 +75,7 @@ fn receive(
 ) -> Result<(), Cause> {
     let explain = |error| client::explain(error, address.server());
     let refuse = |fault| Err(Cause::Reply(address.server(), fault));
-    let reply = agent.get(&address.0).call().map_err(explain)?;
+    let reply = agent.get(&address.uri).call().map_err(explain)?;
     if !reply.status().is_success() {
         return refuse(Fault::Status(reply.status()));
     }

@@ -8,6 +8,7 @@ use std::{env, fs};
 use overhall_audio_file::write_atomically;
 use overhall_impulses::recorded::{self, CATALOGUE, Recording};
 use sha2::{Digest, Sha256};
+use ureq::Proxy;
 
 use crate::credits;
 use crate::download::download;
@@ -72,7 +73,7 @@ impl Library {
             {
                 return Ok(Outcome::AlreadyThere);
             }
-            let address = Address::new(&self.address, recording.path)?;
+            let address = Address::new(&self.address, recording.path, Proxy::try_from_env())?;
             let server = address.server();
             match download(address, recording.bytes, self.patience, watch)? {
                 None => Ok(Outcome::Cancelled),
@@ -119,12 +120,9 @@ impl Library {
     }
 }
 
-/// Such as "2.6 MB" or "86 kB".
+/// Such as "2.6 MB".
 pub fn size_text(bytes: u64) -> String {
-    match bytes {
-        ..950_000 => format!("{} kB", (bytes + 500) / 1000),
-        _ => format!("{:.1} MB", bytes as f64 / 1e6),
-    }
+    bytesize::ByteSize(bytes).display().si().to_string()
 }
 
 fn sha256(bytes: &[u8]) -> String {

@@ -1,10 +1,14 @@
-use std::fs;
+use std::io::{self, Read, Write};
+use std::net::TcpListener;
 use std::time::Duration;
+use std::{fs, thread};
 
 use overhall_impulses::recorded::{CATALOGUE, Licence, Recording};
 use overhall_testing::server::{Reply, Server, begun};
 use tempfile::TempDir;
+use ureq::Proxy;
 
+use crate::download::download;
 use crate::mirror::Address;
 use crate::{DEFAULT_ADDRESS, Error, Library, Outcome};
 
@@ -121,10 +125,47 @@ fn cancelling_hangs_up_and_leaves_nothing() {
 
 #[test]
 fn an_address_is_escaped_checked_and_shown_without_its_password() {
-    let uri = Address::new(DEFAULT_ADDRESS, "a/b c's.wav").unwrap().0;
+    let uri = Address::new(DEFAULT_ADDRESS, "a/b c's.wav", None).unwrap().uri;
     assert_eq!(uri, "https://raw.githubusercontent.com/a/b%20c%27s.wav");
-    assert_eq!(Address::new("http://me:secret@[::1]:81", "a").unwrap().server(), "[::1]:81");
+    let server = |base| Address::new(base, "a", Proxy::new("socks5://me:secret@far").ok());
+    assert_eq!(server("http://me:secret@[::1]:81").unwrap().server(), "[::1]:81");
+    assert_eq!(server("http://mirror").unwrap().server(), "mirror by the proxy far:1080");
     for base in ["mirror", "/srv/mirror", "file:///srv", "http://", "http://a b", "http://a/?b"] {
-        assert!(Address::new(base, "a").is_err(), "{base}");
+        assert!(Address::new(base, "a", None).is_err(), "{base}");
     }
+}
+
+/// Speaks RFC 1928 to one client, and then answers in the server's place.
+fn socks_proxy(listener: &TcpListener) -> io::Result<[u8; 10]> {
+    let (mut client, _) = listener.accept()?;
+    let (mut greeting, mut request) = ([0; 3], [0; 10]);
+    client.read_exact(&mut greeting)?;
+    client.write_all(&[5, 0])?;
+    client.read_exact(&mut request)?;
+    client.write_all(&[5, 0, 0, 1, 0, 0, 0, 0, 0, 0])?;
+    client.read_exact(&mut [0])?;
+    client.write_all(&begun(5, b"proxy"))?;
+    let _ = io::copy(&mut client, &mut io::sink());
+    Ok(request)
+}
+
+#[test]
+fn a_download_goes_through_a_socks_proxy_and_never_around_it() {
+    let server = Server::start(|_| Reply::File(b"wrong".to_vec()));
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let place = listener.local_addr().unwrap();
+    let fetch = || {
+        let proxy = Proxy::new(&format!("socks5://{place}")).ok();
+        let address = Address { proxy, ..Address::new(&server.address, "a", None).unwrap() };
+        download(address, 5, Duration::from_secs(60), &mut |_| true)
+    };
+    let proxy = thread::spawn(move || socks_proxy(&listener));
+    assert_eq!(fetch().unwrap().unwrap(), b"proxy");
+    let [.., a, b, c, d, high, low] = proxy.join().unwrap().unwrap();
+    let port = u16::from_be_bytes([high, low]);
+    assert_eq!(format!("http://{a}.{b}.{c}.{d}:{port}"), server.address);
+
+    let error = fetch().unwrap_err().to_string();
+    assert!(error.contains(&format!("by the proxy {place}")), "{error}");
+    assert_eq!(server.requests(), [""; 0]);
 }

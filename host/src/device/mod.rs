@@ -57,6 +57,21 @@ impl Device {
     /// A `name` is an id, a sound system, or a part of one device's id or description.
     /// With a `system`, no other is looked at.
     pub fn find_in(system: Option<&str>, name: Option<&str>, direction: Direction) -> Result<Self> {
+        let device = Self::named(system, name, direction)?;
+        Ok(device.with_conversions().unwrap_or(device))
+    }
+
+    /// The same ALSA card through `plughw:`, if it has only formats that cpal lacks, such as S24_3LE.
+    fn with_conversions(&self) -> Option<Self> {
+        let (_, card) = self.id.strip_prefix("alsa:")?.split_once(':')?;
+        if self.ranges().ok()?.iter().any(|it| stream::FORMATS.contains(&it.sample_format())) {
+            return None;
+        }
+        let id = format!("alsa:plughw:{card}");
+        Self::all_in(Some("alsa"), self.direction).into_iter().find(|device| device.id == id)
+    }
+
+    fn named(system: Option<&str>, name: Option<&str>, direction: Direction) -> Result<Self> {
         let kind = direction.name();
         let Some(name) = name.or(system) else {
             return hosts(None)
@@ -195,7 +210,8 @@ impl Device {
             Some(((lost, distance, spare, preference), config))
         };
         let best = ranges.iter().filter_map(candidate).min_by_key(|&(cost, _)| cost);
-        Ok(best.with_context(|| format!("{}: has no usable sample format", self.id))?.1)
+        let advice = if self.id.starts_with("alsa:") { "; choose its plughw: device" } else { "" };
+        Ok(best.with_context(|| format!("{}: has no usable sample format{advice}", self.id))?.1)
     }
 }
 

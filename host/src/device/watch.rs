@@ -9,6 +9,10 @@ use cpal::ErrorKind;
 /// Some devices go without a word. One that has not called for this long has stopped.
 const PATIENCE: Duration = Duration::from_secs(5);
 
+/// Core Audio moves a stream to a new default device by itself. That one has another name, and may
+/// have other channels and another rate.
+const CHANGES: [ErrorKind; 2] = [ErrorKind::StreamInvalidated, ErrorKind::DeviceChanged];
+
 pub enum Fault {
     /// The system has another default device now, or has changed this one's rate.
     Changed,
@@ -28,7 +32,7 @@ impl Signs {
     pub fn report(&self, error: cpal::Error) -> bool {
         match error.kind() {
             ErrorKind::Xrun => _ = self.dropouts.fetch_add(1, Relaxed),
-            ErrorKind::DeviceChanged | ErrorKind::RealtimeDenied => {}
+            ErrorKind::RealtimeDenied => {}
             _ => _ = self.error.set(error),
         }
         self.error.get().is_some()
@@ -56,10 +60,24 @@ impl Watch {
         self.seen.take_if(|(seen, _)| *seen != callbacks);
         let (_, since) = self.seen.get_or_insert((callbacks, Instant::now()));
         match self.signs.error.get() {
-            Some(error) if error.kind() == ErrorKind::StreamInvalidated => Some(Fault::Changed),
+            Some(error) if CHANGES.contains(&error.kind()) => Some(Fault::Changed),
             Some(error) => Some(Fault::Stopped(error.clone())),
             None if since.elapsed() < PATIENCE => None,
             None => Some(Fault::Stopped(ErrorKind::DeviceNotAvailable.into())),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_new_default_device_asks_for_a_new_stream_and_an_xrun_does_not() {
+        let mut watch = Watch::new();
+        watch.signs.report(ErrorKind::Xrun.into());
+        assert!(watch.fault().is_none() && watch.take_dropouts() == 1);
+        watch.signs.report(ErrorKind::DeviceChanged.into());
+        assert!(matches!(watch.fault(), Some(Fault::Changed)));
     }
 }

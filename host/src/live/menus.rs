@@ -113,12 +113,9 @@ fn numbers(
         let value = in_effect.map_or("Set by JACK".into(), |it| label(it) + ", set by JACK");
         return AudioMenu { setting, value, options: Vec::new() };
     }
-    let value = match (in_effect, chosen) {
-        (Some(got), Some(asked)) if got != asked => {
-            format!("{}, as the device cannot have {asked}", label(got))
-        }
-        _ => in_effect.or(chosen).map_or("Default".into(), label),
-    };
+    let mut value = in_effect.or(chosen).map_or("Default".into(), label);
+    let remark = report.buffer_remark().filter(|_| setting == AudioSetting::Buffer);
+    value.extend(remark.map(|remark| format!(" ({remark})")));
     let options = numbers.into_iter().map(|number| (number.to_string(), label(number)));
     let chosen = chosen.map_or(DEFAULT.into(), |number| number.to_string());
     menu(setting, value, &chosen, [(DEFAULT.into(), "Default".into())].into_iter().chain(options))

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::choices::Choices;
 use super::connection::{Condition, Endpoint, Found};
 use super::wiring::Wiring;
+use crate::device::JACK;
 
 #[derive(Clone, Default)]
 #[cfg_attr(not(feature = "window"), expect(dead_code, reason = "the menus read the rest"))]
@@ -36,7 +37,41 @@ impl Report {
         };
         line += &format!("{output} at {rate} Hz");
         line.extend(buffer.map(|frames| format!(", {frames} frames")));
+        line.extend(self.buffer_remark().map(|remark| format!(" ({remark})")));
         line.extend(is_resampling.then_some(", resampled"));
         Some(line)
+    }
+
+    /// Why the buffer is not the one that the user has chosen.
+    pub fn buffer_remark(&self) -> Option<String> {
+        let (got, asked) = (self.condition.as_ref()?.buffer?, self.choices.buffer?);
+        match self.system.as_str() {
+            _ if got == asked => None,
+            JACK => Some("set by JACK".into()),
+            "wasapi" => Some("set by Windows; only ASIO lowers it".into()),
+            _ => Some(format!("the device cannot have {asked}")),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_buffer_that_is_shown_is_the_real_one_with_what_lowers_it() {
+        let (id, description) = ("id".into(), "Speakers".into());
+        let output = Some(Endpoint { id, description, channels: 2, rates: Vec::new() });
+        let report = Report {
+            choices: Choices { buffer: Some(128), ..Choices::default() },
+            system: "wasapi".into(),
+            found: Found { input: None, output },
+            condition: Some(Condition { rate: 48_000, buffer: Some(480), ..Condition::default() }),
+            ..Report::default()
+        };
+        assert_eq!(
+            report.summary(|device| &device.description).unwrap(),
+            "Speakers at 48000 Hz, 480 frames (set by Windows; only ASIO lowers it)"
+        );
     }
 }

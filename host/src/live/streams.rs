@@ -28,6 +28,15 @@ use crate::device::{Config, Device, Direction, Fault, Tick, Watch};
 /// Asked for unless the user has chosen. A device that refuses keeps its own.
 const USUAL_BUFFER: u32 = 256;
 const RETRY: Duration = Duration::from_secs(1);
+/// No converter is perfectly silent for so long. A system that refuses the microphone is.
+const ZEROS_S: f64 = 3.0;
+const ZEROS_ADVICE: &str = cfg_select! {
+    target_os = "macos" => {
+        "allow Overhall, or its terminal, in System Settings > Privacy & Security > Microphone"
+    }
+    windows => { "see Settings > Privacy > Microphone, and whether it is muted" }
+    _ => { "see whether it is muted in the system's mixer" }
+};
 
 /// What the output's callback shares with the rest.
 struct Shared {
@@ -37,6 +46,8 @@ struct Shared {
     /// NaN while unknown.
     queue_s: AtomicF64,
     is_resampling: AtomicBool,
+    /// The input has run for [`ZEROS_S`], and has never given anything else.
+    has_only_zeros: AtomicBool,
     input_latency_s: AtomicF64,
     output_latency_s: AtomicF64,
     gauges: Arc<Gauges>,
@@ -81,6 +92,7 @@ impl Streams {
             origin: Instant::now(),
             queue_s: f64::NAN.into(),
             is_resampling: false.into(),
+            has_only_zeros: false.into(),
             input_latency_s: 0.0.into(),
             output_latency_s: 0.0.into(),
             gauges: Arc::clone(gauges),
@@ -131,7 +143,11 @@ impl Streams {
         start(device, config, self.choices.buffer, |device, config, watch| {
             let (mut sender, receiver) = bridge::new(ends, side.channels.clone());
             let shared = Arc::clone(&self.shared);
+            let (mut zeros, most) = (Some(0), ZEROS_S * f64::from(config.rate));
             let take = move |samples: &[f32], tick: Tick| {
+                zeros = zeros.filter(|_| samples.iter().all(|&sample| sample == 0.0));
+                zeros = zeros.map(|frames| frames + (samples.len() / config.channels) as u64);
+                shared.has_only_zeros.store(zeros.is_some_and(|it| it as f64 > most), Relaxed);
                 sender.send(samples, config.channels, shared.moment(tick));
                 shared.input_latency_s.store(tick.latency.as_secs_f64(), Relaxed);
             };
@@ -175,13 +191,19 @@ impl Connection for Streams {
         }
         let Shared { input_latency_s, queue_s, output_latency_s, .. } = &*self.shared;
         let parts = [input_latency_s, queue_s, output_latency_s].map(|part| part.load(Relaxed));
-        let missing = self.input.as_ref().err().filter(|_| self.input_side.is_some());
+        let trouble = match &self.input {
+            Ok(input) if self.shared.has_only_zeros.load(Relaxed) => {
+                Some(format!("{} gives only zeros; {ZEROS_ADVICE}", input.device.description))
+            }
+            Err((trouble, _)) if self.input_side.is_some() => Some(trouble.clone()),
+            _ => None,
+        };
         Ok(Condition {
             rate: self.output.config.rate,
             buffer: self.output.stream.buffer_size().ok(),
             round_trip_s: Some(parts.iter().sum::<f64>()).filter(|sum| sum.is_finite()),
             is_resampling: self.input.is_ok() && self.shared.is_resampling.load(Relaxed),
-            trouble: missing.map(|(trouble, _)| trouble.clone()),
+            trouble,
         })
     }
 }

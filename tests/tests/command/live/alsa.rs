@@ -146,3 +146,25 @@ fn what_cannot_work_is_refused_at_the_start_and_not_remembered() {
         desk.fail(command, code, message);
     }
 }
+
+#[test]
+fn a_card_with_no_usable_format_is_opened_through_plughw() {
+    // This card takes only mu-law, which cpal lacks as it does S24_3LE.
+    const CARD: &str = r#"
+pcm.hw { @args [ CARD DEV ] @args.CARD.type string @args.DEV.type integer
+    type mulaw; slave { pcm speakers; format S16_LE } }
+pcm.plughw { @args [ CARD DEV ] @args.CARD.type string @args.DEV.type integer
+    type plug; slave.pcm speakers }
+namehint.pcm { bare "NAMEhw:CARD=Usb,DEV=0|DESCUsb" plug "NAMEplughw:CARD=Usb,DEV=0|DESCUsb" }"#;
+    let desk = with_devices(&noise(1, 2, 9000));
+    fs::write(desk.path("alsa.conf"), [DEVICES, CARD].concat()).unwrap();
+    let (_, said) = hear(&desk, "--output-device alsa:hw:CARD=Usb,DEV=0 --ir cabinet", 2, 100);
+    assert!(said.contains("to alsa:plughw:CARD=Usb,DEV=0 at "), "{said}");
+}
+
+#[test]
+fn an_input_that_gives_only_zeros_is_named() {
+    let desk = with_devices(&[vec![], vec![]]);
+    let command = desk.command("overhall live --no-window --ir cabinet --input-device guitar");
+    Running::start(&desk, "live", command).wait_to_say("guitar gives only zeros; see ", 1);
+}
