@@ -1,6 +1,6 @@
 //! `overhall devices`
 
-use crate::device::{Device, Direction};
+use crate::device::{Device, Direction, midi_inputs};
 use crate::terminal::{self, printable};
 
 const EXAMPLES: &str = "\
@@ -8,7 +8,7 @@ Examples:
   overhall devices
   overhall play song.flac --device jack";
 
-/// List the sound devices, the default first
+/// List the sound devices, the default first, and the MIDI inputs
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {}
@@ -25,5 +25,7 @@ pub fn run(_: Args) -> anyhow::Result<()> {
             terminal::print(line + "\n")?;
         }
     }
-    Ok(())
+    midi_inputs()
+        .iter()
+        .try_for_each(|name| terminal::print(format!("midi    {}\n", printable(name))))
 }

@@ -2,6 +2,7 @@
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub type ExportError = Box<dyn Error + Send + Sync>;
 
@@ -19,6 +20,8 @@ pub trait LiveAudio: Send + Sync {
     fn set_muted(&self, is_muted: bool);
     /// Loops a file in place of the input, or with `None` goes back to the input.
     fn set_source(&self, file: Option<PathBuf>);
+    fn seek(&self, seconds: f64);
+    fn set_tempo(&self, bpm: Option<f64>);
     fn clear_dropouts(&self);
 
     /// Renders `source` with the sound as it is now, and returns when `file` has been written.
@@ -30,13 +33,16 @@ pub trait LiveAudio: Send + Sync {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct AudioState {
-    pub menus: Vec<AudioMenu>,
+    pub menus: Arc<[AudioMenu]>,
     /// Where the sound goes, and at what rate and buffer size.
     pub summary: String,
     /// Why there is no sound or no input. It names the device.
     pub trouble: Option<String>,
     pub is_muted: bool,
     pub source: Option<PathBuf>,
+    /// Where that file stands, and its length.
+    pub place_s: Option<(f64, f64)>,
+    pub tempo_bpm: Option<f64>,
     pub round_trip_ms: Option<f32>,
     pub load_percent: Option<u32>,
     pub dropouts: u64,
@@ -51,6 +57,7 @@ pub enum AudioSetting {
     OutputChannels,
     Rate,
     Buffer,
+    MidiInput,
 }
 
 #[derive(Clone, Debug, PartialEq)]

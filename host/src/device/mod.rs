@@ -1,5 +1,6 @@
 //! Sound devices through cpal: finding one, agreeing on a format, and streams that are always f32.
 
+mod midi;
 mod pace;
 mod stream;
 mod watch;
@@ -7,6 +8,7 @@ mod watch;
 use anyhow::{Context, Result, anyhow, bail};
 use cpal::traits::{DeviceTrait, HostTrait};
 use cpal::{BufferSize, DeviceDirection, SupportedStreamConfig, SupportedStreamConfigRange};
+pub use midi::{midi, midi_inputs, midi_name};
 pub use stream::Tick;
 pub use watch::{Fault, Watch};
 
@@ -242,10 +244,14 @@ fn host_ids() -> Vec<cpal::HostId> {
 
 /// This or every sound system. Each is only opened when the iterator reaches it.
 fn hosts(system: Option<&str>) -> impl Iterator<Item = cpal::Host> {
-    // Otherwise ALSA prints a paragraph for each device that is configured but absent.
-    #[cfg(target_os = "linux")]
-    let _ = alsa::Output::local_error_handler();
+    hush_alsa();
     let is_wanted =
         move |id: &cpal::HostId| system.is_none_or(|it| id.name().eq_ignore_ascii_case(it));
     host_ids().into_iter().filter(is_wanted).filter_map(|id| cpal::host_from_id(id).ok())
+}
+
+/// Otherwise it prints a paragraph for each device that is configured but absent.
+fn hush_alsa() {
+    #[cfg(target_os = "linux")]
+    let _ = alsa::Output::local_error_handler();
 }

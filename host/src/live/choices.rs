@@ -36,6 +36,12 @@ pub struct Choices {
     #[arg(long, value_name = "FRAMES")]
     #[arg(value_parser = value_parser!(u32).range(BUFFER_FRAMES.0 as i64..=BUFFER_FRAMES.1 as i64))]
     pub buffer: Option<u32>,
+    /// The last lists of more than two channels, for the input and the output.
+    #[arg(skip)]
+    pub wide_channels: [Option<Channels>; 2],
+    /// A MIDI input from `overhall devices`, whose program changes choose presets
+    #[arg(long, value_name = "NAME")]
+    pub midi_input: Option<String>,
 }
 
 impl Choices {
@@ -52,6 +58,7 @@ impl Choices {
         if self.device(direction) != name.as_deref() {
             *direction.pick(&mut self.input_device, &mut self.output_device) = name;
             self.set_channels(direction, None);
+            self.wide_channels[direction as usize] = None;
         }
     }
 
@@ -65,6 +72,11 @@ impl Choices {
         self.system.clone().or_else(|| Direction::BOTH.into_iter().rev().find_map(of))
     }
 
+    /// What is left of these in another sound system.
+    pub fn in_system(&self, system: Option<String>) -> Self {
+        Self { system, midi_input: self.midi_input.clone(), ..Self::default() }
+    }
+
     /// These, under `flags`. What belongs to another sound system or device is forgotten.
     pub fn overridden(mut self, flags: &Self) -> Self {
         let names_a_device = Direction::BOTH.iter().any(|&side| flags.device(side).is_some());
@@ -73,7 +85,7 @@ impl Choices {
             named => named != self.named_system(),
         };
         if leaves_the_system {
-            self = Self::default();
+            self = self.in_system(None);
         }
         for side in Direction::BOTH {
             flags.device(side).inspect(|&name| self.set_device(side, Some(name.into())));
@@ -83,14 +95,27 @@ impl Choices {
             system: flags.system.clone().or(self.system),
             rate: flags.rate.or(self.rate),
             buffer: flags.buffer.or(self.buffer),
+            midi_input: flags.midi_input.clone().or(self.midi_input),
             ..self
         }
     }
 
-    /// Lists of more than two channels belong to a bus, which holds for one run only.
+    /// A list of more than two channels would make every later sound as wide, so it is put aside.
     pub fn lasting(mut self) -> Self {
-        for list in [&mut self.input_channels, &mut self.output_channels] {
-            list.take_if(|list| list.0.len() > 2);
+        let lists = [&mut self.input_channels, &mut self.output_channels];
+        for (list, wide) in lists.into_iter().zip(&mut self.wide_channels) {
+            *wide = list.take_if(|list| list.0.len() > 2).or(wide.take());
+        }
+        self
+    }
+
+    /// With the lists that were put aside, where they fit a matrix's inputs and outputs.
+    pub fn for_matrix(mut self, counts: [usize; 2]) -> Self {
+        for (side, count) in Direction::BOTH.into_iter().zip(counts) {
+            let wide = self.wide_channels[side as usize].take_if(|list| list.0.len() == count);
+            if wide.is_some() && self.channels(side).is_none_or(|list| list.0.len() <= 2) {
+                self.set_channels(side, wide);
+            }
         }
         self
     }

@@ -1,8 +1,9 @@
-//! What the two ways to the devices, JACK and a pair of streams, have in common.
+//! What the ways to the devices, JACK, a pair of streams and a sink, have in common.
 
 use std::sync::Arc;
 
 use anyhow::Result;
+use overhall_instance::Timing;
 use overhall_reverb::shape::Format;
 
 use super::choices::Choices;
@@ -12,11 +13,16 @@ use crate::device::Direction;
 
 /// Running audio, which stops when this is dropped.
 pub trait Connection: Send {
-    /// Looks after it, about ten times a second. `delay_frames` is how late Align makes the sound.
-    fn tend(&mut self, delay_frames: usize, found: &mut Found) -> Result<Condition, Ended>;
+    /// Looks after it, ten times a second or more.
+    fn tend(&mut self, timing: Timing, found: &mut Found) -> Result<Condition, Ended>;
+
+    /// The ids and descriptions of the outputs that only it can list.
+    fn outputs(&self) -> Vec<(String, String)> {
+        Vec::new()
+    }
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub struct Condition {
     pub rate: u32,
     pub buffer: Option<u32>,
@@ -57,6 +63,8 @@ pub struct Order<'a> {
 pub struct Found {
     pub input: Option<Endpoint>,
     pub output: Option<Endpoint>,
+    /// For a sink: the last default output that the user chose, but for the sink itself.
+    pub real_default: Option<String>,
 }
 
 #[derive(Clone, PartialEq)]

@@ -7,12 +7,16 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use overhall_reverb::Sound;
+use overhall_reverb::bus::Bus;
+use overhall_reverb::response::{Reading, Slots};
 use serde::{Deserialize, Serialize};
 
 use super::choices::Choices;
+use crate::buses::BusArgs;
 
-const SETTINGS_FILE: &str = "live.json";
-const SOUND_FILE: &str = "live.overhall";
+/// The extensions of the two files.
+const SETTINGS: &str = "json";
+const SOUND: &str = "overhall";
 
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -20,22 +24,50 @@ pub struct Remembered {
     pub devices: Choices,
     /// The id of the input that the user has unmuted. Any other might be a microphone that howls.
     pub unmuted_input: Option<String>,
+    pub tempo_bpm: Option<f64>,
+    /// For a sink: the last default output that the user chose, but for the sink itself.
+    pub real_default: Option<String>,
+    pub rig: Option<Rig>,
+}
+
+/// Where the last sound's outputs go, if it is a matrix or a crossover. It comes back with that
+/// sound, whatever other runs have chosen since.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Rig {
+    pub devices: Choices,
+    pub is_crossover: bool,
+    input_bus: Option<String>,
+    output_bus: Option<String>,
+}
+
+impl Rig {
+    pub fn buses(&self, flags: BusArgs) -> BusArgs {
+        let named = |name: &Option<String>| Bus::named(name.as_ref()?);
+        BusArgs {
+            input_bus: flags.input_bus.or(named(&self.input_bus)),
+            output_bus: flags.output_bus.or(named(&self.output_bus)),
+        }
+    }
 }
 
 pub struct Memory {
-    folder: PathBuf,
-    /// What the two files hold.
+    /// The two files' path, without an extension.
+    stem: PathBuf,
+    /// What they hold.
     settings: Remembered,
     sound: Option<Sound>,
+    /// Those with which the sound was last kept.
+    devices: Option<Choices>,
 }
 
 impl Memory {
     /// What cannot be used adds to `notes`.
-    pub fn open(folder: PathBuf, notes: &mut Vec<String>) -> Self {
-        let file = folder.join(SETTINGS_FILE);
+    pub fn open(stem: PathBuf, notes: &mut Vec<String>) -> Self {
+        let file = stem.with_added_extension(SETTINGS);
         let parse = |bytes: &[u8]| {
             let json = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
             let settings: Remembered = serde_json::from_slice(json).map_err(|it| it.to_string())?;
+            settings.rig.iter().try_for_each(|rig| rig.devices.check())?;
             settings.devices.check().map(|()| settings)
         };
         let settings = match fs::read(&file).map(|bytes| parse(&bytes)) {
@@ -47,7 +79,7 @@ impl Memory {
             Err(error) => Err(format!("{}: {error}", file.display())),
         };
         let settings = settings.map_err(|note| notes.push(note)).unwrap_or_default();
-        Self { folder, settings, sound: None }
+        Self { stem, settings, sound: None, devices: None }
     }
 
     pub fn settings(&self) -> &Remembered {
@@ -55,10 +87,15 @@ impl Memory {
     }
 
     pub fn last_sound(&mut self, notes: &mut Vec<String>) -> Option<Sound> {
-        let file = Some(self.folder.join(SOUND_FILE)).filter(|file| file.exists())?;
+        let file = Some(self.stem.with_added_extension(SOUND)).filter(|file| file.exists())?;
         let read = overhall_preset::read(&file);
         self.sound = read.map_err(|error| notes.push(set_aside(&file, error))).ok();
         self.sound.clone()
+    }
+
+    /// Whether these are the last sound's responses.
+    pub fn holds(&self, slots: &Slots) -> bool {
+        self.sound.as_ref().is_some_and(|sound| sound.slots.is(slots))
     }
 
     pub fn change_settings(&mut self, change: impl FnOnce(&mut Remembered)) -> Result<()> {
@@ -66,21 +103,31 @@ impl Memory {
         change(&mut self.settings);
         if self.settings != before {
             let json = serde_json::to_vec_pretty(&self.settings)?;
-            overhall_audio_file::write_atomically(&self.file(SETTINGS_FILE)?, &json)?;
+            overhall_audio_file::write_atomically(&self.file(SETTINGS)?, &json)?;
         }
         Ok(())
     }
 
-    pub fn keep_sound(&mut self, sound: &Sound) -> Result<()> {
-        if !self.sound.replace(sound.clone()).is_some_and(|kept| is_same(&kept, sound)) {
-            overhall_preset::write_with_paths(&self.file(SOUND_FILE)?, sound)?;
+    pub fn keep_sound(&mut self, sound: &Sound, devices: &Choices, buses: BusArgs) -> Result<()> {
+        let is_new = !self.sound.replace(sound.clone()).is_some_and(|kept| is_same(&kept, sound));
+        if self.devices.replace(devices.clone()).as_ref() != Some(devices) || is_new {
+            let is_crossover = sound.slots.is_crossover();
+            let is_matrix = matches!(sound.slots.a.reading, Some(Reading::Matrix { .. }));
+            let [input_bus, output_bus] =
+                [buses.input_bus, buses.output_bus].map(|bus| Some(bus?.name()?.to_owned()));
+            let rig = Rig { devices: devices.clone(), is_crossover, input_bus, output_bus };
+            self.change_settings(|it| it.rig = (is_crossover || is_matrix).then_some(rig))?;
+        }
+        if is_new {
+            overhall_preset::write_with_paths(&self.file(SOUND)?, sound)?;
         }
         Ok(())
     }
 
-    fn file(&self, name: &str) -> Result<PathBuf> {
-        fs::create_dir_all(&self.folder).with_context(|| self.folder.display().to_string())?;
-        Ok(self.folder.join(name))
+    fn file(&self, extension: &str) -> Result<PathBuf> {
+        let folder = self.stem.parent().unwrap_or(&self.stem);
+        fs::create_dir_all(folder).with_context(|| folder.display().to_string())?;
+        Ok(self.stem.with_added_extension(extension))
     }
 }
 

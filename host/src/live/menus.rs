@@ -2,6 +2,7 @@
 
 use overhall_editor::{AudioMenu, AudioOption, AudioSetting};
 
+use super::PIPEWIRE;
 use super::choices::{Channels, Choices};
 use super::report::Report;
 use crate::device::{self, Direction, JACK};
@@ -11,6 +12,9 @@ const BUFFERS: [u32; 9] = [16, 32, 64, 128, 256, 512, 1024, 2048, 4096];
 const DEFAULT: &str = "";
 
 pub fn menus(report: &Report) -> Vec<AudioMenu> {
+    if report.system == PIPEWIRE {
+        return vec![devices(report, AudioSetting::OutputDevice, Direction::Output), midi(report)];
+    }
     let systems = device::systems().into_iter().map(|id| (id.clone(), device::title_of(&id)));
     let rates = report.found.output.iter().flat_map(|output| output.rates.clone());
     let (rate, buffer) = report.condition.as_ref().map(|it| (it.rate, it.buffer)).unzip();
@@ -23,6 +27,7 @@ pub fn menus(report: &Report) -> Vec<AudioMenu> {
         channels(report, AudioSetting::OutputChannels, Direction::Output),
         numbers(report, AudioSetting::Rate, "Hz", [rate, chosen_rate], rates),
         numbers(report, AudioSetting::Buffer, "frames", [buffer.flatten(), chosen_buffer], BUFFERS),
+        midi(report),
     ]
 }
 
@@ -30,13 +35,14 @@ pub fn choose(choices: &mut Choices, setting: AudioSetting, id: &str) {
     let name = Some(id.to_owned()).filter(|id| id != DEFAULT);
     match setting {
         AudioSetting::System if choices.named_system() == name => {}
-        AudioSetting::System => *choices = Choices { system: name, ..Choices::default() },
+        AudioSetting::System => *choices = choices.in_system(name),
         AudioSetting::InputDevice => choices.set_device(Direction::Input, name),
         AudioSetting::OutputDevice => choices.set_device(Direction::Output, name),
         AudioSetting::InputChannels => choices.input_channels = id.parse().ok(),
         AudioSetting::OutputChannels => choices.output_channels = id.parse().ok(),
         AudioSetting::Rate => choices.rate = id.parse().ok(),
         AudioSetting::Buffer => choices.buffer = id.parse().ok(),
+        AudioSetting::MidiInput => choices.midi_input = name,
     }
 }
 
@@ -69,6 +75,18 @@ fn devices(report: &Report, setting: AudioSetting, direction: Direction) -> Audi
         value.into(),
         chosen,
         [(DEFAULT.into(), "Default".into())].into_iter().chain(options),
+    )
+}
+
+fn midi(report: &Report) -> AudioMenu {
+    let chosen = report.choices.midi_input.as_deref();
+    let options = report.midi_inputs.iter().map(|name| (name.clone(), name.clone()));
+    let options = [(DEFAULT.into(), "None".into())].into_iter().chain(options);
+    menu(
+        AudioSetting::MidiInput,
+        chosen.unwrap_or("None").into(),
+        chosen.unwrap_or(DEFAULT),
+        options,
     )
 }
 

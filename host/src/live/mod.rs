@@ -1,9 +1,9 @@
 //! `overhall live`: the reverb on live input, with the editor or without.
 //!
 //! ```text
-//! window ─► supervisor ─┬─► jack ───────────────┬─► signal ─► reverb
-//!              │        └─► streams ─► bridge ──┘
-//!              └─► memory
+//! window ─► remote ─► supervisor ─┬─► jack ───────────────┬─► signal ─► instance
+//!                        │        ├─► streams ─► bridge ──┤     ▲
+//!             memory, midi        └─► sink ───────────────┘   source
 //! ```
 
 mod bridge;
@@ -11,13 +11,17 @@ mod choices;
 mod connection;
 #[cfg(feature = "window")]
 mod export;
-mod feed;
 mod jack;
 mod memory;
 #[cfg(feature = "window")]
 mod menus;
+mod midi;
+mod remote;
 mod report;
 mod signal;
+#[cfg(target_os = "linux")]
+mod sink;
+mod source;
 mod streams;
 mod supervisor;
 #[cfg(feature = "window")]
@@ -43,14 +47,25 @@ use choices::Choices;
 use memory::Memory;
 use supervisor::{Options, Supervisor};
 
+const PIPEWIRE: &str = "pipewire";
 const EXAMPLES: &str = "\
 Examples:
   overhall live
-  overhall live --ir cabinet --mix 100 --input-channels 2 --buffer 128
-  overhall live --no-window --system jack --ir correction.wav --mix 100
+  overhall live --ir cabinet --input-channels 2 --buffer 128
+  overhall live --no-window --system jack --ir correction.wav
+  overhall live --no-window --sink Headphones --ir hesuvi.wav
 
-The devices are remembered, and so is the last sound when no sound flag is given.
+The devices are remembered. Without a sound flag, it plays the last sound that you set in the window.
 Use headphones with a microphone, or it will feed back.";
+const NOT_FOR_A_SINK: [&str; 7] = [
+    "system",
+    "input_device",
+    "input_channels",
+    "output_channels",
+    "buffer",
+    "source",
+    "no_connect",
+];
 const IN_BUS_HELP: &str = "The channels that come in [default: stereo, or those of a matrix]";
 
 /// Play live input through the reverb, with the editor or without
@@ -66,6 +81,10 @@ pub struct Args {
     /// Loop this file in place of the input
     #[arg(long, value_name = "FILE")]
     source: Option<PathBuf>,
+    /// Under PipeWire, be an output with this name that every program can play to
+    #[arg(long, value_name = "NAME", hide = !cfg!(target_os = "linux"))]
+    #[arg(conflicts_with_all = NOT_FOR_A_SINK)]
+    sink: Option<String>,
     #[command(flatten)]
     buses: BusArgs,
     /// Under JACK, leave the ports for you to connect
@@ -112,19 +131,35 @@ fn with_plugins_default(mix: clap::Arg) -> clap::Arg {
 
 pub fn run(args: Args) -> Result<()> {
     check(&args)?;
-    let (slots, controls) = args.sound.load_from(Settings::default())?;
     let mut notes = Vec::new();
-    let mut memory = Memory::open(overhall_preset::user_folder(), &mut notes);
+    let stem = args.sink.as_ref().map_or("live".into(), |name| format!("sink-{name}"));
+    let mut memory = Memory::open(overhall_preset::user_folder().join(stem), &mut notes);
     let last = (!args.has_sound.0).then(|| memory.last_sound(&mut notes)).flatten();
-    let instance = Instance::new(last.unwrap_or(Sound { slots, settings: controls.settings }));
-    instance.apply(Event::Tempo(controls.tempo_bpm));
+    let remembered = Some(memory.settings()).filter(|_| !args.has_sound.0);
+    let rig = remembered.and_then(|it| it.rig.as_ref());
+    let has_lost_crossover = last.is_none() && rig.is_some_and(|rig| rig.is_crossover);
+    let instance = Instance::new(match last {
+        Some(sound) => sound,
+        None => {
+            let (slots, controls) = args.sound.load_from(Settings::default())?;
+            Sound { slots, settings: controls.settings }
+        }
+    });
+    instance.apply(Event::Tempo(args.sound.tempo.or(remembered.and_then(|it| it.tempo_bpm))));
 
     let has_window = !args.no_window;
     let has_flags =
         args.devices != Choices::default() || args.buses.are_given() || args.has_sound.0;
-    let (connects, is_wary) = (!args.no_connect, has_window && !has_flags);
-    let options = Options { buses: args.buses, has_window, connects, is_wary };
-    let choices = memory.settings().devices.clone().overridden(&args.devices);
+    let options = Options {
+        buses: rig.map_or(args.buses, |rig| rig.buses(args.buses)),
+        is_wary: has_window && !has_flags && args.sink.is_none(),
+        sink: args.sink,
+        has_window,
+        connects: !args.no_connect,
+        has_lost_crossover,
+    };
+    let devices = rig.map_or(&memory.settings().devices, |rig| &rig.devices);
+    let choices = devices.clone().overridden(&args.devices);
     let mut supervisor = Supervisor::new(instance, choices, options, memory);
     let remote = Arc::clone(&supervisor.remote);
     notes.iter().for_each(|note| remote.warn(note));
@@ -147,6 +182,15 @@ pub fn run(args: Args) -> Result<()> {
 fn check(args: &Args) -> Result<(), Usage> {
     if !args.no_window && !cfg!(feature = "window") {
         return Err(Usage("this build has no window; give --no-window".into()));
+    }
+    if let Some(name) = &args.sink {
+        if !cfg!(target_os = "linux") {
+            return Err(Usage("--sink needs PipeWire, on Linux".into()));
+        }
+        // PipeWire's programs take a number for an id.
+        if !name.contains(char::is_alphabetic) || name.contains('/') || name.len() > 200 {
+            return Err(Usage("--sink needs a short name with a letter, and no /".into()));
+        }
     }
     for direction in Direction::BOTH {
         let BusArgs { input_bus, output_bus } = args.buses;

@@ -7,8 +7,7 @@ use super::connection::{Condition, Endpoint, Found};
 use super::wiring::Wiring;
 use crate::device::JACK;
 
-#[derive(Clone, Default)]
-#[cfg_attr(not(feature = "window"), expect(dead_code, reason = "the menus read the rest"))]
+#[derive(Clone, Default, PartialEq)]
 pub struct Report {
     pub choices: Choices,
     /// The output's sound system.
@@ -16,11 +15,17 @@ pub struct Report {
     pub found: Found,
     /// The ids and descriptions of that system's inputs and outputs, as of the latest look.
     pub devices: [Vec<(String, String)>; 2],
+    pub midi_inputs: Vec<String>,
     pub wiring: Option<Wiring>,
     /// `None` while nothing runs.
     pub condition: Option<Condition>,
     pub trouble: Option<String>,
     pub source: Option<PathBuf>,
+}
+
+/// What changes all the time.
+#[derive(Clone, Copy, Default)]
+pub struct Readings {
     /// With Align's delay.
     pub round_trip_s: Option<f64>,
     pub load: Option<f64>,
@@ -65,7 +70,7 @@ mod tests {
         let report = Report {
             choices: Choices { buffer: Some(128), ..Choices::default() },
             system: "wasapi".into(),
-            found: Found { input: None, output },
+            found: Found { output, ..Found::default() },
             condition: Some(Condition { rate: 48_000, buffer: Some(480), ..Condition::default() }),
             ..Report::default()
         };

@@ -1,17 +1,18 @@
 //! What every callback of `live` runs, whatever the sound system.
 //!
 //! ```text
-//! input ─► mute ─┬─► reverb ─► output
-//! or a file ─────┘
+//! input, or a file ─► mute ─► reverb ─► hold ─► output
 //! ```
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
 use overhall_instance::Processor;
 use overhall_reverb::response::MAX_CHANNELS;
 use overhall_reverb::shape::Format;
+
+use super::source::Source;
 
 /// The most frames that go through at a time.
 pub const PIECE_FRAMES: usize = 2048;
@@ -21,6 +22,10 @@ const MUTING_S: f64 = 0.02;
 #[derive(Default)]
 pub struct Gauges {
     pub is_muted: AtomicBool,
+    /// The outputs are silent, for a crossover that was lost.
+    pub is_held: AtomicBool,
+    /// A MIDI program that JACK has brought, or 0.
+    pub program: AtomicU8,
     pub dropouts: AtomicU64,
     /// The time that has been spent, and the length of the audio that it was spent on.
     busy_ns: AtomicU64,
@@ -43,9 +48,9 @@ pub struct SignalPath {
     processor: Processor,
     format: Format,
     planes: Vec<Vec<f32>>,
-    /// Interleaved, at the stream's rate.
-    file: Option<rtrb::Consumer<f32>>,
-    gain: f32,
+    file: Option<Arc<Source>>,
+    input_gain: f32,
+    output_gain: f32,
     gauges: Arc<Gauges>,
 }
 
@@ -53,12 +58,13 @@ impl SignalPath {
     pub fn new(
         processor: Processor,
         format: Format,
-        file: Option<rtrb::Consumer<f32>>,
+        file: Option<Arc<Source>>,
         gauges: Arc<Gauges>,
     ) -> Self {
         let planes = vec![vec![0.0; PIECE_FRAMES]; format.inputs().max(format.outputs())];
-        let gain = f32::from(!gauges.is_muted.load(Relaxed));
-        Self { processor, format, planes, file, gain, gauges }
+        let input_gain = f32::from(file.is_some() || !gauges.is_muted.load(Relaxed));
+        let output_gain = f32::from(!gauges.is_held.load(Relaxed));
+        Self { processor, format, planes, file, input_gain, output_gain, gauges }
     }
 
     /// `read` fills a plane for each input, unless a file takes its place. Returns a plane for each
@@ -69,20 +75,19 @@ impl SignalPath {
         let mut planes: [&mut [f32]; MAX_CHANNELS] =
             std::array::from_fn(|_| rest.next().unwrap_or_default());
         let inputs = &mut planes[..self.format.inputs()];
-        if let Some(file) = &mut self.file {
-            let is_ready = file.slots() >= frames * inputs.len();
-            for frame in 0..frames {
-                for plane in inputs.iter_mut() {
-                    plane[frame] = if is_ready { file.pop().unwrap_or(0.0) } else { 0.0 };
-                }
-            }
-            self.gauges.count_dropouts((!is_ready && !file.is_abandoned()).into());
+        let is_muted = if let Some(file) = &self.file {
+            self.gauges.count_dropouts((!file.read(inputs)).into());
+            file.is_jumping()
         } else {
             read(inputs);
-            let goal = f32::from(!self.gauges.is_muted.load(Relaxed));
-            self.gain = fade(inputs, self.gain, goal, (MUTING_S * self.format.rate).recip() as f32);
-        }
+            self.gauges.is_muted.load(Relaxed)
+        };
+        let step = (MUTING_S * self.format.rate).recip() as f32;
+        self.input_gain = fade(inputs, self.input_gain, f32::from(!is_muted), step);
         self.processor.process(&mut planes[..width]);
+        let (outputs, is_held) = (self.format.outputs(), self.gauges.is_held.load(Relaxed));
+        self.output_gain =
+            fade(&mut planes[..outputs], self.output_gain, f32::from(!is_held), step);
         self.gauges.busy_ns.fetch_add(start.elapsed().as_nanos() as u64, Relaxed);
         self.gauges.audio_ns.fetch_add((frames as f64 * 1e9 / self.format.rate) as u64, Relaxed);
         &self.planes[..self.format.outputs()]

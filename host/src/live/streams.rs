@@ -15,6 +15,7 @@ use anyhow::{Result, bail};
 use atomic_float::AtomicF64;
 use cpal::traits::StreamTrait;
 use cpal::{BufferSize, Stream};
+use overhall_instance::Timing;
 use overhall_reverb::bus::Bus;
 use overhall_reverb::{lock, try_lock};
 
@@ -182,7 +183,7 @@ impl Streams {
 }
 
 impl Connection for Streams {
-    fn tend(&mut self, _: usize, found: &mut Found) -> Result<Condition, Ended> {
+    fn tend(&mut self, _: Timing, found: &mut Found) -> Result<Condition, Ended> {
         self.shared.gauges.count_dropouts(self.output.watch.take_dropouts());
         match self.output.watch.fault() {
             Some(Fault::Changed) => return Err(Ended::Changed),

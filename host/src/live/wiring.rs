@@ -42,6 +42,7 @@ impl Wiring {
             Reading::Matrix { inputs, outputs, .. } => Some((inputs, outputs)),
             _ => None,
         };
+        let choices = &choices.clone().for_matrix(matrix.unwrap_or_default().into());
         // One or two channels may have been remembered from before a wider matrix.
         let listed = |direction, of_matrix: Option<usize>| {
             let count = choices.channels(direction)?.0.len();
@@ -76,6 +77,16 @@ impl Wiring {
             input: Side::new(input, choices.channels(Direction::Input), 1),
             output: Side::new(output, choices.channels(Direction::Output), 2),
         })
+    }
+
+    /// The loudspeakers that a response for headphones stands in for, if they are more than two.
+    pub fn virtual_speakers(Sound { slots, settings }: &Sound) -> Option<Bus> {
+        match slots.a.read(settings.layout()).0 {
+            Reading::Hesuvi => Some(Bus::Surround71),
+            Reading::Ears(speakers) if speakers.len() > 6 => Some(Bus::Surround71),
+            Reading::Ears(speakers) if speakers.len() > 2 => Some(Bus::Surround51),
+            _ => None,
+        }
     }
 
     pub fn format(&self, rate: u32) -> Format {

@@ -25,7 +25,7 @@ use settings::Given;
 pub use settings::defaults;
 
 /// At the slowest, Sync's longest note is the longest pre-delay that there is.
-const TEMPO_BPM: (f64, f64) = (40.0, 999.0);
+pub const TEMPO_BPM: (f64, f64) = (40.0, 999.0);
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Sound")]
@@ -44,7 +44,7 @@ pub struct SoundArgs {
     /// The tempo that --sync and --length-sync follow
     #[arg(long, value_name = "BPM", allow_negative_numbers = true)]
     #[arg(value_parser = number(TEMPO_BPM.0, TEMPO_BPM.1, "BPM"))]
-    tempo: Option<f64>,
+    pub tempo: Option<f64>,
     #[command(flatten)]
     given: Given,
 }

@@ -3,6 +3,8 @@
 //! The first ports get the input's channels, and the rest are recorded. The recording starts on the
 //! very frame on which the input does, so whatever lies between shows its delay. It is a program of
 //! its own because a process can reach only one server, through one library.
+//!
+//! `jack_probe PROGRAM PORT` sends a MIDI program change instead.
 
 #[cfg(target_os = "linux")]
 fn main() {
@@ -12,7 +14,10 @@ fn main() {
     use std::time::Duration;
 
     use jack::contrib::ClosureProcessHandler;
-    use jack::{AudioIn, AudioOut, Client, ClientOptions, Control, Port, PortSpec, ProcessScope};
+    use jack::{
+        AudioIn, AudioOut, Client, ClientOptions, Control, MidiOut, Port, PortSpec, ProcessScope,
+        RawMidi,
+    };
     use overhall_tests::wav;
 
     fn client<Spec: PortSpec + Default>(name: &str, ports: usize) -> (Client, Vec<Port<Spec>>) {
@@ -23,6 +28,23 @@ fn main() {
     }
 
     let arguments: Vec<String> = std::env::args().skip(1).collect();
+    if let [program, port] = &arguments[..] {
+        let (switch, mut outputs) = client::<MidiOut>("switch", 1);
+        let (bytes, (cycles, passing)) = ([0xc5, program.parse().unwrap()], channel());
+        let mut message = Some(RawMidi { time: 0, bytes: Vec::leak(bytes.into()) });
+        let send = move |_: &Client, scope: &ProcessScope| {
+            let is_connected = outputs[0].connected_count().unwrap() > 0;
+            let mut writer = outputs[0].writer(scope);
+            if is_connected {
+                message.take().inspect(|message| writer.write(message).unwrap());
+                let _ = cycles.send(());
+            }
+            Control::Continue
+        };
+        let switch = switch.activate_async((), ClosureProcessHandler::new(send)).unwrap();
+        switch.as_client().connect_ports_by_name("switch:0", port).unwrap();
+        return passing.iter().take(4).for_each(drop);
+    }
     let [input, output, frames, ports @ ..] = &arguments[..] else { panic!("too few arguments") };
     let (mut signal, frames) = (wav::read(input.as_ref()).1, frames.parse::<usize>().unwrap());
     let (played, recorded) = ports.split_at(signal.len());

@@ -14,11 +14,13 @@ pub struct Live {
     pub audio: Arc<dyn LiveAudio>,
     pub state: AudioState,
     pub shows_settings: bool,
+    /// What is being typed into the tempo's field.
+    pub typed_tempo: Option<String>,
 }
 
 impl Live {
     pub fn new(audio: Arc<dyn LiveAudio>) -> Self {
-        Self { state: audio.state(), audio, shows_settings: false }
+        Self { state: audio.state(), audio, shows_settings: false, typed_tempo: None }
     }
 
     /// True if the window needs repainting.
@@ -32,6 +34,16 @@ impl Live {
     pub fn open_settings(&mut self) {
         self.audio.look_for_devices();
         self.shows_settings = true;
+    }
+
+    /// An empty field means no tempo. What is no number leaves it as it was.
+    pub fn enter_tempo(&mut self) {
+        let Some(typed) = self.typed_tempo.take() else { return };
+        let typed = typed.to_lowercase().replace("bpm", "").replace(',', ".");
+        let bpm = typed.trim().parse().ok().filter(|bpm: &f64| bpm.is_finite());
+        if bpm.is_some() || typed.trim().is_empty() {
+            self.audio.set_tempo(bpm.filter(|&bpm| bpm > 0.0));
+        }
     }
 
     pub fn menu(&self, setting: AudioSetting) -> Option<&AudioMenu> {

@@ -11,13 +11,15 @@ use std::sync::{Arc, Mutex};
 
 use anyhow::{Result, anyhow, bail};
 use jack::{
-    AsyncClient, AudioIn, AudioOut, Client, ClientOptions, ClientStatus, Control,
-    NotificationHandler, Port, PortFlags, PortSpec, ProcessHandler, ProcessScope,
+    AsyncClient, AudioIn, AudioOut, Client, ClientOptions, ClientStatus, Control, MidiIn,
+    NotificationHandler, Port, PortFlags, PortSpec, ProcessHandler, ProcessScope, Unowned,
 };
+use overhall_instance::Timing;
 use overhall_reverb::lock;
 pub use patch::Patch;
 
 use super::connection::{Condition, Connection, Ended, Endpoint, Found, Order, gone};
+use super::midi;
 use super::signal::{Gauges, PIECE_FRAMES, SignalPath};
 use crate::device::Direction;
 use latency::Latency;
@@ -28,6 +30,7 @@ pub struct JackClient {
     /// Before `latency` and `has_shut_down`, which must outlive it.
     client: AsyncClient<Notices, Callback>,
     latency: Arc<Latency>,
+    midi: Port<Unowned>,
     patch: Arc<Mutex<Patch>>,
     has_shut_down: Arc<AtomicBool>,
     rate: u32,
@@ -123,10 +126,14 @@ impl JackClient {
         let has_shut_down = shutdown::flag(&client);
         let notices =
             Notices { has_shut_down: Arc::clone(&has_shut_down), gauges: Arc::clone(order.gauges) };
-        let client = client.activate_async(notices, Callback { inputs, outputs, path });
+        let programs = client.register_port("midi_in", MidiIn::default());
+        let programs = programs.map_err(|error| anyhow!("jack: {error}"))?;
+        let (midi, gauges) = (programs.clone_unowned(), Arc::clone(order.gauges));
+        let callback = Callback { inputs, outputs, programs, path, gauges };
+        let client = client.activate_async(notices, callback);
         let client = client.map_err(|error| anyhow!("jack: {error}"))?;
         lock(patch).restart(cables.into_iter());
-        Ok(Self { client, latency, patch: Arc::clone(patch), has_shut_down, rate })
+        Ok(Self { client, latency, midi, patch: Arc::clone(patch), has_shut_down, rate })
     }
 }
 
@@ -144,7 +151,7 @@ fn register<Spec: PortSpec + Default>(
 }
 
 impl Connection for JackClient {
-    fn tend(&mut self, delay_frames: usize, _: &mut Found) -> Result<Condition, Ended> {
+    fn tend(&mut self, timing: Timing, _: &mut Found) -> Result<Condition, Ended> {
         let (client, latency) = (self.client.as_client(), &self.latency);
         if self.has_shut_down.load(Relaxed) {
             return Err(Ended::Gone("The JACK server".into()));
@@ -152,9 +159,10 @@ impl Connection for JackClient {
         if client.sample_rate() != self.rate {
             return Err(Ended::Changed);
         }
-        latency.set_delay(client, delay_frames as u32);
+        latency.set_delay(client, timing.latency_frames as u32);
         let mut patch = lock(&self.patch);
-        let missing = patch.tend(client, latency.inputs.iter().chain(&latency.outputs));
+        let ports = latency.inputs.iter().chain(&latency.outputs).chain([&self.midi]);
+        let missing = patch.tend(client, ports);
         let round_trip_s = f64::from(latency.outside_frames()) / f64::from(self.rate);
         Ok(Condition {
             rate: self.rate,
@@ -170,11 +178,16 @@ impl Connection for JackClient {
 struct Callback {
     inputs: Vec<Port<AudioIn>>,
     outputs: Vec<Port<AudioOut>>,
+    programs: Port<MidiIn>,
     path: SignalPath,
+    gauges: Arc<Gauges>,
 }
 
 impl ProcessHandler for Callback {
     fn process(&mut self, _: &Client, scope: &ProcessScope) -> Control {
+        for program in self.programs.iter(scope).filter_map(|it| midi::program(it.bytes)) {
+            self.gauges.program.store(program, Relaxed);
+        }
         let frames = scope.n_frames() as usize;
         for start in (0..frames).step_by(PIECE_FRAMES) {
             let piece = start..frames.min(start + PIECE_FRAMES);

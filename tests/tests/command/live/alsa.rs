@@ -1,11 +1,12 @@
 //! On ALSA devices that read one file and write another, and what `live` remembers.
 
 use std::fs;
+use std::path::PathBuf;
 
 use overhall_tests::Channels;
 use overhall_tests::signal::noise;
 
-use super::{Running, difference_db, wait_for};
+use super::{Running, difference_db, from_first_sound, write_crossover};
 use crate::support::*;
 
 const DEVICES: &str = r#"
@@ -26,18 +27,11 @@ fn with_devices(recorded: &[Vec<f32>]) -> Desk {
 fn hear(desk: &Desk, flags: &str, channels: usize, frames: usize) -> (Channels, String) {
     let _ = fs::remove_file(desk.path("out.raw"));
     let command = desk.command(&format!("overhall live --no-window {flags}"));
-    let (mut live, mut samples) = (Running::start(desk, "live", command), Vec::new());
+    let mut live = Running::start(desk, "live", command);
     live.wait_to_say(" Hz, ", 1);
-    wait_for("the sound", || {
-        let bytes = fs::read(desk.path("out.raw")).unwrap_or_default();
-        let all = Vec::from_iter(bytes.as_chunks().0.iter().map(|&it| f32::from_le_bytes(it)));
-        let first = all.iter().position(|&sample| sample != 0.0).unwrap_or(all.len());
-        samples = all[first / channels * channels..].to_vec();
-        samples.len() >= frames * channels
-    });
+    let heard = from_first_sound(&desk.path("out.raw"), channels, frames);
     assert_eq!(live.end("-INT"), Some(0));
-    let channel = |at| samples.iter().skip(at).step_by(channels).take(frames).copied().collect();
-    ((0..channels).map(channel).collect(), live.said())
+    (heard, live.said())
 }
 
 #[test]
@@ -53,6 +47,13 @@ fn what_comes_out_is_what_render_gives() {
     }
 }
 
+/// Leaves this sound as the window does. Returns its file.
+fn remember(desk: &Desk, flags: &str) -> PathBuf {
+    fs::create_dir_all(desk.path("user/overhall")).unwrap();
+    desk.succeed(&format!("overhall preset -o user/overhall/live.overhall {flags}"));
+    desk.path("user/overhall/live.overhall")
+}
+
 #[test]
 fn the_channels_and_the_last_sound_are_remembered() {
     let input = noise(1, 2, 9000);
@@ -60,29 +61,58 @@ fn the_channels_and_the_last_sound_are_remembered() {
     desk.write("in.wav", &input[1..]);
     let flags = format!("{BARE} --mix 80");
     let rendered = desk.render(&flags);
-    let first = format!("--input-channels 2 --output-channels 3,4 --buffer 128 {flags}");
-    for flags in [first.as_str(), ""] {
+    remember(&desk, &flags);
+    fs::remove_file(desk.path("ir.wav")).unwrap();
+    for flags in ["--input-channels 2 --output-channels 3,4 --buffer 128", ""] {
         let (heard, said) = hear(&desk, flags, 4, rendered[0].len());
         assert!(heard[..2].concat().iter().all(|&sample| sample == 0.0));
         assert!(difference_db(&heard[2..], &rendered) < -120.0 && said.contains("128 frames"));
-        let _ = fs::remove_file(desk.path("ir.wav"));
     }
 }
 
 #[test]
-fn any_one_sound_flag_replaces_the_last_sound() {
+fn any_one_sound_flag_takes_the_last_sounds_place_and_leaves_it_alone() {
     let input = noise(1, 2, 9000);
     let desk = with_devices(&input);
     desk.write("in.wav", &input);
-    desk.succeed("overhall preset -o kept.overhall --ir cabinet --mix 70");
-    for (flag, rest) in [
-        ("--preset kept.overhall", ""),
-        ("--ir ir.wav", "--mix 30"),
-        ("--preset kept.overhall", ""),
-    ] {
-        let rendered = desk.render(&format!("{flag} {rest}"));
+    desk.succeed("overhall preset -o other.overhall --ir cabinet --mix 70");
+    let file = remember(&desk, BARE);
+    let kept = fs::read(&file).unwrap();
+    for (flag, rest) in [("--preset other.overhall", ""), ("--ir room", "--mix 30")] {
+        let rendered = desk.render(&format!("{flag} {rest} --no-tail"));
         let (heard, _) = hear(&desk, flag, 2, rendered[0].len());
         assert!(difference_db(&heard, &rendered) < -120.0, "{flag}");
+        assert!(fs::read(&file).unwrap() == kept, "{flag}");
+    }
+}
+
+#[test]
+fn a_crossover_comes_back_on_its_own_outputs_and_nothing_plays_in_its_place() {
+    let input = noise(1, 2, 9000);
+    let desk = with_devices(&input);
+    desk.write("in.wav", &input);
+    let sound = write_crossover(&desk);
+    let rendered = desk.render(sound);
+    let assert_wired = |flags: &str| {
+        let (heard, _) = hear(&desk, flags, 4, rendered[0].len());
+        assert!(difference_db(&[&heard[2..], &heard[..2]].concat(), &rendered) < -120.0, "{flags}");
+    };
+    assert_wired(&format!("{sound} --output-channels 3,4,1,2"));
+    assert_wired(sound);
+    let file = remember(&desk, sound);
+    assert_wired("");
+
+    // As the window leaves it, after another run has chosen other outputs.
+    let rig = r#"{"devices": {"output_channels": "3,4,1,2"}, "is_crossover": true}"#;
+    fs::write(file.with_extension("json"), format!(r#"{{"rig": {rig}}}"#)).unwrap();
+    hear(&desk, "--ir cabinet --output-device speakers --output-channels 2,1", 2, 100);
+    assert_wired("");
+
+    fs::write(&file, "{").unwrap();
+    for _ in 0..2 {
+        let mut command = desk.command("overhall live --no-window");
+        command.env("XDG_CONFIG_HOME", desk.path("user"));
+        desk.fail(command, 1, "the remembered crossover could not be loaded");
     }
 }
 

@@ -3,7 +3,7 @@
 use overhall_tests::signal::{decaying_noise, noise};
 
 use super::servers::Studio;
-use super::{Running, difference_db, wait_for};
+use super::{Running, difference_db, wait_for, write_crossover};
 use crate::support::*;
 
 /// The recording starts with the input, so one added frame would spoil this.
@@ -46,13 +46,11 @@ fn it_adds_no_frame_follows_the_server_and_outlasts_it() {
 fn under_pipewire_it_is_the_same() {
     let mut studio = Studio::pipewire();
     let flags = format!("{BARE} --mix 100");
-    let (mut live, rendered) = (studio.live(&flags), studio.desk.render(&flags));
+    let mut live = studio.live(&flags);
     for times in [1, 2] {
         live.wait_to_say("jack:Card at 48000 Hz", times);
         assert_eq!(studio.ports("-c overhall:out_2"), "overhall:out_2 Card:playback_FR");
-        // PipeWire waits for nobody, so a busy machine can spoil a try.
-        let mut tries = (0..5).map(|_| difference_db(&studio.hear(2, &rendered), &rendered));
-        assert!(tries.any(|difference_db| difference_db < -120.0));
+        assert_like_render(&studio, 2, &flags);
         if times == 1 {
             studio.stop("-TERM");
             live.wait_to_say("has gone away", 1);
@@ -71,13 +69,40 @@ fn a_guitar_in_input_2_reaches_both_of_the_chosen_outputs() {
     assert_eq!(
         studio.ports("-c overhall:"),
         "overhall:in_1 system:capture_2 \
-         overhall:out_1 system:playback_3 overhall:out_2 system:playback_4"
+         overhall:out_1 system:playback_3 overhall:out_2 system:playback_4 overhall:midi_in"
     );
     assert_like_render(&studio, 1, &format!("{flags} --bus stereo"));
 
     let mut command = studio.command("overhall live --no-window --input-channels 5");
     command.env("XDG_CONFIG_HOME", studio.desk.path("user"));
     studio.desk.fail(command, 1, "jack:system: has no input 5; it has 4");
+}
+
+#[test]
+fn a_program_change_chooses_a_preset_but_none_in_a_crossovers_place() {
+    let studio = Studio::jackd();
+    let send = |program: u8| {
+        let probe = env!("CARGO_BIN_EXE_jack_probe");
+        studio.desk.succeed(studio.command(&format!("'{probe}' {program} overhall:midi_in")));
+    };
+    std::fs::create_dir_all(studio.desk.path("user/overhall/presets")).unwrap();
+    let flags = format!("{BARE} --mix 90");
+    studio
+        .desk
+        .succeed(&format!("overhall preset -o 'user/overhall/presets/12 Lead.overhall' {flags}"));
+    let mut live = studio.live("--ir cabinet");
+    for (program, said) in [(0, "1: Concert Hall"), (127, "128: there is no"), (11, "12: 12 Lead")]
+    {
+        send(program);
+        live.wait_to_say(&format!("program {said}"), 1);
+    }
+    assert_like_render(&studio, 2, &flags);
+    assert_eq!(live.end("-INT"), Some(0));
+    assert!(!studio.desk.path("user/overhall/live.overhall").exists());
+
+    let mut live = studio.live(write_crossover(&studio.desk));
+    send(11);
+    live.wait_to_say("12 Lead cannot take a crossover's place", 1);
 }
 
 #[test]

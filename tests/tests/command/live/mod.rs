@@ -5,12 +5,15 @@
 mod alsa;
 mod jack;
 mod servers;
+mod sink;
 
 use std::fs::{self, File};
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
+use overhall_tests::Channels;
 use overhall_tests::signal::residue_db;
 
 use crate::support::*;
@@ -35,10 +38,37 @@ fn difference_db(heard: &[Vec<f32>], rendered: &[Vec<f32>]) -> f64 {
     heard.iter().zip(rendered).map(of).fold(f64::NEG_INFINITY, f64::max)
 }
 
+/// Two lows and two highs. Returns the flag for it.
+fn write_crossover(desk: &Desk) -> &'static str {
+    desk.write("ways.wav", &[vec![0.25, 0.5, 0.25], vec![-0.25, 0.5, -0.25]]);
+    let cell = |output: usize| {
+        let (input, way) = (output % 2 + 1, output / 2 + 1);
+        format!("/impulse/read {input} {} 1 0 0 0 {way} ways.wav\n", output + 1)
+    };
+    let text = "/convolver/new 2 4 64 64\n".to_owned() + &String::from_iter((0..4).map(cell));
+    fs::write(desk.path("crossover.conf"), text).unwrap();
+    "--ir crossover.conf"
+}
+
+/// Waits until a growing file of bare floats has `frames` from its first sound on.
+#[track_caller]
+fn from_first_sound(file: &Path, channels: usize, frames: usize) -> Channels {
+    let mut samples = Vec::new();
+    wait_for("the sound", || {
+        let bytes = fs::read(file).unwrap_or_default();
+        let all = Vec::from_iter(bytes.as_chunks().0.iter().map(|&it| f32::from_le_bytes(it)));
+        let first = all.iter().position(|&sample| sample != 0.0).unwrap_or(all.len());
+        samples = all[first / channels * channels..].to_vec();
+        samples.len() >= frames * channels
+    });
+    let channel = |at| samples.iter().skip(at).step_by(channels).take(frames).copied().collect();
+    (0..channels).map(channel).collect()
+}
+
 /// A program in the background, which is asked to end when this is dropped.
 struct Running {
     child: Child,
-    log: std::path::PathBuf,
+    log: PathBuf,
 }
 
 impl Running {

@@ -1,4 +1,4 @@
-//! JACK servers without a sound card, which only the test that starts them can reach.
+//! JACK and PipeWire servers without a sound card, which only the test that starts them can reach.
 
 use std::fs;
 use std::process::Command;
@@ -9,11 +9,12 @@ use overhall_tests::Channels;
 use super::{Running, wait_for};
 use crate::support::*;
 
-/// No module that would look for the desktop's services. It has a card that plays into nothing.
+/// No module that would look for the desktop's services. It has two cards that play into
+/// nothing. PipeWire waits for nobody, so its cycle is the longest there is.
 const PIPEWIRE: &str = "
 context.properties = { core.daemon = true core.name = pipewire-0 support.dbus = false
-    default.clock.rate = 48000 default.clock.max-quantum = 8192 default.clock.quantum = 4096
-    default.clock.min-quantum = 4096 }
+    default.clock.rate = 48000 default.clock.max-quantum = 8192 default.clock.quantum = 8192
+    default.clock.min-quantum = 8192 }
 context.spa-libs = { support.* = support/libspa-support
     audio.convert.* = audioconvert/libspa-audioconvert }
 context.modules = [ { name = libpipewire-module-protocol-native }
@@ -25,36 +26,70 @@ context.objects = [
         node.group = pipewire.dummy priority.driver = 20000 } }
     { factory = adapter args = { factory.name = support.null-audio-sink node.name = card
         node.description = Card media.class = Audio/Sink audio.position = \"FL,FR\"
-        adapter.auto-port-config = { mode = dsp monitor = false position = preserve } } } ]";
+        priority.session = 2000
+        adapter.auto-port-config = { mode = dsp monitor = true position = preserve } } }
+    { factory = adapter args = { factory.name = support.null-audio-sink node.name = headset
+        media.class = Audio/Sink audio.position = \"FL,FR\" priority.session = 1000 } } ]";
 const PIPEWIRE_CLIENT: &str = "
-context.properties = { support.dbus = false }
-context.spa-libs = { support.* = support/libspa-support }
+context.properties = { support.dbus = false wireplumber.script-engine = lua-scripting }
+context.spa-libs = { support.* = support/libspa-support
+    audio.convert.* = audioconvert/libspa-audioconvert }
 context.modules = [ { name = libpipewire-module-protocol-native }
-    { name = libpipewire-module-client-node } { name = libpipewire-module-metadata } ]";
+    { name = libpipewire-module-client-node } { name = libpipewire-module-metadata }
+    { name = libpipewire-module-adapter } { name = libpipewire-module-session-manager } ]
+wireplumber.components = [ { name = libwireplumber-module-lua-scripting type = module }
+    { name = policy.lua type = config/lua } ]";
+/// WirePlumber 0.4's own policy for links and defaults, and nothing that would look for hardware.
+const POLICY: &str = "
+components = {}
+local modules = { 'metadata', 'default-nodes', 'si-node', 'si-audio-adapter', 'si-standard-link',
+    'default-nodes-api', 'mixer-api' }
+for at, name in ipairs(modules) do
+    components['a' .. at] = { 'libwireplumber-module-' .. name, type = 'module' }
+end
+for at, name in ipairs({ 'create-item.lua', 'policy-node.lua', 'suspend-node.lua' }) do
+    components['b' .. at] = { name, type = 'script/lua', args = { move = true, follow = true } }
+end";
+
+#[derive(PartialEq)]
+enum Kind {
+    Jackd,
+    PipeWire,
+    /// PipeWire with a session manager.
+    Desktop,
+}
 
 pub struct Studio {
+    manager: Option<Running>,
     server: Option<Running>,
     pub desk: Desk,
-    is_pipewire: bool,
+    kind: Kind,
     /// A machine has room for only eight JACK servers.
     _turn: MutexGuard<'static, ()>,
 }
 
 impl Studio {
     pub fn jackd() -> Self {
-        Self::new(false)
+        Self::new(Kind::Jackd)
     }
 
     pub fn pipewire() -> Self {
-        Self::new(true)
+        Self::new(Kind::PipeWire)
     }
 
-    fn new(is_pipewire: bool) -> Self {
+    pub fn desktop() -> Self {
+        Self::new(Kind::Desktop)
+    }
+
+    fn new(kind: Kind) -> Self {
         static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
         let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut studio = Self { server: None, desk: Desk::new(), is_pipewire, _turn };
+        let mut studio = Self { manager: None, server: None, desk: Desk::new(), kind, _turn };
         fs::write(studio.desk.path("pipewire.conf"), PIPEWIRE).unwrap();
-        fs::write(studio.desk.path("jack.conf"), PIPEWIRE_CLIENT).unwrap();
+        fs::write(studio.desk.path("policy.lua"), POLICY).unwrap();
+        for name in ["jack.conf", "client.conf", "client-rt.conf", "wireplumber.conf"] {
+            fs::write(studio.desk.path(name), PIPEWIRE_CLIENT).unwrap();
+        }
         studio.start(RATE);
         studio
     }
@@ -63,23 +98,32 @@ impl Studio {
     pub fn start(&mut self, rate: u32) {
         let jackd =
             format!("jackd --no-realtime --sync -t 5000 -d dummy -C 4 -P 4 -p 512 -r {rate}");
-        let server = self.command(if self.is_pipewire { "pipewire" } else { &jackd });
+        let server = self.command(if self.kind == Kind::Jackd { &jackd } else { "pipewire" });
         self.server = Some(Running::start(&self.desk, "server", server));
         wait_for("the server", || self.ports("").contains(":playback_"));
+        if self.kind == Kind::Desktop {
+            self.manager = Some(Running::start(&self.desk, "manager", self.command("wireplumber")));
+            let defaults = || self.desk.run(self.command("pw-metadata")).stdout;
+            wait_for("the manager", || String::from_utf8_lossy(&defaults()).contains("audio.sink"));
+        }
     }
 
     pub fn stop(&mut self, signal: &str) {
         self.server.take().unwrap().end(signal);
+        self.manager = None;
     }
 
     pub fn command(&self, line: &str) -> Command {
         let mut command = self.desk.command(line);
         command.env("JACK_NO_START_SERVER", "1").env("JACK_NO_AUDIO_RESERVATION", "1");
-        if self.is_pipewire {
+        if self.kind != Kind::Jackd {
             let arch = std::env::consts::ARCH;
             command.env("LD_LIBRARY_PATH", format!("/usr/lib/{arch}-linux-gnu/pipewire-0.3/jack"));
             command.env_remove("JACK_DEFAULT_SERVER").env_remove("PIPEWIRE_REMOTE");
-            for folder in ["PIPEWIRE_RUNTIME_DIR", "XDG_RUNTIME_DIR", "PIPEWIRE_CONFIG_DIR"] {
+            command.env("DBUS_SESSION_BUS_ADDRESS", "disabled:");
+            let pipewires =
+                ["PIPEWIRE_RUNTIME_DIR", "PIPEWIRE_CONFIG_DIR", "WIREPLUMBER_CONFIG_DIR"];
+            for folder in pipewires.into_iter().chain(["XDG_RUNTIME_DIR", "XDG_STATE_HOME"]) {
                 command.env(folder, self.desk.path(""));
             }
         } else {
@@ -91,7 +135,7 @@ impl Studio {
     pub fn live(&self, flags: &str) -> Running {
         let command = self.command(&format!("overhall live --no-window {flags}"));
         let mut live = Running::start(&self.desk, "live", command);
-        live.wait_to_say(" Hz, ", 1);
+        live.wait_to_say(" Hz", 1);
         live
     }
 

@@ -31,7 +31,7 @@ fn contents(ui: &mut Ui, live: &Live) {
     let (mut rest, _) = ui.allocate_exact_size(vec2(520.0, height), Sense::hover());
     Text::new("Audio settings", strong(15.0), TEXT).paint(ui.painter(), rest.cut_top(20.0));
     rest.cut_top(14.0);
-    for menu in &live.state.menus {
+    for menu in live.state.menus.iter() {
         let (mut row, (name, _)) = (rest.cut_top(ROW), describe(menu.setting));
         Text::new(name, body(), MUTED).paint(ui.painter(), row.cut_left(120.0));
         chooser(ui, row, name, menu, live);
@@ -96,5 +96,6 @@ fn describe(setting: AudioSetting) -> (&'static str, &'static str) {
         AudioSetting::OutputChannels => ("Output channels", "A single channel gets both sides"),
         AudioSetting::Rate => ("Sample rate", "Devices at different rates are converted"),
         AudioSetting::Buffer => ("Buffer size", "Smaller means less delay, and more dropouts"),
+        AudioSetting::MidiInput => ("MIDI input", "Its program changes choose presets"),
     }
 }

@@ -1,10 +1,10 @@
 //! The bar at the foot of `overhall live`.
 //!
 //! ```text
-//! the source: input or file │ the devices, or what is wrong │ round trip, load, dropouts │ settings
+//! the source: input or file │ the devices, or what is wrong │ tempo │ round trip, load, dropouts │ settings
 //! ```
 
-use egui::{Align2, Color32, Rect, Ui, vec2};
+use egui::{Align2, Color32, Id, Key, Rect, Role, Sense, Ui, WidgetInfo, vec2};
 
 use super::audio_settings;
 use crate::live_audio::{AudioSetting, AudioState};
@@ -14,17 +14,19 @@ use crate::model::names::file_name;
 use crate::model::save::saver::FileKind;
 use crate::model::state::Model;
 use crate::view::theme::*;
-use crate::view::widgets::button::{button, clickable, icon_button};
+use crate::view::widgets::button::{button, clickable, explained, icon_button};
 use crate::view::widgets::cut::Cut;
+use crate::view::widgets::field::{field, select_all};
 use crate::view::widgets::icon::Icon;
 use crate::view::widgets::paint::{outlined, panel};
+use crate::view::widgets::readout::number;
 use crate::view::widgets::text::Text;
 
 pub const HEIGHT: f32 = 40.0;
 /// A load above this leaves little room for a slow moment.
 const HIGH_LOAD_PERCENT: u32 = 70;
 
-pub fn show(ui: &Ui, rect: Rect, model: &mut Model) {
+pub fn show(ui: &mut Ui, rect: Rect, model: &mut Model) {
     let Some(live) = &mut model.live else { return };
     panel(ui.painter(), rect);
     let mut row = rect.shrink2(vec2(6.0, (HEIGHT - ROW) / 2.0));
@@ -38,6 +40,7 @@ pub fn show(ui: &Ui, rect: Rect, model: &mut Model) {
     }
     row.cut_right(GAP);
     readouts(ui, &mut row, live);
+    tempo(ui, row.cut_right(72.0), live);
     let (text, colour) = remark(&live.state);
     Text::new(text, small(), colour).rows(2).show(ui, row.shrink2(vec2(PADDING, 0.0)));
     audio_settings::show(ui, live);
@@ -95,7 +98,42 @@ fn file(ui: &Ui, mut rect: Rect, live: &Live) {
     {
         live.audio.set_source(None);
     }
-    Text::new(&name, body(), TEXT).show(ui, rect);
+    let Some((at_s, length_s)) = live.state.place_s else {
+        Text::new(&name, body(), TEXT).show(ui, rect);
+        return;
+    };
+    let bar = ui.interact(rect, Id::unique("position"), Sense::CLICK | Sense::DRAG);
+    bar.widget_info(|| WidgetInfo::labeled(Role::Slider, true, "Position"));
+    let share = |x: f32| f64::from(((x - rect.left()) / rect.width()).clamp(0.0, 0.999));
+    let aimed_s = bar.interact_pointer_pos().map(|pointer| share(pointer.x) * length_s);
+    if bar.clicked() || bar.drag_stopped() {
+        aimed_s.inspect(|&seconds| live.audio.seek(seconds));
+    }
+    explained(bar, &format!("{name}. Click to play from there"));
+    let at_s = aimed_s.unwrap_or(at_s);
+    let mut played = rect.shrink2(vec2(0.0, 2.0));
+    played.set_width(rect.width() * (at_s / length_s) as f32);
+    ui.painter().rect_filled(played, 2.0, tint(WELL, ACCENT, 0.25));
+    let time = format!("{}:{:02}", at_s as u64 / 60, at_s as u64 % 60);
+    Text::new(&time, small(), MUTED).centred().paint(ui.painter(), rect.cut_right(38.0));
+    Text::new(&name, body(), TEXT).paint(ui.painter(), rect);
+}
+
+fn tempo(ui: &mut Ui, rect: Rect, live: &mut Live) {
+    let shown = || live.state.tempo_bpm.map(|bpm| format!("{} BPM", number(bpm, 2)));
+    let mut text = live.typed_tempo.clone().or_else(shown).unwrap_or_default();
+    let response = field(ui, rect, rect.shrink2(vec2(7.0, 0.0)), "Tempo", &mut text);
+    if response.gained_focus() {
+        select_all(ui, "Tempo", &text);
+    }
+    if response.changed() {
+        live.typed_tempo = Some(text);
+    }
+    if response.lost_focus() {
+        live.typed_tempo.take_if(|_| ui.input(|input| input.key_pressed(Key::Escape)));
+        live.enter_tempo();
+    }
+    explained(response, "The tempo that Sync and Length follow, in beats per minute");
 }
 
 fn remark(state: &AudioState) -> (&str, Color32) {
