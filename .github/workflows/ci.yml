@@ -84,6 +84,25 @@ jobs:
             target/dist/*.tar.gz
             target/dist/*.deb
 
+  package-arm:
+    runs-on: ubuntu-latest
+    # Raspberry Pi OS of that age has the same C library, 2.36.
+    container: debian:12
+    timeout-minutes: 90
+    steps:
+      - run: apt-get update && apt-get install --yes build-essential ca-certificates curl git
+      - uses: actions/checkout@v5
+      - uses: dtolnay/rust-toolchain@master
+        with:
+          toolchain: ${{ env.RUSTUP_TOOLCHAIN }}
+          targets: aarch64-unknown-linux-gnu
+      - run: cargo xtask package --arm
+      - uses: actions/upload-artifact@v5
+        with:
+          name: overhall-Linux-ARM
+          if-no-files-found: error
+          path: target/dist/*.tar.gz
+
   package:
     strategy:
       fail-fast: false
@@ -146,7 +165,7 @@ jobs:
 
   release:
     if: github.ref_type == 'tag'
-    needs: [test, package-linux, package]
+    needs: [test, package-linux, package-arm, package]
     runs-on: ubuntu-latest
     timeout-minutes: 10
     permissions:

@@ -2,6 +2,7 @@
 //! crates, so that the tests see it only from outside.
 
 pub mod format;
+pub mod lv2;
 pub mod paths;
 pub mod process;
 pub mod vst3;

@@ -27,6 +27,10 @@ pub fn vst3() -> PathBuf {
     built("bundled/Overhall.vst3")
 }
 
+pub fn lv2() -> PathBuf {
+    built("bundled/Overhall.lv2")
+}
+
 /// Steinberg's VST3 test suite.
 pub fn steinberg() -> PathBuf {
     built("steinberg/suite")

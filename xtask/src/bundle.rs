@@ -1,4 +1,4 @@
-//! Builds what ships: the two bundles and the command.
+//! Builds what ships: the bundles and the command.
 //!
 //! nice-plug's bundler is not used. It gives both macOS bundles one identifier and the version
 //! 1.0.0, names Windows' ARM folder wrongly, and puts every system's bundles in one place.
@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use crate::system::{self, System};
-use crate::{setup, tree, workspace};
+use crate::{lv2, setup, tree, workspace};
 
 /// The package whose library is in both bundles.
 pub const PACKAGE: &str = "overhall-plugin";
@@ -19,7 +19,9 @@ pub const VST3: &str = "Overhall.vst3";
 pub fn run() -> Result<()> {
     setup::build_packages()?;
     // Built together, they share their dependencies' features, and so compile them once.
-    workspace::run(workspace::cargo("build").args(["-p", PACKAGE, "-p", "overhall"]))?;
+    let mut build = workspace::cargo("build");
+    build.args(["-p", PACKAGE, "-p", "overhall"]);
+    workspace::run(build.args(cfg!(target_os = "linux").then(|| format!("-p{}", lv2::PACKAGE))))?;
     wrap()
 }
 
@@ -28,6 +30,10 @@ pub fn wrap() -> Result<()> {
     let library = workspace::target().join("release").join(System::THIS.library_file(PACKAGE));
     make(System::THIS, &library, &folder())?;
     eprintln!("Made {} and {}", clap().display(), vst3().display());
+    if cfg!(target_os = "linux") {
+        lv2::make(&workspace::target().join("release"), &lv2::bundle())?;
+        eprintln!("Made {}", lv2::bundle().display());
+    }
     Ok(())
 }
 

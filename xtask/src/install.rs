@@ -5,7 +5,7 @@ use std::{env, fs};
 
 use anyhow::{Context, Result};
 
-use crate::{bundle, tree};
+use crate::{bundle, lv2, tree};
 
 pub fn install() -> Result<()> {
     let places = places()?;
@@ -29,7 +29,7 @@ pub fn uninstall() -> Result<()> {
 }
 
 /// Each bundle as it is built, and where it belongs.
-fn places() -> Result<[(PathBuf, PathBuf); 2]> {
+fn places() -> Result<Vec<(PathBuf, PathBuf)>> {
     let (variable, [clap, vst3]) = match env::consts::OS {
         "windows" => ("LOCALAPPDATA", [r"Programs\Common\CLAP", r"Programs\Common\VST3"]),
         "macos" => ("HOME", ["Library/Audio/Plug-Ins/CLAP", "Library/Audio/Plug-Ins/VST3"]),
@@ -37,10 +37,12 @@ fn places() -> Result<[(PathBuf, PathBuf); 2]> {
     };
     let base = env::var_os(variable).map(PathBuf::from).filter(|base| base.is_absolute());
     let base = base.with_context(|| format!("{variable} does not name the user's folder"))?;
-    Ok([(bundle::clap(), clap), (bundle::vst3(), vst3)].map(|(built, folder)| {
+    let lv2 = cfg!(target_os = "linux").then(|| (lv2::bundle(), ".lv2"));
+    let all = [(bundle::clap(), clap), (bundle::vst3(), vst3)].into_iter().chain(lv2);
+    Ok(Vec::from_iter(all.map(|(built, folder)| {
         let place = base.join(folder).join(built.file_name().unwrap_or_default());
         (built, place)
-    }))
+    })))
 }
 
 /// Copies beside the old bundle and then swaps. A copy that fails leaves the old one working, and

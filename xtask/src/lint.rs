@@ -13,9 +13,10 @@ const OTHER_SYSTEMS: [&str; 2] = ["x86_64-pc-windows-msvc", "aarch64-apple-darwi
 const SERVER: &[&str] = &["--package=overhall", "--no-default-features"];
 
 /// What a selection of packages must do without: how the names of those crates begin.
-const FORBIDDEN: [(&[&str], &[&str]); 3] = [
+const FORBIDDEN: [(&[&str], &[&str]); 4] = [
     (SERVER, &["alsa", "baseview", "cpal", "egui", "jack", "nice-plug"]),
     (&["--package=overhall-instance"], &["baseview", "egui", "overhall-editor", "ureq", "x11"]),
+    (&["--package=overhall-lv2"], &["baseview", "egui", "nice-plug", "ureq", "x11"]),
     (&["--package=overhall-reverb"], &["hdf5", "overhall-audio-file", "symphonia"]),
 ];
 

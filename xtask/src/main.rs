@@ -1,5 +1,6 @@
 //! `cargo xtask`: sets up, builds, tests and packages Overhall.
 
+mod arm;
 mod bench;
 mod bundle;
 mod cross;
@@ -8,6 +9,7 @@ mod display;
 mod hosts;
 mod install;
 mod lint;
+mod lv2;
 mod package;
 mod screenshot;
 mod setup;
@@ -29,14 +31,14 @@ use clap::Parser;
 enum Task {
     /// Set up, build, and render a phrase through the built-in hall
     Demo,
-    /// Build the CLAP and VST3 bundles and the command
+    /// Build the plugin's bundles and the command
     Bundle,
     /// Build the bundles and copy them into your plugin folders
     Install,
     /// Remove the bundles from your plugin folders
     Uninstall,
     /// Make this system's archive, and its .deb or installer, in target/dist
-    Package,
+    Package(package::Args),
     /// On Linux: make the Windows archive and installer, and try them under Wine
     Windows(windows::Args),
     /// Set up, build, and run every test
@@ -63,7 +65,7 @@ fn main() -> Result<()> {
         Task::Bundle => bundle::run(),
         Task::Install => install::install(),
         Task::Uninstall => install::uninstall(),
-        Task::Package => package::run(),
+        Task::Package(args) => package::run(&args),
         Task::Windows(args) => windows::run(&args),
         Task::Test(args) => test::run(&args),
         Task::Screenshot => screenshot::run(),

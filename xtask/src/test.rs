@@ -5,7 +5,7 @@ use std::process::Command;
 
 use anyhow::Result;
 
-use crate::{bundle, setup, steinberg, workspace};
+use crate::{bundle, lv2, setup, steinberg, workspace};
 
 /// What the tests run besides a display. pedalboard's wheel needs libatomic.
 const PACKAGES: &[&str] = &[
@@ -17,6 +17,10 @@ const PACKAGES: &[&str] = &[
     "jackd2",
     "pipewire-bin",
     "pipewire-jack",
+    "wireplumber",
+    "jalv",
+    "lv2-dev",
+    "sordi",
     "jconvolver",
     "jconvolver-config-files",
     "libmysofa1",
@@ -33,7 +37,14 @@ pub fn run(args: &Args) -> Result<()> {
     setup::build_packages()?;
     setup::packages(&[setup::DISPLAY_PACKAGES, PACKAGES].concat())?;
     setup::python(&[setup::PEDALBOARD, "h5py==3.16.0"])?;
-    workspace::run(cargo("build").args(["--lib", "--bin", "overhall", "--tests"]))?;
+    workspace::run(cargo("build").args([
+        "--lib",
+        "--bin",
+        "overhall",
+        "--bin",
+        lv2::DESCRIBER,
+        "--tests",
+    ]))?;
     bundle::wrap()?;
     if cfg!(target_os = "linux") {
         steinberg::build()?;

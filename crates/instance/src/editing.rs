@@ -223,6 +223,11 @@ impl Instance {
         self.ask(HostRequest::Gestures);
     }
 
+    /// Lets go of all that could be undone or redone.
+    pub fn forget_steps(&self) {
+        lock(&self.editing).steps = Steps::default();
+    }
+
     pub fn can_travel(&self, travel: Travel) -> bool {
         lock(&self.editing).steps.next(travel).is_some()
     }

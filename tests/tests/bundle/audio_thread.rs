@@ -73,7 +73,7 @@ fn automation_makes_no_system_call_and_no_call_to_the_host() {
         "Bypass",
     ];
     let state = preset(&decaying_noise(3, 4, 9000), "--mix 50");
-    in_both_formats(|_, instance| {
+    in_every_format(|_, instance| {
         let mut plugin = instance(&state);
         let mut audio = plugin.activate(RATE.into());
         let mut rng = fastrand::Rng::with_seed(4);
@@ -106,7 +106,7 @@ fn a_change_of_response_makes_no_system_call() {
         *response.last_mut().unwrap() = 1e-4;
         preset(&[response], BARE)
     });
-    in_both_formats(|_, instance| {
+    in_every_format(|_, instance| {
         let mut plugin = instance(&first);
         let mut audio = plugin.activate(RATE.into());
         let normalize = plugin.change(0, "Normalize", "peak");
@@ -171,7 +171,7 @@ fn until_the_gain_is(gain: f32, audio: &mut Audio) {
 #[test]
 fn a_sweep_of_every_control_makes_no_system_call() {
     let state = preset(&decaying_noise(7, 4, 9000), "--ir-b cabinet --mix 50");
-    in_both_formats(|_, instance| {
+    in_every_format(|_, instance| {
         let mut plugin = instance(&state);
         let mut audio = plugin.activate(RATE.into());
         let mut parameters = plugin.parameters();

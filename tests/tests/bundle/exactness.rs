@@ -132,7 +132,7 @@ fn an_impulse_comes_out_at_frame_0_and_a_reset_leaves_nothing() {
 fn inputs_may_share_memory_with_any_output() {
     let response = decaying_noise(14, 2, 3000);
     let state = preset(&response, BARE);
-    in_both_formats(|_, instance| {
+    in_every_format(|_, instance| {
         for (inputs, buffers) in
             [(2, Buffers::Crossed), (1, Buffers::Crossed), (2, Buffers::OneInput)]
         {

@@ -13,7 +13,7 @@ fn with_nothing_heard_since_a_reset_the_first_sample_is_the_new_sound() {
     let responses = [(1, 60_000), (2, 70), (3, 9000)].map(|(seed, n)| decaying_noise(seed, 2, n));
     let states = responses.each_ref().map(|response| preset(response, BARE));
     let (first, input) = (Studio::new().preset("--ir hall --wet 6"), noise(4, 2, 9000));
-    in_both_formats(|_, instance| {
+    in_every_format(|_, instance| {
         let mut plugin = instance(&first);
         let mut audio = plugin.activate(RATE.into());
         for (state, response) in states.iter().zip(&responses) {
@@ -29,7 +29,7 @@ fn with_nothing_heard_since_a_reset_the_first_sample_is_the_new_sound() {
 fn a_state_loaded_between_a_stop_and_a_reset_is_heard_from_the_first_sample() {
     let (response, input) = (decaying_noise(9, 2, 200_000), noise(10, 2, 3000));
     let [first, second] = [&decaying_noise(8, 2, 9000), &response].map(|it| preset(it, BARE));
-    in_both_formats(|_, instance| {
+    in_every_format(|_, instance| {
         let mut plugin = instance(&first);
         let mut audio = plugin.activate(RATE.into());
         audio.play(&input);
@@ -47,7 +47,7 @@ fn the_host_is_told_of_a_refusal_and_gets_the_users_sound_back() {
     let future = edited(&other, |state| state["fields"]["format"] = "99".into());
     let damaged = edited(&other, |state| state["fields"]["checksum"] = "00000000".into());
     let input = noise(7, 2, 4000);
-    in_both_formats(|_, instance| {
+    in_every_format(|_, instance| {
         let mut plugin = instance(&current);
         for refused in [&future, &damaged] {
             assert!(!plugin.restore(refused));

@@ -11,6 +11,8 @@ mod hard_hosts;
 #[cfg(unix)]
 mod limits;
 mod loading;
+#[cfg(target_os = "linux")]
+mod lv2;
 mod misuse;
 mod offline;
 mod presets;

@@ -40,13 +40,13 @@ fn both_formats_export_the_same_bits() {
 #[test]
 fn an_export_that_begins_while_active_equals_an_announced_one() {
     let state = slow_state();
-    in_both_formats(|format, instance| {
+    in_every_format(|format, instance| {
         let mut plugin = instance(&state);
         let mut audio = plugin.activate(RATE.into());
         audio.play(&noise(3, 2, 5000));
         match format {
             Format::Clap => plugin.set_offline(true),
-            Format::Vst3 => audio.offline_blocks = true,
+            Format::Vst3 | Format::Lv2 => audio.offline_blocks = true,
         }
         audio.reset();
         let exported = export(&mut *plugin, &mut audio);
@@ -58,7 +58,7 @@ fn an_export_that_begins_while_active_equals_an_announced_one() {
 #[test]
 fn one_setup_call_is_enough_to_begin_and_to_end_a_bounce() {
     let state = slow_state();
-    in_both_formats(|_, instance| {
+    in_every_format(|_, instance| {
         let bounce = announced(instance(&state));
         let mut plugin = instance(&state);
         for offline in [false, true, false] {

@@ -89,9 +89,20 @@ pub fn bouncing(state: &[u8]) -> (Plugin, Audio) {
     (plugin, audio)
 }
 
-/// Runs `test` for each format, with a way to make an instance from a state.
-pub fn in_both_formats(mut test: impl FnMut(Format, &dyn Fn(&[u8]) -> Box<dyn Instance>)) {
-    let failed = Format::BOTH.into_iter().filter(|&format| {
+/// A way to make an instance from a state.
+type Maker<'a> = &'a dyn Fn(&[u8]) -> Box<dyn Instance>;
+
+pub fn in_every_format(test: impl FnMut(Format, Maker)) {
+    in_formats(Format::ALL, test);
+}
+
+/// For what LV2 does not have.
+pub fn in_both_formats(test: impl FnMut(Format, Maker)) {
+    in_formats(&Format::BOTH, test);
+}
+
+fn in_formats(formats: &[Format], mut test: impl FnMut(Format, Maker)) {
+    let failed = formats.iter().copied().filter(|&format| {
         let library = format.load();
         let instance = |state: &[u8]| {
             let mut plugin = library.instance();

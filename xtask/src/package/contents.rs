@@ -8,9 +8,13 @@ use anyhow::{Result, ensure};
 
 use super::{licences, menu};
 use crate::system::{self, System, VERSION};
-use crate::{bundle, tree, workspace};
+use crate::{bundle, lv2, tree, workspace};
 
 pub const NOTICES: &str = "THIRD-PARTY-LICENSES.txt";
+
+pub const SERVICE: &str = "overhall-sink@.service";
+/// What cargo is told to build.
+pub const EVERYTHING: &[&str] = &["-p", "overhall", "-p", bundle::PACKAGE, "-p", lv2::PACKAGE];
 
 /// Each shell, the name that it expects, and where Debian keeps it.
 pub const COMPLETIONS: [(&str, &str, Option<&str>); 4] = [
@@ -41,6 +45,8 @@ pub struct Build {
     pub architecture: &'static str,
     pub targets: Vec<String>,
     pub folder: PathBuf,
+    /// For a build without the window, CLAP and VST3: what cargo was told to build.
+    pub windowless: Option<&'static [&'static str]>,
 }
 
 impl Build {
@@ -53,17 +59,24 @@ impl Build {
 
         let library = self.folder.join(system.library_file(bundle::PACKAGE));
         let command = to.join(system.command_file());
-        refuse_mentions(&library, &NOT_IN_THE_PLUGIN)?;
-        bundle::make(system, &library, &to)?;
         tree::copy(&self.folder.join(system.command_file()), &command)?;
+        if self.windowless.is_none() {
+            refuse_mentions(&library, &NOT_IN_THE_PLUGIN)?;
+            bundle::make(system, &library, &to)?;
+            menu::add(system, &to)?;
+        }
+        if system == System::Linux {
+            lv2::make(&self.folder, &to.join(lv2::BUNDLE))?;
+            tree::copy(&Path::new("xtask/desktop").join(SERVICE), &to.join(SERVICE))?;
+        }
         if system == System::Windows {
             system::add_version_resource(&command)?;
             refuse_mentions(&library, &NOT_IN_WINDOWS)?;
             refuse_mentions(&command, &NOT_IN_WINDOWS)?;
         }
-        menu::add(system, &to)?;
 
-        let runnable = if system == System::THIS { command } else { workspace::binary("overhall") };
+        let is_native = system == System::THIS && self.windowless.is_none();
+        let runnable = if is_native { command } else { workspace::binary("overhall") };
         for (shell, file, _) in COMPLETIONS {
             let script = workspace::output(Command::new(&runnable).args(["completions", shell]))?;
             tree::write(&to.join("completions").join(file), &script)?;
@@ -71,7 +84,8 @@ impl Build {
         for document in ["LICENSE", "README.md", "docs"] {
             tree::copy(Path::new(document), &to.join(document))?;
         }
-        tree::write(&to.join(NOTICES), &licences::notices(&self.targets)?)?;
+        let selection = self.windowless.unwrap_or(EVERYTHING);
+        tree::write(&to.join(NOTICES), &licences::notices(selection, &self.targets)?)?;
         Ok(to)
     }
 }

@@ -5,16 +5,18 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
-use super::contents::{COMPLETIONS, NOTICES};
+use super::contents::{COMPLETIONS, NOTICES, SERVICE};
 use crate::system::VERSION;
 use crate::workspace::{output, run};
 use crate::{setup, tree};
 
 /// From the archive, to under `/usr`.
-const LAYOUT: [(&str, &str); 8] = [
+const LAYOUT: [(&str, &str); 10] = [
     ("overhall", "bin/overhall"),
     ("Overhall.clap", "lib/clap/Overhall.clap"),
     ("Overhall.vst3", "lib/vst3/Overhall.vst3"),
+    ("Overhall.lv2", "lib/lv2/Overhall.lv2"),
+    (SERVICE, "lib/systemd/user/overhall-sink@.service"),
     ("overhall.desktop", "share/applications/overhall.desktop"),
     ("overhall.svg", "share/icons/hicolor/scalable/apps/overhall.svg"),
     ("LICENSE", "share/doc/overhall/copyright"),
@@ -60,8 +62,8 @@ Suggests: jackd | pipewire-jack, xdg-desktop-portal
 Section: sound
 Priority: optional
 Description: convolution reverb with no latency
- A CLAP and VST3 plugin, and a command that renders files, plays live input
- and measures rooms.
+ A CLAP, VST3 and LV2 plugin, and a command that renders files, plays live
+ input and measures rooms.
 "
     );
     tree::write(&root.join("DEBIAN/control"), &control)?;

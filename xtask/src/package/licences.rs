@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use cargo_metadata::{MetadataCommand, Package};
 
-use crate::{bundle, workspace};
+use crate::workspace;
 
 const INTRODUCTION: &str = "\
 Overhall contains the Rust standard library (MIT OR Apache-2.0, copyright The Rust Project
@@ -18,10 +18,11 @@ crate of that name and version, and in its repository. The licence texts follow 
 
 const NOTICE_NAMES: [&str; 5] = ["licen", "unlicen", "copying", "copyright", "notice"];
 
-pub fn notices(targets: &[String]) -> Result<String> {
+/// `selection` is what cargo was told to build.
+pub fn notices(selection: &[&str], targets: &[String]) -> Result<String> {
     let mut list = format!("{INTRODUCTION}\n");
     let mut users_by_text: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
-    for package in shipped_packages(targets)? {
+    for package in shipped_packages(selection, targets)? {
         let name = format!("{} {}", package.name, package.version);
         writeln!(list, "{name}: {}", package.license.as_deref().unwrap_or("see its text"))?;
         for detail in package.authors.iter().chain(&package.repository) {
@@ -40,9 +41,9 @@ pub fn notices(targets: &[String]) -> Result<String> {
     Ok(list)
 }
 
-fn shipped_packages(targets: &[String]) -> Result<Vec<Package>> {
+fn shipped_packages(selection: &[&str], targets: &[String]) -> Result<Vec<Package>> {
     let mut tree = std::process::Command::new("cargo");
-    tree.args(["tree", "-p", "overhall", "-p", bundle::PACKAGE]);
+    tree.arg("tree").args(selection);
     tree.args(["--edges=normal,no-proc-macro", "--prefix=none", "--format={p} "]);
     let tree = workspace::output(tree.args(targets.iter().map(|name| format!("--target={name}"))))?;
 
@@ -93,7 +94,8 @@ fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
 mod tests {
     #[test]
     fn what_ships_is_listed_with_its_text_and_tools_are_not() {
-        let notices = super::notices(&[crate::package::host_target().unwrap()]).unwrap();
+        let targets = [crate::package::host_target().unwrap()];
+        let notices = super::notices(crate::package::contents::EVERYTHING, &targets).unwrap();
         let lists = |name: &str| notices.lines().any(|line| line.starts_with(&format!("{name} ")));
         assert!(["nice-plug", "realfft", "symphonia", "cpal", "egui"].into_iter().all(lists));
         assert!(!["clack-host", "cargo_metadata", "overhall-reverb"].into_iter().any(lists));

@@ -15,11 +15,27 @@ use anyhow::{Result, ensure};
 pub use contents::Build;
 
 use crate::system::{self, System};
-use crate::{bundle, tree, workspace};
+use crate::{arm, bundle, tree, workspace};
 
 const MAC_TARGETS: [&str; 2] = ["x86_64-apple-darwin", "aarch64-apple-darwin"];
 
-pub fn run() -> Result<()> {
+#[derive(clap::Args)]
+pub struct Args {
+    /// On Debian: make the LV2 and the windowless command for aarch64 instead, and try them under QEMU
+    #[arg(long)]
+    arm: bool,
+    /// Skip that trial
+    #[arg(long, requires = "arm")]
+    untried: bool,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    if args.arm {
+        bundle::run()?;
+        let folder = arm::build()?.gather()?;
+        println!("{}", archive(System::Linux, &folder)?.display());
+        return if args.untried { Ok(()) } else { arm::try_out(&folder) };
+    }
     tree::remove(&contents::dist())?;
     let build = if System::THIS == System::Mac { universal_build()? } else { native_build()? };
     let folder = build.gather()?;
@@ -47,6 +63,7 @@ fn native_build() -> Result<Build> {
         architecture: consts::ARCH,
         targets: vec![host_target()?],
         folder: workspace::target().join("release"),
+        windowless: None,
     })
 }
 
@@ -75,7 +92,7 @@ fn universal_build() -> Result<Build> {
     ensure!(!imports.lines().any(is_too_new), "the command would not start before macOS 14.2");
 
     let targets = MAC_TARGETS.map(String::from).to_vec();
-    Ok(Build { system: System::Mac, architecture: "universal", targets, folder })
+    Ok(Build { system: System::Mac, architecture: "universal", targets, folder, windowless: None })
 }
 
 fn host_target() -> Result<String> {

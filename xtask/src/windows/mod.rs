@@ -67,6 +67,7 @@ pub fn run(args: &Args) -> Result<()> {
         architecture: "x86_64",
         targets: vec![TARGET.to_owned()],
         folder: workspace::target().join(TARGET).join("release"),
+        windowless: None,
     };
     let folder = build.gather()?;
     let zip = package::archive(System::Windows, &folder)?;

@@ -1,4 +1,4 @@
-//! A host that does, in a seeded random order, whatever CLAP and VST3 allow.
+//! A host that does, in a seeded random order, whatever CLAP, VST3 and LV2 allow.
 //!
 //! ```text
 //! main thread    add, remove, activate, unload │ state, editor, queries, timers │ …
@@ -52,8 +52,8 @@ fn simulate(seeds: Range<u64>) {
         on_a_main_thread(&|| Project::new(&stock, seed).run(STEPS));
         before.assert_no_more_now(SLACK_BYTES + stock.take_openings() * WINDOW_BYTES);
     }
-    // Those threads have ended, so this unloads both for good.
-    on_a_main_thread(&|| drop(Format::BOTH.map(Format::load)));
+    // Those threads have ended, so this unloads them for good.
+    on_a_main_thread(&|| Format::ALL.iter().for_each(|format| drop(format.load())));
     assert!(!fs::read_to_string("/proc/self/maps").unwrap().contains("/Overhall."));
 }
 

@@ -57,19 +57,25 @@ pub struct Project<'a> {
     surroundings: &'a Surroundings,
     tracks: Vec<Track<'a>>,
     /// In the order of [`Format`].
-    libraries: [Option<Library>; 2],
+    libraries: [Option<Library>; 3],
     comparisons: usize,
 }
 
 impl<'a> Project<'a> {
     pub fn new(stock: &'a Stock, seed: u64) -> Self {
         let (rng, surroundings) = (Rng::with_seed(seed), &stock.surroundings);
-        Self { rng, surroundings, tracks: Vec::new(), libraries: [None, None], comparisons: 0 }
+        Self {
+            rng,
+            surroundings,
+            tracks: Vec::new(),
+            libraries: [None, None, None],
+            comparisons: 0,
+        }
     }
 
     /// Has the graphics driver and each library make what they keep: lookup tables, mostly.
     pub fn warm_up(mut self) {
-        for format in Format::BOTH {
+        for &format in Format::ALL {
             let mut track = Track::new(format, &format.load(), self.surroundings, self.rng.fork());
             track.deactivate();
             for (state, rate) in self.surroundings.states.iter().zip([44_100.0, 96_000.0].repeat(9))
@@ -114,7 +120,7 @@ impl<'a> Project<'a> {
     }
 
     fn add_track(&mut self) {
-        let format = Format::BOTH[self.rng.usize(..2)];
+        let format = *self.rng.choice(Format::ALL).unwrap();
         let library = self.libraries[format as usize].get_or_insert_with(|| format.load());
         self.tracks.push(Track::new(format, library, self.surroundings, self.rng.fork()));
     }

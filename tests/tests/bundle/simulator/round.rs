@@ -157,6 +157,11 @@ fn start_afresh(track: &mut Track, start: Start) -> Vec<u8> {
             match track.format {
                 Format::Clap => track.set_offline(true),
                 Format::Vst3 => audio.offline_blocks = true,
+                Format::Lv2 => {
+                    // Only a block shows the plugin its ports.
+                    audio.offline_blocks = true;
+                    audio.flush(&[]);
+                }
             }
         }
         _ => {

@@ -130,7 +130,7 @@ impl<'a> Track<'a> {
         let layouts = layouts();
         let (narrow, wide) = layouts.split_at(3);
         let (buses, rate) = match self.rng.u32(..8) {
-            0..2 => (self.pick(wide), self.pick(&WIDE_RATES)),
+            0..2 if self.format != Format::Lv2 => (self.pick(wide), self.pick(&WIDE_RATES)),
             2..6 => (self.pick(narrow), self.pick(&RATES)),
             _ => (["stereo"; 2], self.pick(&RATES)),
         };
@@ -241,6 +241,9 @@ impl<'a> Track<'a> {
     }
 
     pub fn toggle_editor(&mut self) {
+        if self.format == Format::Lv2 {
+            return;
+        }
         if self.editor_is_open {
             self.plugin.close_editor();
         } else {

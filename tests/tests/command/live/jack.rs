@@ -1,5 +1,6 @@
 //! Under JACK and PipeWire's JACK, with real clients on both ends.
 
+use overhall_tests::paths;
 use overhall_tests::signal::{decaying_noise, noise};
 
 use super::servers::Studio;
@@ -150,4 +151,27 @@ fn play_goes_on_when_its_device_returns_at_another_rate() {
     let heard = &studio.desk.read("heard.wav")[0];
     let cycles = heard.windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();
     assert!((499..=500).contains(&cycles), "{cycles} cycles in half a second");
+}
+
+/// lilv restores a state that names a file, and then sets the ports.
+#[test]
+fn the_lv2_in_jalv_is_what_render_gives() {
+    let studio = Studio::jackd();
+    let state = "@prefix lv2: <http://lv2plug.in/ns/lv2core#> .
+        @prefix pset: <http://lv2plug.in/ns/ext/presets#> .
+        <> a pset:Preset ; lv2:appliesTo <urn:overhall:stereo> ;
+            lv2:port [ lv2:symbol 'mix' ; pset:value 70.0 ] , [ lv2:symbol 'size' ; pset:value 120.0 ] ;
+            <http://lv2plug.in/ns/ext/state#state> [ <urn:overhall:response-a> <ir.wav> ] .";
+    std::fs::write(studio.desk.path("state.ttl"), state).unwrap();
+    let mut jalv = studio.command("jalv -i -n host -l state.ttl");
+    jalv.env("LV2_PATH", paths::lv2().parent().unwrap());
+    let _jalv = Running::start(&studio.desk, "jalv", jalv);
+    wait_for("the ports", || studio.ports("").contains("host:out_r"));
+    let rendered = studio.desk.render("--ir ir.wav --mix 70 --size 120");
+    // The first pass gives the worker its time for Size.
+    let ports = "host:in_l host:in_r host:out_l host:out_r";
+    let [_, heard] = [(); 2].map(|()| studio.hear_between(ports, &rendered));
+    let difference_db = difference_db(&heard, &rendered);
+    println!("jalv: {difference_db:.1} dB");
+    assert!(difference_db < -120.0, "{difference_db:.1} dB");
 }

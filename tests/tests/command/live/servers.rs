@@ -149,6 +149,11 @@ impl Studio {
     pub fn hear(&self, inputs: usize, like: &Channels) -> Channels {
         let ports = |kind, count| (1..=count).map(move |at| format!("overhall:{kind}_{at}"));
         let ports = Vec::from_iter(ports("in", inputs).chain(ports("out", like.len()))).join(" ");
+        self.hear_between(&ports, like)
+    }
+
+    /// The same for any client's inputs and outputs.
+    pub fn hear_between(&self, ports: &str, like: &Channels) -> Channels {
         let (probe, frames) = (env!("CARGO_BIN_EXE_jack_probe"), like[0].len());
         self.desk.succeed(self.command(&format!("'{probe}' in.wav heard.wav {frames} {ports}")));
         self.desk.read("heard.wav")
