@@ -26,7 +26,8 @@ if step == "create" then
   assert(create_session(folder, "trial", 48000), "no session")
   local track = Session:new_audio_track(channels, math.max(channels, 2), nil, 1, "Dry",
     ARDOUR.PresentationInfo.max_order, ARDOUR.TrackMode.Normal, true):front()
-  local insert = ARDOUR.LuaAPI.new_plugin(Session, arg[4], ARDOUR.PluginType.VST3, "")
+  local format = arg[4]:match("^urn:") and ARDOUR.PluginType.LV2 or ARDOUR.PluginType.VST3
+  local insert = ARDOUR.LuaAPI.new_plugin(Session, arg[4], format, "")
   assert(not insert:isnil(), "the plugin is not in the list")
   assert(track:add_processor_by_index(insert, 0, nil, true) == 0, "not inserted")
   assert(insert:to_insert():get_count() == 1, "Ardour made several instances")

@@ -5,7 +5,7 @@ use std::process::Command;
 
 use anyhow::{Result, ensure};
 
-use crate::{bundle, setup, workspace};
+use crate::{bundle, lv2, setup, workspace};
 
 const PACKAGES: &[&str] = &["ardour", "qtractor", "jackd2", "gcc", "imagemagick"];
 
@@ -14,7 +14,9 @@ pub fn run() -> Result<()> {
     setup::packages(&[setup::DISPLAY_PACKAGES, PACKAGES].concat())?;
     let python = setup::python(&[setup::PEDALBOARD])?;
     bundle::run()?;
-    for (host, bundle) in [("ardour", bundle::vst3()), ("qtractor", bundle::clap())] {
+    for (host, bundle) in
+        [("ardour", bundle::vst3()), ("ardour_lv2", lv2::bundle()), ("qtractor", bundle::clap())]
+    {
         let folder = workspace::target().join("hosts").join(host);
         if folder.exists() {
             fs::remove_dir_all(&folder)?;

@@ -88,7 +88,7 @@ fn shared() -> String {
 mod:fileTypes a rdf:Property ; rdfs:label \"file types\" .
 {} a lv2:Feature .
 {} a rdf:Property ; rdfs:label \"state\" .
-<urn:overhall> a lv2:Project ;
+<urn:overhall> a doap:Project ;
 \tdoap:name \"Overhall\" ;
 \tdoap:maintainer [ a foaf:Person ; foaf:name \"Overhall\" ] .
 ",

@@ -75,6 +75,8 @@ impl Plugin {
     /// Each port is null, or connected to what the description says, for `frames`.
     pub unsafe fn run(&self, frames: usize) {
         let (Self { instance, host, .. }, urids) = (self, &self.host.urids);
+        // What a file has set would otherwise be held against its port.
+        instance.report_gestures(|_, _| {});
         self.controls.count((frames as f64 / self.rate) as f32);
         let mut audio = [[null_mut::<f32>(); 2]; 3];
         let (mut messages, mut notify, mut latency) = (None, null_mut(), null_mut::<f32>());

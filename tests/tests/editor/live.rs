@@ -1,14 +1,18 @@
 //! `overhall live`.
 
+use std::path::Path;
 use std::process::{Command, Stdio};
+use std::{env, fs};
 
 use overhall_tests::paths;
 use x11rb::protocol::xproto::{ClientMessageEvent, ConfigureWindowAux, ConnectionExt, EventMask};
 
-use crate::desktop::{PANEL, on_a_desktop, wait_for};
+use crate::desktop::{PANEL, on_a_desktop, wait_for, xdotool};
 
 /// The fill of a notice that is an error.
 const ERROR: u32 = 0x32_26_2c;
+const TEMPO: &str = "820 708";
+const NEXT_PRESET: &str = "680 27";
 
 #[test]
 fn without_a_device_it_opens_says_so_and_keeps_its_size() {
@@ -44,4 +48,40 @@ fn without_a_device_it_opens_says_so_and_keeps_its_size() {
             assert!(output.status.success() && said.contains("no-such-card"), "{said}");
         }
     });
+}
+
+#[test]
+fn the_window_remembers_a_tempo_and_a_sound_that_was_changed_in_it() {
+    on_a_desktop(
+        "live::the_window_remembers_a_tempo_and_a_sound_that_was_changed_in_it",
+        |desktop| {
+            let folder = Path::new(&env::var_os("XDG_CONFIG_HOME").unwrap()).join("overhall");
+            let mut command = Command::new(paths::command());
+            command.args([
+                "live",
+                "--ir",
+                "cabinet",
+                "--wet",
+                "-3",
+                "--output-device",
+                "no-such-card",
+            ]);
+            command
+                .env("ALSA_CONFIG_PATH", "/dev/null")
+                .env("JACK_DEFAULT_SERVER", "overhall-none");
+            let mut live = command.spawn().unwrap();
+            let editor = wait_for("the editor", || desktop.drawn_editor(1));
+            let holds = |name, text| fs::read_to_string(folder.join(name)).ok()?.find(text);
+
+            xdotool(&format!("mousemove --window {editor} {TEMPO} click 1 sleep 0.5 type 96,5"));
+            xdotool("key Return sleep 2.5");
+            wait_for("the tempo", || holds("live.json", "\"tempo_bpm\": 96.5"));
+            assert!(!folder.join("live.overhall").exists());
+
+            xdotool(&format!("mousemove --window {editor} {NEXT_PRESET} click 1"));
+            wait_for("the sound", || holds("live.overhall", "\"params\""));
+            live.kill().unwrap();
+            live.wait().unwrap();
+        },
+    );
 }

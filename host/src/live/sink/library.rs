@@ -52,7 +52,7 @@ functions! {
     stream_connect(Object, u32, u32, u32, *const *const c_void, u32) -> c_int;
     stream_get_state(Object, *mut *const c_char) -> c_int;
     stream_get_node_id(Object) -> u32;
-    stream_update_properties(Object, *const Dict) -> c_int;
+    stream_set_active(Object, bool) -> c_int;
     stream_update_params(Object, *const *const c_void, u32) -> c_int;
     stream_trigger_process(Object) -> c_int;
     stream_dequeue_buffer(Object) -> *mut *const Buffer;
@@ -151,7 +151,7 @@ pub struct MetadataEvents {
 pub struct StreamEvents {
     version: u32,
     before: [usize; 4],
-    param_changed: unsafe extern "C" fn(Object, u32, *const c_void),
+    param_changed: Option<unsafe extern "C" fn(Object, u32, *const c_void)>,
     between: [usize; 2],
     process: unsafe extern "C" fn(Object),
     after: [usize; 3],
@@ -159,7 +159,7 @@ pub struct StreamEvents {
 
 impl StreamEvents {
     pub const fn new(
-        param_changed: unsafe extern "C" fn(Object, u32, *const c_void),
+        param_changed: Option<unsafe extern "C" fn(Object, u32, *const c_void)>,
         process: unsafe extern "C" fn(Object),
     ) -> Self {
         Self { version: 2, before: [0; 4], param_changed, between: [0; 2], process, after: [0; 3] }

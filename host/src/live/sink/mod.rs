@@ -14,7 +14,7 @@ mod pair;
 mod server;
 
 use std::thread::sleep;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use overhall_instance::Timing;
@@ -28,6 +28,8 @@ use server::Server;
 
 /// PipeWire's usual cycle, which the engine is planned for.
 const USUAL_BUFFER: u32 = 1024;
+/// The session manager has linked it by then.
+const LINKING: Duration = Duration::from_secs(2);
 const POLL: Duration = Duration::from_millis(10);
 const MOST_POLLS: usize = 1000;
 
@@ -40,6 +42,7 @@ pub struct Sink {
     is_kept_running: bool,
     /// What the session manager was last told.
     aimed_at: Option<String>,
+    opened: Instant,
 }
 
 impl Sink {
@@ -64,7 +67,15 @@ impl Sink {
             let format = order.wiring.format(rate);
             let pair = Pair::start(server, format, (order.activate)(format, USUAL_BUFFER)?)?;
             let channels = format.outputs();
-            Ok(Self { pair, rate, channels, never_sleeps, is_kept_running: false, aimed_at: None })
+            Ok(Self {
+                pair,
+                rate,
+                channels,
+                never_sleeps,
+                is_kept_running: false,
+                aimed_at: None,
+                opened: Instant::now(),
+            })
         };
         Result::<Self>::context(open(), PIPEWIRE)
     }
@@ -76,7 +87,6 @@ impl Connection for Sink {
         if !pair.is_connected() {
             return Err(Ended::Gone("PipeWire".into()));
         }
-        // The tail must ring out after the last program has left.
         let is_needed = self.never_sleeps || !timing.quiet;
         if std::mem::replace(&mut self.is_kept_running, is_needed) != is_needed {
             pair.keep_running(is_needed);
@@ -97,9 +107,8 @@ impl Connection for Sink {
             };
             found.input = Some(endpoint(&graph.own[0], &graph.own[0]));
             let fed = graph.fed().next().filter(|_| !graph.is_astray());
-            let (name, description) =
-                fed.map_or(("none", "nothing"), |it| (&it.name, &it.description));
-            found.output = Some(endpoint(name, description));
+            let nothing = (self.opened.elapsed() > LINKING).then(|| endpoint("none", "nothing"));
+            found.output = fed.map(|it| endpoint(&it.name, &it.description)).or(nothing);
             found.real_default.clone_from(&graph.real_default);
             match &graph.pinned {
                 Some(pinned) if !graph.has_sink(pinned) => Some(gone(pinned)),

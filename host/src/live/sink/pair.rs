@@ -1,4 +1,7 @@
 //! The sink and the stream that plays what it gets. PipeWire runs both in one cycle.
+//!
+//! It stops calling them as soon as no program plays to the sink. So a third stream plays silence
+//! to it while a tail rings.
 
 #![expect(unsafe_code, reason = "PipeWire's C interface")]
 
@@ -19,11 +22,14 @@ use crate::live::signal::{PIECE_FRAMES, SignalPath};
 
 /// `pw_stream_flags`: connected by the session manager, mapped, and run on the real-time thread.
 const USUAL_FLAGS: u32 = 1 | 1 << 2 | 1 << 4;
+const INACTIVE: u32 = 1 << 1;
 const TRIGGERED: u32 = 1 << 9;
 const DEQUEUED_LATER: u32 = 1 << 10;
 const LATENCY_PARAMETER: u32 = 15;
 const SINK: usize = 0;
 const STREAM: usize = 1;
+const KEEPER: usize = 2;
+const SILENCE: &[f32] = &[0.0; PIECE_FRAMES];
 
 pub struct Pair {
     pub server: Server,
@@ -35,8 +41,8 @@ unsafe impl Send for Pair {}
 
 struct Shared {
     library: Library,
-    streams: [Object; 2],
-    hooks: [UnsafeCell<Hook>; 2],
+    streams: [Object; 3],
+    hooks: [UnsafeCell<Hook>; 3],
     /// Only the audio thread takes it.
     path: Mutex<SignalPath>,
     is_astray: Arc<AtomicBool>,
@@ -46,37 +52,38 @@ struct Shared {
 
 impl Pair {
     pub fn start(server: Server, format: Format, path: SignalPath) -> Result<Self> {
-        const EVENTS: &[StreamEvents; 2] = &[
-            StreamEvents::new(pass_latency_to::<STREAM>, trigger),
-            StreamEvents::new(pass_latency_to::<SINK>, process),
+        const EVENTS: &[StreamEvents; 3] = &[
+            StreamEvents::new(Some(pass_latency_to::<STREAM>), trigger),
+            StreamEvents::new(Some(pass_latency_to::<SINK>), process),
+            StreamEvents::new(None, play_silence),
         ];
         let library = server.library;
         let ([name, stream_name], target) =
             server.graph(|it| (it.own.clone(), it.target().cloned()));
         // One group is scheduled together, and a session manager never links it to itself.
         let group = format!("overhall.{name}");
-        let both = [
-            ("node.description", name.as_str()),
-            ("node.group", &group),
-            ("node.link-group", &group),
-            ("node.virtual", "true"),
-            ("media.type", "Audio"),
-            ("resample.prefill", "true"),
-        ];
-        let sink = vec![("node.name", name.as_str()), ("media.class", "Audio/Sink")];
+        let grouped =
+            [("node.group", &*group), ("node.link-group", &group), ("resample.prefill", "true")];
+        let sink = [&grouped[..], &[("media.class", "Audio/Sink")]].concat();
         // A passive stream keeps no card awake.
-        let mut stream = vec![("node.name", stream_name.as_str()), ("node.passive", "true")];
+        let mut stream = [&grouped[..], &[("node.passive", "true")]].concat();
         stream.extend(target.as_deref().map(|target| ("target.object", target)));
         // A crossover's bands must not be mixed like loudspeakers.
         let is_plain = format::positions(format.output).is_none();
         stream.extend(is_plain.then_some(("stream.dont-remix", "true")));
+        let (keeper, keeper_name) = (vec![("target.object", &*name)], format!("{name}.tail"));
 
-        let streams = [(sink, &name), (stream, &stream_name)].map(|(own, name)| {
-            let (name, properties) = (c_text(name), server.properties(&[&own, &both[..]].concat()));
-            // SAFETY: the core is connected, and the stream takes the properties.
-            server
-                .locked(|| unsafe { (library.stream_new)(server.core, name.as_ptr(), properties) })
-        });
+        let streams =
+            [(sink, &name), (stream, &stream_name), (keeper, &keeper_name)].map(|(own, name)| {
+                let names = [("node.name", &**name), ("node.description", name)];
+                let kind = [("media.type", "Audio"), ("node.virtual", "true")];
+                let (name, properties) =
+                    (c_text(name), server.properties(&[&own, &names[..], &kind].concat()));
+                // SAFETY: the core is connected, and the stream takes the properties.
+                server.locked(|| unsafe {
+                    (library.stream_new)(server.core, name.as_ptr(), properties)
+                })
+            });
         ensure!(!streams.contains(&null_mut()), "cannot make a stream");
         let (path, is_astray) = (path.into(), Arc::clone(&server.is_astray));
         let (hooks, frames) = (Default::default(), 0.into());
@@ -84,15 +91,24 @@ impl Pair {
         let pair = Self { server, shared };
 
         let data = (&raw const *pair.shared).cast_mut().cast();
-        for (side, bus, flags) in
-            [(STREAM, format.output, TRIGGERED), (SINK, format.input, DEQUEUED_LATER)]
-        {
+        for (side, bus, flags) in [
+            (STREAM, format.output, TRIGGERED),
+            (SINK, format.input, DEQUEUED_LATER),
+            (KEEPER, format.input, INACTIVE),
+        ] {
             let (pod, hook) = (format::pod(bus, format.rate as u32), pair.shared.hooks[side].get());
-            // SAFETY: what is shared outlives the streams. A side's number is its `pw_direction`.
+            // SAFETY: what is shared outlives the streams.
             let result = pair.server.locked(|| unsafe {
                 (library.stream_add_listener)(streams[side], hook, &EVENTS[side], data);
                 let (flags, pod) = (USUAL_FLAGS | flags, pod.as_ptr().cast());
-                (library.stream_connect)(streams[side], side as u32, u32::MAX, flags, &pod, 1)
+                (library.stream_connect)(
+                    streams[side],
+                    (side != SINK).into(),
+                    u32::MAX,
+                    flags,
+                    &pod,
+                    1,
+                )
             });
             ensure!(result >= 0, "cannot connect a stream");
         }
@@ -118,21 +134,17 @@ impl Pair {
         Some(self.shared.frames.load(Relaxed)).filter(|&frames| frames > 0)
     }
 
-    /// Otherwise PipeWire stops calling as soon as no program plays to the sink.
     pub fn keep_running(&self, is_kept: bool) {
         let Shared { library, streams, .. } = &*self.shared;
-        Dict::with(&[("node.always-process", &is_kept.to_string())], |items| {
-            // SAFETY: as above.
-            self.server
-                .locked(|| unsafe { (library.stream_update_properties)(streams[SINK], items) })
-        });
+        // SAFETY: as above.
+        self.server.locked(|| unsafe { (library.stream_set_active)(streams[KEEPER], is_kept) });
     }
 }
 
 impl Drop for Pair {
     fn drop(&mut self) {
         let Shared { library, streams, .. } = &*self.shared;
-        // SAFETY: neither runs once both are disconnected, so neither then uses the other.
+        // SAFETY: none runs once all are disconnected, so none then uses another.
         self.server.locked(|| unsafe {
             streams.iter().for_each(|&stream| _ = (library.stream_disconnect)(stream));
             streams.iter().for_each(|&stream| (library.stream_destroy)(stream));
@@ -159,11 +171,26 @@ unsafe extern "C" fn trigger(it: Object) {
     }
 }
 
+unsafe extern "C" fn play_silence(it: Object) {
+    // SAFETY: `it` is what is shared, and a buffer is ours until it is queued.
+    unsafe {
+        let Shared { library, streams, .. } = &*it.cast();
+        let buffer = (library.stream_dequeue_buffer)(streams[KEEPER]);
+        if !buffer.is_null() {
+            for plane in (**buffer).planes() {
+                plane.write(0, &SILENCE[..plane.room_frames().min(PIECE_FRAMES)]);
+            }
+            (library.stream_queue_buffer)(streams[KEEPER], buffer);
+        }
+    }
+}
+
 unsafe extern "C" fn process(it: Object) {
     // SAFETY: `it` is what is shared, and a buffer is ours until it is queued.
     unsafe {
         let shared @ Shared { library, streams, .. } = &*it.cast();
-        let [mut input, output] = streams.map(|stream| (library.stream_dequeue_buffer)(stream));
+        let [mut input, output] =
+            [SINK, STREAM].map(|it| (library.stream_dequeue_buffer)(streams[it]));
         // One that was left from a late cycle would delay the sound for good.
         while let later = (library.stream_dequeue_buffer)(streams[SINK])
             && !later.is_null()
@@ -183,7 +210,6 @@ unsafe extern "C" fn process(it: Object) {
 
 impl Shared {
     fn run(&self, inputs: &[Plane], outputs: &[Plane]) {
-        const SILENCE: &[f32] = &[0.0; PIECE_FRAMES];
         outputs.iter().for_each(Plane::empty);
         let Some(mut path) = try_lock(&self.path) else { return };
         let lengths = inputs.iter().map(|plane| plane.samples().len());

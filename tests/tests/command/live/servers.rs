@@ -17,7 +17,8 @@ context.properties = { core.daemon = true core.name = pipewire-0 support.dbus = 
     default.clock.min-quantum = 8192 }
 context.spa-libs = { support.* = support/libspa-support
     audio.convert.* = audioconvert/libspa-audioconvert }
-context.modules = [ { name = libpipewire-module-protocol-native }
+context.modules = [ { name = libpipewire-module-rt flags = [ nofail ] }
+    { name = libpipewire-module-protocol-native }
     { name = libpipewire-module-metadata } { name = libpipewire-module-spa-node-factory }
     { name = libpipewire-module-client-node } { name = libpipewire-module-access }
     { name = libpipewire-module-adapter } { name = libpipewire-module-link-factory } ]
@@ -34,7 +35,8 @@ const PIPEWIRE_CLIENT: &str = "
 context.properties = { support.dbus = false wireplumber.script-engine = lua-scripting }
 context.spa-libs = { support.* = support/libspa-support
     audio.convert.* = audioconvert/libspa-audioconvert }
-context.modules = [ { name = libpipewire-module-protocol-native }
+context.modules = [ { name = libpipewire-module-rt flags = [ nofail ] }
+    { name = libpipewire-module-protocol-native }
     { name = libpipewire-module-client-node } { name = libpipewire-module-metadata }
     { name = libpipewire-module-adapter } { name = libpipewire-module-session-manager } ]
 wireplumber.components = [ { name = libwireplumber-module-lua-scripting type = module }
@@ -43,7 +45,7 @@ wireplumber.components = [ { name = libwireplumber-module-lua-scripting type = m
 const POLICY: &str = "
 components = {}
 local modules = { 'metadata', 'default-nodes', 'si-node', 'si-audio-adapter', 'si-standard-link',
-    'default-nodes-api', 'mixer-api' }
+    'si-audio-endpoint', 'default-nodes-api', 'mixer-api' }
 for at, name in ipairs(modules) do
     components['a' .. at] = { 'libwireplumber-module-' .. name, type = 'module' }
 end
@@ -120,7 +122,9 @@ impl Studio {
             let arch = std::env::consts::ARCH;
             command.env("LD_LIBRARY_PATH", format!("/usr/lib/{arch}-linux-gnu/pipewire-0.3/jack"));
             command.env_remove("JACK_DEFAULT_SERVER").env_remove("PIPEWIRE_REMOTE");
-            command.env("DBUS_SESSION_BUS_ADDRESS", "disabled:");
+            command.envs(
+                ["SESSION", "SYSTEM"].map(|it| (format!("DBUS_{it}_BUS_ADDRESS"), "disabled:")),
+            );
             let pipewires =
                 ["PIPEWIRE_RUNTIME_DIR", "PIPEWIRE_CONFIG_DIR", "WIREPLUMBER_CONFIG_DIR"];
             for folder in pipewires.into_iter().chain(["XDG_RUNTIME_DIR", "XDG_STATE_HOME"]) {

@@ -33,7 +33,13 @@ impl Studio {
         record.stdout(fs::File::create(&file).unwrap());
         let _recorder = Running { child: record.spawn().unwrap(), log: self.desk.path("live.log") };
         wait_for("the recorder", || fs::metadata(&file).unwrap().len() > 0);
-        self.desk.succeed(self.command("pw-play --latency 8192 in.wav"));
+        // pw-play loses its last buffer.
+        let (input, silence) = (self.desk.read("in.wav"), [0.0; 16_384]);
+        let padded = input.iter().map(|channel| [&silence, &channel[..], &silence].concat());
+        self.desk.write("padded.wav", &Vec::from_iter(padded));
+        let speakers = ["FL", "FR", "FC", "LFE", "RL", "RR", "SL", "SR"][..input.len()].join(",");
+        let play = format!("pw-play --latency 8192 --channel-map {speakers} padded.wav");
+        self.desk.succeed(self.command(&play));
         let difference_db =
             difference_db(&from_first_sound(&file, 2, rendered[0].len()), &rendered);
         println!("{flags}: {difference_db:.1} dB");
@@ -65,6 +71,17 @@ fn as_the_default_it_plays_to_the_last_real_one_and_rests_in_silence() {
     live.wait_to_say("to pipewire:headset", 1);
     studio.desk.succeed(studio.command("pw-cli destroy headset"));
     live.wait_to_say("to pipewire:card", 1);
+}
+
+#[test]
+fn a_tail_rings_out_after_the_last_program_has_left() {
+    let studio = Studio::desktop();
+    studio.desk.write("ir.wav", &decaying_noise(3, 2, 4 * RATE as usize));
+    let _live = studio.live("--sink Ears --ir ir.wav");
+    studio.desk.write("in.wav", &noise(4, 2, 40_000));
+    studio.desk.succeed(studio.command("pw-play --target Ears in.wav"));
+    assert_eq!(studio.state_of("card"), "running");
+    wait_for("a rest", || studio.state_of("card") != "running");
 }
 
 #[test]

@@ -40,7 +40,8 @@ pub fn show(ui: &mut Ui, rect: Rect, model: &mut Model) {
     }
     row.cut_right(GAP);
     readouts(ui, &mut row, live);
-    tempo(ui, row.cut_right(72.0), live);
+    row.cut_right(GAP);
+    tempo(ui, row.cut_right(80.0), live);
     let (text, colour) = remark(&live.state);
     Text::new(text, small(), colour).rows(2).show(ui, row.shrink2(vec2(PADDING, 0.0)));
     audio_settings::show(ui, live);
