@@ -118,8 +118,8 @@ impl Plugin {
 
         // SAFETY: the caller's promise. An output's atom begins with the room that it has.
         unsafe {
-            let [inputs, outputs, _] = audio.each_ref().map(|it| Channels::new(it.as_ptr(), 2));
-            let buffers = Buffers::new([inputs, outputs], frames);
+            let [inputs, outputs, key] = audio.each_ref().map(|it| Channels::new(it.as_ptr(), 2));
+            let buffers = Buffers::new([inputs, outputs], frames).with_sidechain(key);
             let outcome = instance.process(&buffers, tempos, is_freewheeling);
             if !latency.is_null() {
                 *latency = outcome.map_or(0.0, |it| it.timing.latency_frames as f32);

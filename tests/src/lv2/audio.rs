@@ -64,7 +64,9 @@ impl Track {
         let place = |(port, value): (&super::Port, &mut f32)| -> *const c_void {
             let channel = usize::from(port.is("right"));
             match (port.is("InputPort"), port.is("AudioPort"), port.is("AtomPort")) {
-                (_, true, _) if port.is("isSideChain") => audio("key", channel) as _,
+                (_, true, _) if port.is("isSideChain") => {
+                    audio("key", usize::from(!port.is("left"))) as _
+                }
                 (is_input, true, _) => audio(if is_input { "in" } else { "out" }, channel) as _,
                 (true, _, true) => control.as_ptr().cast(),
                 (false, _, true) => notify.as_mut_ptr() as _,
@@ -120,8 +122,10 @@ impl Processor for Runner {
                 let bus: Option<Bus> = match kind {
                     "in" => block.input,
                     "out" => block.output,
-                    _ => None,
+                    _ => block.sidechain,
                 };
+                let last = bus.filter(|_| kind == "key").map(|bus| bus.channels as usize - 1);
+                let channel = channel.min(last.unwrap_or(channel));
                 let bus = bus.filter(|bus| !bus.list.is_null() && channel < bus.channels as usize);
                 // SAFETY: the caller's promise.
                 let samples = bus.map(|bus| unsafe { *bus.list.add(channel) });

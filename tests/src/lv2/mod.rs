@@ -194,6 +194,9 @@ impl Instance for Plugin {
         LAYOUTS[self.layout].1.clone()
     }
 
+    /// Its ports are connected in every block that has one.
+    fn connect_sidechain(&mut self, _: usize) {}
+
     fn set_offline(&mut self, offline: bool) {
         self.track.is_offline.store(offline, SeqCst);
     }

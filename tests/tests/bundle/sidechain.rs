@@ -1,6 +1,7 @@
 //! Duck, when it listens to the second input.
 
 use ::vst3::Steinberg::Vst::SpeakerArr::{k51, kEmpty};
+use overhall_tests::format::Format;
 use overhall_tests::host::Audio;
 use overhall_tests::signal::{decaying_noise, difference_db, noise};
 use overhall_tests::{Channels, paths, vst3};
@@ -43,7 +44,7 @@ fn assert_ducked(ducked: &Channels, plain: &Channels) {
 #[test]
 fn the_sidechain_ducks_on_any_bus_wherever_the_host_keeps_it() {
     let [plain, keyed] = ["", "--duck 20 --duck-source sidechain"].map(sound);
-    in_both_formats(|_, instance| {
+    in_every_format(|format, instance| {
         for (buses, channels) in [
             (["stereo"; 2], 2),
             (["mono"; 2], 2),
@@ -51,6 +52,9 @@ fn the_sidechain_ducks_on_any_bus_wherever_the_host_keeps_it() {
             (["7.1.2", "stereo"], 2),
             (["5.1"; 2], 1),
         ] {
+            if format == Format::Lv2 && buses[0].contains('.') {
+                continue;
+            }
             let [mut plain, mut keyed] = [&plain, &keyed].map(|state| {
                 let mut plugin = instance(state);
                 plugin.select_buses(buses);
@@ -71,7 +75,7 @@ fn the_sidechain_ducks_on_any_bus_wherever_the_host_keeps_it() {
 #[test]
 fn it_is_heard_only_when_it_is_chosen_and_there() {
     let states = ["", "--duck 20 --duck-source sidechain", "--duck 20"].map(sound);
-    in_both_formats(|_, instance| {
+    in_every_format(|_, instance| {
         let heard = |state: &[u8], sidechain: Channels| {
             let mut plugin = instance(state);
             if !sidechain.is_empty() {

@@ -95,7 +95,7 @@ impl<'a> Track<'a> {
                 };
                 Box::new(plugin)
             }
-            Library::Clap(_) => library.instance(),
+            Library::Clap(_) | Library::Lv2(_) => library.instance(),
         };
         let mut track = Self {
             format,
