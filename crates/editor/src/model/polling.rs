@@ -21,7 +21,6 @@ impl Model {
             self.browser.adopt(self.preferences.get());
             changed = true;
         }
-        changed |= self.acoustics.poll(self.response().cloned(), self.rate());
 
         let (status, format) = (self.instance.status(), self.format());
         self.is_preparing = status.busy;
@@ -33,7 +32,10 @@ impl Model {
         };
         let (slots, settings) = (self.slots.clone(), *self.edits.settings());
         changed |= self.pictures.poll(Subject { slots, settings, format, detail });
-        changed |= self.browser.poll(self.activity().is_none());
+        let (response, is_at_rest) = (self.response().cloned(), self.activity().is_none());
+        changed |=
+            self.acoustics.poll(&mut self.selection.times, response, format.rate, is_at_rest);
+        changed |= self.browser.poll(is_at_rest);
         changed |= self.poll_auditioning();
         changed |= self.live.as_mut().is_some_and(|live| live.poll(&mut self.notices));
         // A response that the reverb cannot prepare mostly cannot be drawn either.

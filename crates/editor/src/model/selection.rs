@@ -3,6 +3,7 @@
 use overhall_instance::Slot;
 use overhall_reverb::shape::Advice;
 
+use super::plots::acoustics::Times;
 use super::sound::clips::Audition;
 use super::sound::provenance::{Followed, Provenance};
 
@@ -43,6 +44,8 @@ pub struct Selection {
     pub dismissed: Vec<Advice>,
     /// Until the user dismisses it.
     pub followed: Option<Followed>,
+    /// Of the response in the chosen slot.
+    pub times: Times,
     /// Of slot A, and of slot B.
     pub(super) provenances: [Provenance; 2],
     /// The latest answers about a raw file.

@@ -5,6 +5,7 @@ use overhall_reverb::settings::Setting;
 use super::host::Call;
 use super::rig::{Rig, decay};
 use crate::model::browse::browser::Tab;
+use crate::model::browse::origin::Origin;
 use crate::view::app::FileDrag;
 
 impl Rig {
@@ -12,13 +13,15 @@ impl Rig {
         self.model().browser.entries().iter().map(|entry| entry.name.as_str()).collect()
     }
 
-    /// Until every row that is listed has its figures.
-    fn measure(&mut self) {
+    /// Until every row in sight has its figures.
+    pub fn measure(&mut self) {
         self.wait_until(|rig| {
             let browser = &rig.model().browser;
             browser
                 .entries()
                 .iter()
+                .take(browser.in_sight.end)
+                .skip(browser.in_sight.start)
                 .flat_map(|it| it.origin())
                 .all(|it| browser.figures(it).is_some())
         });
@@ -210,6 +213,16 @@ fn rows_get_their_figures_are_sorted_by_them_and_are_remembered_until_the_file_c
     other.click("Files");
     other.measure();
     assert!((figures(&other).reverberation_s.unwrap() - 0.3).abs() < 0.03);
+}
+
+#[test]
+fn damaged_figures_are_measured_again() {
+    let rig = Rig::new();
+    rig.junk(".user/figures.json");
+    let mut rig = rig.another();
+    rig.measure();
+    let room = rig.model().browser.figures(&Origin::BuiltIn("room")).unwrap();
+    assert_eq!((room.seconds, room.channels), (0.65, 2));
 }
 
 #[test]

@@ -160,9 +160,12 @@ fn the_plots_give_the_shaped_reverb_time_and_the_headroom() {
     rig.enter("Size value", "200");
     let time = rig.model().pictures.latest().unwrap().shaped_reverberation_s.unwrap();
     assert!((time - 1.0).abs() < 0.05 && rig.shows("2.00 s"), "{time}");
-    let file = rig.model().acoustics.times.as_ref().unwrap();
+    rig.wait_until(|rig| rig.model().selection.times.octaves()[6].is_some());
+    let file = &rig.model().selection.times;
     assert!(
-        [file.broadband, file.octaves[6]].iter().all(|time| (time.unwrap() - 0.5).abs() < 0.03)
+        [file.broadband().unwrap(), file.octaves()[6]]
+            .iter()
+            .all(|time| (time.unwrap() - 0.5).abs() < 0.03)
     );
     rig.click("Spectrogram");
     assert!(rig.ui.ctx.tex_manager().read().allocated().any(|(_, it)| it.name == "spectrogram"));

@@ -50,6 +50,17 @@ pub fn recorded_room() -> Vec<f32> {
     taps
 }
 
+/// Otherwise every test would measure the built-in spaces.
+fn remember_figures(user_folder: &Path) {
+    let record =
+        serde_json::json!([[0, 0], {"reverberation_s": 1.0, "seconds": 1.0, "channels": 2}]);
+    let records = overhall_impulses::SPACES.iter().map(|it| (it.name.to_owned(), record.clone()));
+    std::fs::create_dir_all(user_folder).unwrap();
+    if let Ok(file) = std::fs::File::create_new(user_folder.join("figures.json")) {
+        serde_json::to_writer(file, &serde_json::Map::from_iter(records)).unwrap();
+    }
+}
+
 fn first() -> Instance {
     let response = Response::new("first.wav", RATE.into(), vec![decay(0.5, 1.0, 0)]);
     let slots = overhall_files::load::share(response).into();
@@ -94,6 +105,7 @@ impl Rig {
         address: &str,
     ) -> Self {
         let host = Host::new(instance);
+        remember_figures(&folder.path().join(".user"));
         let library = Library {
             catalogue,
             folder: Some(folder.path().join("recorded-spaces")),

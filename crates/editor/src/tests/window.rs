@@ -55,6 +55,8 @@ fn at_both_extremes_of_size_nothing_overlaps_or_leaves_the_window() {
 #[test]
 fn an_idle_editor_asks_for_no_repaint_until_the_host_changes_something() {
     let mut rig = Rig::new();
+    rig.measure();
+    rig.wait_until(|rig| rig.model().selection.times.octaves()[6].is_some());
     assert_eq!(rig.ui.run(), 1);
     assert!(!rig.ui.state_mut().poll() && !rig.ui.ctx.has_requested_repaint());
     rig.host.automate(Setting::Mix, 80.0);

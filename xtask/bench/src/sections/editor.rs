@@ -10,13 +10,14 @@ use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
+use cpu_time::ThreadTime;
 use overhall_testing::host::Instance as _;
 use tempfile::TempDir;
 
 use crate::block::Block;
 use crate::case::Case;
 use crate::host::{self, Instance};
-use crate::measure::{median, seconds};
+use crate::measure::median;
 use crate::options::Bench;
 use crate::report::{print_table, row};
 use crate::tools::{output_of, work_folder, write_wav};
@@ -43,9 +44,9 @@ pub fn run(bench: &Bench) -> Result<()> {
             let round = |_| {
                 let mut plugin = Instance::new(&library);
                 [
-                    seconds(|| plugin.restore(&state)),
-                    seconds(|| plugin.plugin.save()),
-                    seconds(|| plugin.plugin.save()),
+                    thread_seconds(|| plugin.restore(&state)),
+                    thread_seconds(|| plugin.plugin.save()),
+                    thread_seconds(|| plugin.plugin.save()),
                 ]
             };
             let rounds: Vec<_> = (0..bench.rounds()).map(round).collect();
@@ -69,7 +70,7 @@ pub fn run(bench: &Bench) -> Result<()> {
         }
     }
     print_table(
-        "A project's state, in ms",
+        "A project's state, in ms of CPU",
         &["response", "opening", "first save", "later saves"],
         &projects,
     );
@@ -83,6 +84,12 @@ pub fn run(bench: &Bench) -> Result<()> {
     ];
     print_table("The editor, in ms of CPU", &head, &editors);
     Ok(())
+}
+
+fn thread_seconds<T>(work: impl FnOnce() -> T) -> f64 {
+    let start = ThreadTime::now();
+    let _result = std::hint::black_box(work());
+    start.elapsed().as_secs_f64()
 }
 
 /// Preferences whose last folder has [`FILES`] responses.

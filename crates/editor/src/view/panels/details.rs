@@ -49,8 +49,8 @@ pub fn show(ui: &Ui, mut rect: Rect, model: &mut Model) {
 
     let (format, picture) = (model.format(), model.pictures.latest());
     let frames = channels.iter().map(|channel| channel.len()).max().unwrap_or(0);
-    let times = model.acoustics.times.as_ref();
-    let reverberation = times.map(|it| it.broadband.map_or("None".to_owned(), readout::seconds));
+    let broadband = model.selection.times.broadband();
+    let reverberation = broadband.map(|it| it.map_or("None".to_owned(), readout::seconds));
     let facts = [
         ("Rate", response.rate.map_or("Any".to_owned(), readout::hertz)),
         ("Length", readout::seconds(frames as f64 / response.rate.unwrap_or(model.rate()))),
@@ -75,8 +75,9 @@ pub fn show(ui: &Ui, mut rect: Rect, model: &mut Model) {
         ui.painter().hline(rest.x_range(), rest.top(), (1.0, EDGE));
         fact(ui, rest.cut_top(LINE), name, &value);
     }
-    if let Some(times) = times {
-        octaves(ui, rest, times);
+    model.acoustics.shows_octaves = rest.height() >= CHART.0;
+    if model.acoustics.shows_octaves {
+        octaves(ui, rest, &model.selection.times);
     }
 
     let tip = "Write the response, as it was loaded, to a WAV file";
@@ -147,17 +148,17 @@ fn taken_for(ui: &Ui, mut rect: Rect, reading: &Reading, model: &mut Model) {
     });
 }
 
-/// A bar for each octave's reverberation time, if there is room.
+/// A bar for each octave's reverberation time.
 fn octaves(ui: &Ui, mut rect: Rect, times: &Times) {
-    let longest = times.octaves.into_iter().flatten().reduce(f64::max);
-    let Some(longest) = longest.filter(|_| rect.height() >= CHART.0) else { return };
+    let longest = times.octaves().into_iter().flatten().reduce(f64::max);
+    let Some(longest) = longest else { return };
     let painter = ui.painter();
     rect = rect.cut_top(rect.height().min(CHART.1));
     painter.hline(rect.x_range(), rect.top(), (1.0, EDGE));
     Text::new("By octave", small(), MUTED).paint(painter, rect.cut_top(LINE));
 
     let width = rect.width() / OCTAVES_HZ.len() as f32;
-    for (hz, time) in OCTAVES_HZ.into_iter().zip(times.octaves) {
+    for (hz, time) in OCTAVES_HZ.into_iter().zip(times.octaves()) {
         let mut column = rect.cut_left(width);
         let label = Text::new(&readout::short_hertz(hz), FontId::proportional(9.5), FAINT);
         label.centred().paint(painter, column.cut_bottom(17.0));
