@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use overhall_files::load;
 use overhall_reverb::Sound;
-use overhall_reverb::response::{Response, Slots, USUAL_RATE};
+use overhall_reverb::response::{MAX_RATE, MIN_RATE, Response, Slots, USUAL_RATE};
 use overhall_reverb::settings::{Combine, Normalize, Setting, Settings};
 use overhall_reverb::shape::{Format, shape};
 
@@ -37,28 +37,35 @@ fn keep_the_level_of_each_path(Sound { slots, settings }: &mut Sound) {
         // The level is measured before these act.
         let later = [Setting::Direct, Setting::Early, Setting::Late];
         let whole = later.iter().fold(*settings, |settings, &it| settings.with(it, 0.0));
-        let format = Format::plain(slots.a.rate.unwrap_or(USUAL_RATE), 2, 2);
-        let gain = shape(slots, &whole, format).map_or(1.0, |shaped| shaped.highest_path_gain());
+        // One response is measured before it is resampled, and a pair after that, up to 22 kHz.
+        let file_rate = slots.a.rate.unwrap_or(USUAL_RATE);
+        let own_rate =
+            (file_rate * 100.0 / f64::from(settings.get(Setting::Size))).clamp(MIN_RATE, MAX_RATE);
+        let (rate, top_hz) = match slots.b {
+            None => (own_rate, file_rate.max(44_100.0) / 2.0),
+            Some(_) => (USUAL_RATE, 22_050.0),
+        };
+        let shaped = shape(slots, &whole, Format::plain(rate, 2, 2));
+        let gain = shaped.map_or(1.0, |shaped| shaped.highest_path_gain(top_hz));
         // The filters of resampling ripple a little.
         if gain > 0.0 && gain < 0.995 { gain.recip() as f32 } else { 1.0 }
     };
-    let blend = settings.get(Setting::Blend);
-    if let Some(b) = slots.b.as_ref().filter(|_| settings.combine() != Combine::Series) {
-        let unpanned = settings.with(Setting::PanA, 0.0);
-        let [a, b] = [&slots.a, b].map(|it| lost(&Arc::clone(it).into(), &unpanned));
-        if a != b {
-            settings.set(Setting::Blend, 100.0 * blend * b / (blend * b + (100.0 - blend) * a));
-        }
-    }
-    let heard_alone =
-        slots.b.is_none() || settings.combine() != Combine::Series && blend % 100.0 == 0.0;
     // Only a pair is normalised again after it has been panned.
-    let measured = match heard_alone {
-        true => settings.with(Setting::PanA, 0.0).with(Setting::PanB, 0.0),
-        false => *settings,
+    let (blend, unpanned) = (settings.get(Setting::Blend), settings.with(Setting::PanA, 0.0));
+    let alone = |response: &Arc<Response>| lost(&Arc::clone(response).into(), &unpanned);
+    let gain = match &slots.b {
+        Some(_) if settings.combine() == Combine::Series => lost(slots, settings),
+        Some(b) if blend == 100.0 => alone(b),
+        Some(b) if blend > 0.0 => {
+            let [a, b] = [alone(&slots.a), alone(b)];
+            if a != b {
+                settings.set(Setting::Blend, 100.0 * blend * b / (blend * b + (100.0 - blend) * a));
+            }
+            lost(slots, settings)
+        }
+        _ => alone(&slots.a),
     };
-    let lost_db = 20.0 * lost(slots, &measured).log10();
-    settings.set(Setting::Wet, settings.get(Setting::Wet) + lost_db);
+    settings.set(Setting::Wet, settings.get(Setting::Wet) + 20.0 * gain.log10());
 }
 
 /// Format 1 embedded a built-in space like any file, but with no path.

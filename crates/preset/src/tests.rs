@@ -141,6 +141,46 @@ fn format_1_keeps_the_reading_that_it_had() {
     }
 }
 
+/// Each path of A has a peak gain of 1 or less, and so has B, whose single path is stereo's two.
+#[test]
+fn an_old_peak_of_each_path_keeps_its_level_and_its_balance() {
+    use overhall_reverb::shape::{Format, shape};
+    let a = Response::new("a", 48e3, [1.0, 0.5, -0.5, 0.25].map(|it| vec![it, 0.0]).into());
+    let b = Response::new("b", 48e3, vec![vec![0.0, 0.5]]);
+    let slots = Slots { a: a.into(), b: Some(b.into()) };
+    for (format, words, blend, truth) in [
+        ("1", "", 0.0, [1.0, 0.0]),
+        ("1", "", 40.0, [0.6, 0.4]),
+        ("2", "resampled-apart peak-of-each-path", 40.0, [0.6, 0.4]),
+        ("2", "resampled-apart", 0.0, [1.0 / 1.5, 0.0]),
+    ] {
+        let settings =
+            Settings::default().with(Setting::Normalize, 2.0).with(Setting::Blend, blend);
+        let mut state = encode(settings, slots.clone(), Purpose::Project);
+        (state["fields"]["format"], state["fields"]["legacy"]) = (format.into(), words.into());
+        let migrated = decode(&state).unwrap();
+        let again = encode(migrated.settings, migrated.slots, Purpose::Project);
+        let Sound { slots, settings } = decode(&again).unwrap();
+        let taps = &shape(&slots, &settings, Format::plain(48e3, 2, 2)).unwrap().paths[0].taps;
+        let wet = 10_f32.powf(settings.get(Setting::Wet) / 20.0);
+        assert!(
+            taps.iter().zip(truth).all(|(tap, truth)| (tap * wet - truth).abs() < 1e-5),
+            "{state}"
+        );
+    }
+}
+
+#[test]
+fn an_old_reversed_and_aligned_sound_keeps_its_timing() {
+    let settings = Settings::default().with(Setting::Reverse, 1.0).with(Setting::Align, 1.0);
+    let mut state = encode(settings, read_as(None, 1).into(), Purpose::Project);
+    assert!(!decode(&state).unwrap().settings.legacy.dry_before_swell);
+    state["fields"]["format"] = "2".into();
+    let Sound { slots, settings } = decode(&state).unwrap();
+    let again = decode(&encode(settings, slots, Purpose::Project)).unwrap();
+    assert!(again.settings.legacy.dry_before_swell);
+}
+
 #[test]
 fn samples_take_the_width_that_they_need_and_keep_every_bit() {
     for (edge, width) in [

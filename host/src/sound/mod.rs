@@ -115,6 +115,9 @@ impl SoundArgs {
         let id = self.preset.as_deref().map(preset::find).transpose()?;
         let preset = id.as_ref().map(PresetId::read).transpose()?;
         let mut settings = preset.as_ref().map_or(defaults, |preset| preset.settings);
+        // A flag in one unit is not hidden by the preset's value in another.
+        let hiding = self.given.values.iter().flat_map(|(setting, _)| setting.overriders());
+        hiding.for_each(|setting| settings.set(setting, 0.0));
         self.given.values.iter().for_each(|&(setting, value)| settings.set(setting, value));
         let (saved_a, saved_b) = preset.map(|preset| (preset.slots.a, preset.slots.b)).unzip();
         let for_b = [

@@ -11,7 +11,12 @@ use crate::spring::{Spring, Tank};
 
 type Model = fn() -> Channels;
 
-pub const SPACES: [(&str, Model); 8] = [
+pub const SPACES: [(&str, Model); 13] = [
+    ("ambience", ambience),
+    ("wood-room", wood_room),
+    ("concert-hall", concert_hall),
+    ("church", church),
+    ("warm-plate", warm_plate),
     ("room", room),
     ("studio", studio),
     ("chamber", chamber),
@@ -21,6 +26,102 @@ pub const SPACES: [(&str, Model); 8] = [
     ("spring", spring),
     ("cabinet", cabinet),
 ];
+
+fn ambience() -> Channels {
+    Room {
+        seed: 11,
+        size: [5.9, 7.6, 3.1],
+        sources: &[[1.1, 5.5, 1.3], [4.7, 5.7, 1.3]],
+        listener: [3.0, 3.3, 1.5],
+        microphone_spacing: 1.6,
+        scattering: 0.45,
+        rays_per_image: 60.0,
+        smear_ms: 0.5,
+        voice: Voice {
+            seconds: 0.5,
+            decay_s: Curve::by_octave([0.32, 0.32, 0.32, 0.33, 0.33, 0.32, 0.3, 0.26, 0.18]),
+            tone_db: Curve::by_octave([-3.0, -1.5, -0.5, 0.0, 0.0, 0.0, -0.5, -2.0, -6.0]),
+            low_cut_hz: 70.0,
+        },
+    }
+    .synthesise()
+}
+
+fn wood_room() -> Channels {
+    Room {
+        seed: 12,
+        size: [6.7, 9.1, 3.8],
+        sources: &[[1.3, 6.6, 1.2], [5.3, 6.8, 1.2]],
+        listener: [3.4, 3.9, 1.6],
+        microphone_spacing: 1.6,
+        scattering: 0.35,
+        rays_per_image: 70.0,
+        smear_ms: 0.7,
+        voice: Voice {
+            seconds: 0.95,
+            decay_s: Curve::by_octave([0.5, 0.54, 0.6, 0.65, 0.65, 0.61, 0.53, 0.41, 0.24]),
+            tone_db: Curve::by_octave([-1.5, 0.0, 1.0, 0.5, 0.0, -0.5, -1.5, -4.0, -9.0]),
+            low_cut_hz: 50.0,
+        },
+    }
+    .synthesise()
+}
+
+fn concert_hall() -> Channels {
+    Room {
+        seed: 13,
+        size: [20.0, 42.0, 16.0],
+        sources: &[[3.6, 34.0, 2.2], [16.2, 34.4, 2.2]],
+        listener: [10.1, 26.0, 3.6],
+        microphone_spacing: 2.8,
+        scattering: 0.55,
+        rays_per_image: 1200.0,
+        smear_ms: 3.5,
+        voice: Voice {
+            seconds: 3.0,
+            decay_s: Curve::by_octave([2.3, 2.2, 2.05, 1.95, 1.9, 1.75, 1.45, 1.0, 0.48]),
+            tone_db: Curve::by_octave([-0.5, 0.0, 0.0, 0.0, 0.0, -1.0, -2.5, -5.0, -11.0]),
+            low_cut_hz: 38.0,
+        },
+    }
+    .synthesise()
+}
+
+fn church() -> Channels {
+    Room {
+        seed: 14,
+        size: [15.0, 38.0, 18.0],
+        sources: &[[2.8, 29.0, 1.7], [12.1, 29.4, 1.7]],
+        listener: [7.6, 22.5, 3.0],
+        microphone_spacing: 2.6,
+        scattering: 0.58,
+        rays_per_image: 1100.0,
+        smear_ms: 3.5,
+        voice: Voice {
+            seconds: 5.0,
+            decay_s: Curve::by_octave([3.2, 3.5, 3.75, 3.8, 3.5, 2.9, 2.1, 1.2, 0.48]),
+            tone_db: Curve::by_octave([-2.0, -1.0, 0.0, 0.0, 0.0, -0.5, -2.5, -5.5, -12.0]),
+            low_cut_hz: 40.0,
+        },
+    }
+    .synthesise()
+}
+
+fn warm_plate() -> Channels {
+    Plate {
+        seed: 15,
+        size_m: [2.41, 1.19],
+        drivers: &[[0.287, 0.437], [0.691, 0.571]],
+        pickups: [[0.137, 0.683], [0.853, 0.307]],
+        voice: Voice {
+            seconds: 3.6,
+            decay_s: Curve::by_octave([2.6, 2.7, 2.6, 2.45, 2.2, 1.8, 1.35, 0.95, 0.55]),
+            tone_db: Curve::by_octave([-4.0, -0.5, 1.5, 1.5, 0.0, -1.5, -5.0, -11.0, -22.0]),
+            low_cut_hz: 80.0,
+        },
+    }
+    .synthesise()
+}
 
 fn room() -> Channels {
     Room {
@@ -126,7 +227,7 @@ fn plate() -> Channels {
     Plate {
         seed: 6,
         size_m: [2.03, 0.98],
-        driver: [0.463, 0.417],
+        drivers: &[[0.463, 0.417]],
         pickups: [[0.171, 0.653], [0.773, 0.289]],
         voice: Voice {
             seconds: 3.9,

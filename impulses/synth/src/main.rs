@@ -43,6 +43,10 @@ fn write_spaces(folder: &Path) -> Result<()> {
     std::fs::create_dir_all(folder).with_context(|| folder.display().to_string())?;
     for (name, synthesise) in catalogue::SPACES {
         let file = folder.join(format!("{name}.flac"));
+        // A released name keeps its bits, which another system's sine might round the other way.
+        if file.exists() {
+            continue;
+        }
         let bytes = encode_flac(&synthesise())?;
         std::fs::write(&file, &bytes).with_context(|| file.display().to_string())?;
         println!("{}: {} bytes", file.display(), bytes.len());

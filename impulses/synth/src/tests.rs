@@ -4,6 +4,7 @@ use overhall_reverb::analysis::Decay;
 use super::*;
 
 const ROOMS: [&str; 5] = ["room", "studio", "chamber", "hall", "cathedral"];
+const WIDE: [&str; 5] = ["ambience", "wood-room", "concert-hall", "church", "warm-plate"];
 
 /// The file that is compiled into the plugin and the command.
 fn embedded(name: &str) -> Channels {
@@ -27,6 +28,11 @@ fn a_name_keeps_its_sound() {
         (space.name, channels.len(), channels[0].len(), hash)
     }));
     let pinned = [
+        ("ambience", 4, 24_000, 0x8df7_3831_714d_a370),
+        ("wood-room", 4, 45_600, 0xdb45_d0cb_4011_da60),
+        ("concert-hall", 4, 144_000, 0xa77a_3167_3333_c7d0),
+        ("church", 4, 240_000, 0x3bc0_9a27_059f_2393),
+        ("warm-plate", 4, 172_800, 0x41aa_98e0_6e71_c879),
         ("room", 2, 31_200, 0x5795_2e53_07d4_22e9),
         ("studio", 4, 55_200, 0x9c57_8669_e870_b3c3),
         ("chamber", 4, 105_600, 0x453b_f694_3af3_876f),
@@ -84,12 +90,46 @@ fn channels_are_decorrelated_and_balanced() {
 
 #[test]
 fn true_stereo_keeps_a_source_on_its_side() {
-    for name in ["studio", "chamber"] {
+    for name in ["studio", "chamber"].iter().chain(&WIDE) {
         let early = |channel: &Vec<f64>| overhall_reverb::dsp::energy(&channel[..frames_in(0.03)]);
         let [ll, lr, rl, rr] = embedded(name).iter().map(early).collect::<Vec<_>>()[..] else {
             panic!("{name} is not true stereo");
         };
         assert!(ll > 1.26 * lr && rr > 1.26 * rl, "{name}: {ll} {lr} {rl} {rr}");
+    }
+}
+
+/// The limits are what the better true-stereo recordings reach; docs/spaces.md has them.
+#[test]
+fn the_wide_spaces_are_dense_smooth_and_fill_both_sides() {
+    use overhall_reverb::analysis::band_passed;
+    use overhall_reverb::dsp::energy;
+    for name in WIDE {
+        let channels = embedded(name);
+        for [near, far] in [[0, 1], [3, 2]].map(|pair| pair.map(|it| &channels[it])) {
+            let late = frames_in(0.05);
+            assert!(energy(&far[late..]) > 0.63 * energy(&near[late..]), "{name}: 2 dB");
+            for hz in [500.0, 1000.0, 2000.0, 4000.0] {
+                let [near, far] = [near, far].map(|taps| {
+                    let taps: Vec<_> = taps.iter().map(|&tap| tap as f32).collect();
+                    let band = band_passed(&taps, (hz / 1.41, hz * 1.41), RATE).unwrap();
+                    Vec::from_iter(band[frames_in(0.02)..].iter().map(|&tap| f64::from(tap)))
+                });
+                let correlation = dot(&near, &far) / (energy(&near) * energy(&far)).sqrt();
+                assert!(correlation.abs() < 0.25, "{name}, {hz} Hz: {correlation}");
+            }
+            let window = &near[frames_in(0.08)..frames_in(0.14)];
+            let power = energy(window) / window.len() as f64;
+            let beyond = window.iter().filter(|x| *x * *x > power).count() as f64;
+            assert!(beyond / window.len() as f64 > 0.85 * 0.3173, "{name}");
+            let transform = spectrum::Transform::for_frames(near.len());
+            let bins = transform.forward(near);
+            let bands = spectrum::third_octaves().filter(|hz| (200.0..5000.0).contains(hz));
+            let powers: Vec<_> =
+                bands.map(|hz| transform.power_around(&bins, hz, 1.0 / 6.0)).collect();
+            let bump_db = |it: &[f64]| 10.0 * (it[1] / (it[0] * it[2]).sqrt()).log10();
+            assert!(powers.windows(3).all(|it| bump_db(it).abs() < 4.0), "{name}");
+        }
     }
 }
 

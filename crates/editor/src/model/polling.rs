@@ -30,7 +30,7 @@ impl Model {
             Plot::Spectrogram => DetailKind::Spectrogram,
             Plot::Frequency => DetailKind::Spectrum,
         };
-        let (slots, settings) = (self.slots.clone(), *self.edits.settings());
+        let (slots, settings) = (self.slots.clone(), self.edits.shaping());
         changed |= self.pictures.poll(Subject { slots, settings, format, detail });
         let (response, is_at_rest) = (self.response().cloned(), self.activity().is_none());
         changed |=

@@ -42,6 +42,12 @@ fn every_setting_has_a_control_that_the_mouse_moves_and_a_tooltip() {
     rig.ui.ctx.all_styles_mut(|style| style.interaction.tooltip_delay = 0.0);
     for setting in Setting::ALL {
         let spec = setting.spec();
+        // It shares its control with the same setting in another unit.
+        if let Some(least) = setting.least_on() {
+            rig.act(|model| model.edits.set(setting, least));
+            rig.calls();
+        }
+        let before = rig.get(setting);
         let is_control = |node: &egui_kittest::Node| node.accesskit_node().role() != Role::Label;
         let count = |rig: &Rig| rig.ui.query_all_by_label(spec.name).filter(is_control).count();
         for page in PAGES {
@@ -64,7 +70,7 @@ fn every_setting_has_a_control_that_the_mouse_moves_and_a_tooltip() {
                 rig.wheel(spec.name, if spec.default == max { -1.0 } else { 1.0 })
             }
         }
-        assert_ne!(rig.get(setting), spec.default, "{}", spec.name);
+        assert_ne!(rig.get(setting), before, "{}", spec.name);
         assert_eq!(rig.calls(), whole_gesture(Parameter::Setting(setting), rig.get(setting)));
         rig.ui.remove_cursor();
         rig.ui.run_steps(2);

@@ -16,4 +16,5 @@ mod presets;
 mod rig;
 mod roles;
 mod undo;
+mod units;
 mod window;

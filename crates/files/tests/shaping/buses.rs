@@ -88,28 +88,27 @@ fn each_speaker_gets_a_tail_of_its_own_with_the_decay_and_the_colour() {
     for response in [space("hall"), space("room"), room(RATE, 1, 0.6, 0.8)] {
         let [t20, correlation, octaves @ ..] = tail_errors(&response, Bus::Surround714, 1);
         let all = (&response.name, t20, correlation, octaves);
-        // The room's 63 Hz is over in three cycles, and misses; docs/surround.md has the figure.
-        let octaves = &octaves[usize::from(response.name == "room")..];
         assert!(t20 < 0.1 && octaves.iter().all(|&db| db < 1.5) && correlation < 0.25, "{all:?}");
     }
 }
 
 #[test]
-#[ignore = "prints the figures of docs/surround.md, which takes minutes"]
-fn tails_of_every_room() {
-    let spaces = overhall_impulses::SPACES.iter().map(|it| space(it.name));
-    for response in spaces.chain(every_real()) {
-        let is_stereo = matches!(
-            response.read(overhall_reverb::settings::Layout::Auto).0,
-            Reading::Parallel(..=2) | Reading::TrueStereo
-        );
-        let arrivals =
-            overhall_reverb::analysis::Arrivals::find(&response.channels, response.rate.unwrap());
-        let seconds = (response.frames() - arrivals.first) as f64 / response.rate.unwrap();
-        if is_stereo && arrivals.is_room && seconds > 0.2 {
-            println!("{:.2?} {}", tail_errors(&response, Bus::Surround714, 2), response.name);
+#[ignore = "needs OVERHALL_TEST_AUDIO"]
+fn real_rooms_and_every_built_in_one_fill_a_bus() {
+    let mut worst = [0.0_f64; 10];
+    for response in every_room() {
+        let rate = response.rate.unwrap();
+        let (reading, _) = response.read(overhall_reverb::settings::Layout::Auto);
+        let first = overhall_reverb::analysis::Arrivals::find(&response.channels, rate).first;
+        let has_tail = (response.frames() - first) as f64 > 0.2 * rate;
+        if matches!(reading, Reading::Parallel(..=2) | Reading::TrueStereo) && has_tail {
+            let errors = tail_errors(&response, Bus::Surround51, 1);
+            println!("{errors:.2?} {}", response.name);
+            worst = std::array::from_fn(|index| worst[index].max(errors[index]));
         }
     }
+    let [t20, correlation, octaves @ ..] = worst;
+    assert!(t20 < 0.1 && correlation < 0.25 && octaves.iter().all(|&db| db < 1.5), "{worst:.2?}");
 }
 
 #[test]
@@ -164,6 +163,32 @@ fn an_ambisonic_tail_is_diffuse() {
     }
     // The early sound of the left input comes from 30 degrees to the left.
     assert_eq!(outputs[1][100], 0.5 * outputs[0][100]);
+}
+
+#[test]
+fn every_channel_of_a_field_gets_a_tail_and_every_direction_about_the_same() {
+    let response = room(8000.0, 2, 0.6, 0.6);
+    for (bus, least_db) in [(Bus::Ambi1, -7.0), (Bus::Ambi3, -13.0)] {
+        let shaped = on(&response, bus, bus, &[]);
+        let tail_db = |field: &Shaped, input: usize| {
+            let outputs = heard(field, input);
+            db(outputs.iter().map(|taps| energy(&taps[800..])).sum())
+        };
+        for acn in 1..bus.channels() {
+            assert!(tail_db(&shaped, acn) > tail_db(&shaped, 0) + least_db, "{acn} of {bus}");
+        }
+        // A cabinet puts each speaker's source into the field, with no tail.
+        let wire = mono(8000.0, vec![1.0]);
+        let placed = on(&wire, Bus::Surround714, bus, &[]);
+        for (input, speaker) in Bus::Surround714.full_range() {
+            let gains = heard(&placed, input);
+            let send = |side| -> f32 {
+                let inputs = shaped.format.inputs_in(bus.channels() + side);
+                inputs.iter().map(|&(acn, share)| share * gains[acn][0]).sum()
+            };
+            assert_near(db(f64::from(send(0).powi(2) + send(1).powi(2))), 0.8, 1.6, speaker);
+        }
+    }
 }
 
 #[test]

@@ -28,7 +28,7 @@ fn energies(shaped: &Shaped, octave_hz: Option<f64>) -> Vec<f64> {
 }
 
 /// A least-squares line through Schroeder's curve from -5 to -25 dB.
-fn t20_s(shaped: &Shaped, octave_hz: Option<f64>) -> f64 {
+pub fn t20_s(shaped: &Shaped, octave_hz: Option<f64>) -> f64 {
     let energies = energies(shaped, octave_hz);
     let total: f64 = energies.iter().sum();
     let curve = energies.iter().scan(total, |left, energy| {
@@ -65,19 +65,25 @@ fn decay_and_size_scale_the_reverberation_time() {
         assert_scales(response, Decay, &[10.0, 50.0, 99.0, 140.0, 200.0], None, 0.1);
         assert_scales(response, Size, &[50.0, 200.0], None, 0.1);
     }
+}
+
+#[test]
+#[ignore = "needs OVERHALL_TEST_AUDIO"]
+fn real_halls_scale_in_all_and_in_their_bands() {
     for response in real(&HALLS) {
         assert_scales(&response, Decay, &[10.0, 25.0, 50.0, 200.0], None, 0.1);
+        assert_bands_scale(&response);
     }
+}
+
+fn assert_bands_scale(response: &Response) {
+    assert_scales(response, DecayLow, &[25.0, 50.0, 200.0], Some(125.0), 0.15);
+    assert_scales(response, DecayHigh, &[25.0, 50.0, 200.0], Some(8000.0), 0.15);
 }
 
 #[test]
 fn low_and_high_decay_act_in_their_bands_alone() {
-    let mut responses = vec![room(RATE, 2, 2.0, 2.5), space("hall")];
-    responses.extend(real(&HALLS));
-    for response in &responses {
-        assert_scales(response, DecayLow, &[25.0, 50.0, 200.0], Some(125.0), 0.15);
-        assert_scales(response, DecayHigh, &[25.0, 50.0, 200.0], Some(8000.0), 0.15);
-    }
+    [room(RATE, 2, 2.0, 2.5), space("hall")].iter().for_each(assert_bands_scale);
 }
 
 /// The mean power of each twentieth of the response, in dB.
@@ -92,8 +98,16 @@ fn lengthening_does_not_swell_the_noise_floor() {
     let mut noisy = room(RATE, 1, 0.6, 2.0);
     let mut rng = fastrand::Rng::with_seed(9);
     noisy.channels[0].iter_mut().for_each(|tap| *tap += (rng.f32() - 0.5) * 3e-3);
-    let mut responses = real(&[HALLS[0], "true-stereo-kitchen.wav", CLOSE_ROOM]);
-    responses.push(noisy);
+    assert_floors_stay_down(vec![noisy]);
+}
+
+#[test]
+#[ignore = "needs OVERHALL_TEST_AUDIO"]
+fn real_noise_floors_do_not_swell() {
+    assert_floors_stay_down(real(&[HALLS[0], "true-stereo-kitchen.wav", CLOSE_ROOM]));
+}
+
+fn assert_floors_stay_down(responses: Vec<Response>) {
     for response in responses {
         let rate = response.rate.unwrap();
         let [before, after] =
@@ -126,22 +140,26 @@ fn lengthening_does_not_raise_a_steep_attack() {
     let mut steep = room(RATE, 1, 0.3, 0.5);
     let burst = |frame: usize| 1.0 + 100.0 * (-(frame.abs_diff(100) as f32) / 40.0).exp();
     steep.channels[0].iter_mut().enumerate().for_each(|(frame, tap)| *tap *= burst(frame));
-    for response in real(&[CLOSE_ROOM]).iter().chain([&steep]) {
-        let rate = response.rate.unwrap();
-        let [before, after] = [100.0, 200.0].map(|decay| {
-            let energies = energies(&shaped(response, rate, &[(Decay, decay)]), Some(8000.0));
-            db(energies[..(0.003 * rate) as usize].iter().sum())
-        });
-        assert_near(after, before, 1.0, &response.name);
-    }
+    assert_attack_stays(&steep);
+    assert_scales(&steep, DecayHigh, &[200.0], Some(8000.0), 0.15);
+}
+
+fn assert_attack_stays(response: &Response) {
+    let rate = response.rate.unwrap();
+    let [before, after] = [100.0, 200.0].map(|decay| {
+        let energies = energies(&shaped(response, rate, &[(Decay, decay)]), Some(8000.0));
+        db(energies[..(0.003 * rate) as usize].iter().sum())
+    });
+    assert_near(after, before, 1.0, &response.name);
 }
 
 #[test]
-fn a_close_room_is_lengthened() {
-    for room in real(&[CLOSE_ROOM]) {
-        // In one octave, because this recording's rumble outweighs its tail.
-        assert_scales(&room, DecayHigh, &[200.0], Some(8000.0), 0.15);
-    }
+#[ignore = "needs OVERHALL_TEST_AUDIO"]
+fn real_close_room_is_lengthened_and_keeps_its_attack() {
+    let room = &real(&[CLOSE_ROOM])[0];
+    assert_attack_stays(room);
+    // In one octave, because this recording's rumble outweighs its tail.
+    assert_scales(room, DecayHigh, &[200.0], Some(8000.0), 0.15);
 }
 
 #[test]

@@ -114,7 +114,8 @@ fn a_file_that_is_cut_off_gets_its_end() {
 }
 
 #[test]
-fn recordings_keep_their_sound_and_none_ends_louder() {
+#[ignore = "needs OVERHALL_TEST_AUDIO"]
+fn real_recordings_keep_their_sound_and_none_ends_louder() {
     for mut response in every_real() {
         response.channels.truncate(1);
         let rate = response.rate.unwrap();

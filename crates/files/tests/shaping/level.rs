@@ -24,12 +24,26 @@ fn worst_change_db(before: &[f32], from: f64, after: &[f32], to: f64) -> f64 {
 
 #[test]
 fn resampling_keeps_magnitude_and_onset() {
-    let mut responses = real(&["cab-80s-uk.wav", "cab-celestion-48k.wav"]);
+    let mut responses = vec![space("cabinet")];
     for rate in [22_050.0, 44_100.0, 96_000.0] {
         responses.extend([0, 1, 20, 79, 500].map(|frames| delayed_impulse(rate, frames)));
     }
     responses.extend([room(88_200.0, 1, 0.4, 0.4), mono(768_000.0, vec![1.0, 0.5])]);
-    for response in &responses {
+    assert_resampled_alike(&responses);
+}
+
+#[test]
+#[ignore = "needs OVERHALL_TEST_AUDIO"]
+fn real_responses_keep_magnitude_and_level_at_every_rate() {
+    assert_resampled_alike(&real(&["cab-80s-uk.wav", "cab-celestion-48k.wav"]));
+    let cases = real(&["cab-80s-uk.wav", "room-domestic-living-room.wav"]);
+    assert_pink_noise_keeps_its_power(cases.clone());
+    assert_peaks_are_at_0_db(cases.clone());
+    assert_level_ignores_rate_padding_and_gain(&cases);
+}
+
+fn assert_resampled_alike(responses: &[Response]) {
+    for response in responses {
         let (before, from) = (&response.channels[0], response.rate.unwrap());
         for to in [44_100.0, 48_000.0, 50_000.25, 192_000.0] {
             let after = &shaped(response, to, &[]).paths[0].taps;
@@ -82,18 +96,21 @@ fn a_list_of_coefficients_takes_the_running_rate() {
 }
 
 fn level_cases() -> Vec<Response> {
-    let mut cases = real(&["cab-80s-uk.wav", "room-domestic-living-room.wav"]);
-    cases.extend([
+    vec![
+        space("cabinet"),
         delayed_impulse(44_100.0, 0),
         room(96_000.0, 2, 0.3, 0.3),
         room(RATE, 4, 1.0, 0.2),
-    ]);
-    cases
+    ]
 }
 
 #[test]
 fn loudness_keeps_the_power_of_pink_noise() {
-    for response in level_cases() {
+    assert_pink_noise_keeps_its_power(level_cases());
+}
+
+fn assert_pink_noise_keeps_its_power(cases: Vec<Response>) {
+    for response in cases {
         for (inputs, outputs, rate) in [(1, 1, 44_100.0), (1, 2, RATE), (2, 2, 96_000.0)] {
             let format = Format::plain(rate, inputs, outputs);
             let shaped = shape(&response.clone().into(), &Settings::default(), format).unwrap();
@@ -106,7 +123,11 @@ fn loudness_keeps_the_power_of_pink_noise() {
 fn peak_puts_the_highest_gain_at_0_db() {
     // A steady tone has the narrowest peak that its length allows.
     let tone = |frames| mono(RATE, (0..frames).map(|n| (n as f64 * 0.1234).sin() as f32).collect());
-    for response in level_cases().into_iter().chain([tone(4096), tone(65_536)]) {
+    assert_peaks_are_at_0_db([level_cases(), vec![tone(4096), tone(65_536)]].concat());
+}
+
+fn assert_peaks_are_at_0_db(cases: Vec<Response>) {
+    for response in cases {
         let rate = response.rate.unwrap();
         let paths = shaped(&response, rate, &[(Normalize, 2.0)]).paths;
         let mut sums = [Vec::new(), Vec::new()];
@@ -123,7 +144,11 @@ fn peak_puts_the_highest_gain_at_0_db() {
 
 #[test]
 fn the_level_ignores_rate_padding_and_gain() {
-    for (response, mode) in level_cases().iter().flat_map(|r| [0.0, 1.0, 2.0].map(|m| (r, m))) {
+    assert_level_ignores_rate_padding_and_gain(&level_cases());
+}
+
+fn assert_level_ignores_rate_padding_and_gain(cases: &[Response]) {
+    for (response, mode) in cases.iter().flat_map(|r| [0.0, 1.0, 2.0].map(|m| (r, m))) {
         let level = |response: &Response, rate| {
             let shaped = shaped(response, rate, &[(Normalize, mode)]);
             db(gain_at(&shaped.paths[0].taps, rate, 1000.0).norm_sqr())

@@ -6,8 +6,10 @@ mod controls;
 mod decay;
 mod denoise;
 mod level;
+mod offset;
 mod pair;
 mod rooms;
+mod time;
 
 use overhall_transforms::{Complex64, Real};
 
@@ -15,7 +17,7 @@ use overhall_files::load;
 use overhall_reverb::bus::Bus;
 use overhall_reverb::response::{Response, Slots};
 use overhall_reverb::settings::Setting::{self, *};
-use overhall_reverb::settings::Settings;
+use overhall_reverb::settings::{Kind, Settings};
 use overhall_reverb::shape::*;
 
 const RATE: f64 = 48_000.0;
@@ -56,28 +58,42 @@ fn room(rate: f64, channels: u64, reverberation_s: f64, length_s: f64) -> Respon
     Response::new("room", rate, (0..channels).map(channel).collect())
 }
 
-/// Those of the real responses that can be found.
 fn real(names: &[&str]) -> Vec<Response> {
-    let Some(folder) = std::env::var_os("OVERHALL_TEST_AUDIO") else {
-        eprintln!("real responses skipped: OVERHALL_TEST_AUDIO is not set");
-        return Vec::new();
-    };
-    let folder = std::path::Path::new(&folder).join("irs");
+    let folder = overhall_testing::real_audio("irs");
     names.iter().map(|name| load::load(&folder.join(name)).unwrap().response).collect()
 }
 
-/// Every response among the recordings, the library's included, with its file's name.
-fn every_real() -> Vec<Response> {
-    fn files(folder: &std::path::Path) -> Vec<std::path::PathBuf> {
+/// Every response in these folders of the recordings, once. Each must load.
+fn real_in(folders: &[&str]) -> Vec<Response> {
+    fn files(folder: std::path::PathBuf) -> Vec<std::path::PathBuf> {
         let mut paths: Vec<_> = folder.read_dir().unwrap().map(|it| it.unwrap().path()).collect();
         paths.sort();
-        paths.into_iter().flat_map(|it| if it.is_dir() { files(&it) } else { vec![it] }).collect()
+        paths.into_iter().flat_map(|it| if it.is_dir() { files(it) } else { vec![it] }).collect()
     }
-    let Some(folder) = std::env::var_os("OVERHALL_TEST_AUDIO") else { return real(&[]) };
-    let paths =
-        ["irs", "library"].map(|name| files(&std::path::Path::new(&folder).join(name))).concat();
-    let loaded = paths.iter().filter_map(|path| load::open(path, &load::Choice::Alone.into()).ok());
-    loaded.map(|loaded| loaded.response).filter(|response| response.rate.is_some()).collect()
+    let paths = folders.iter().flat_map(|it| files(overhall_testing::real_audio(it)));
+    let mut all: Vec<Response> = Vec::new();
+    for path in paths.filter(|path| !path.ends_with("CATALOGUE.tsv")) {
+        let response = load::open(&path, &load::Choice::Alone.into()).unwrap().response;
+        if all.iter().all(|known| known.channels != response.channels) {
+            all.push(response);
+        }
+    }
+    all
+}
+
+fn every_real() -> Vec<Response> {
+    real_in(&["irs", "library"])
+}
+
+/// The built-in and the recorded rooms, plates and springs.
+fn every_room() -> Vec<Response> {
+    let spaces = overhall_impulses::SPACES.iter().map(|it| space(it.name));
+    let is_room = |it: &Response| {
+        overhall_reverb::analysis::Arrivals::find(&it.channels, it.rate.unwrap()).is_room
+    };
+    let recorded = real_in(&["rooms"]);
+    assert!(recorded.iter().all(is_room));
+    spaces.chain(every_real()).filter(is_room).chain(recorded).collect()
 }
 
 /// The power in the band of this many octaves around `hz`.

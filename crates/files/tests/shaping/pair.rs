@@ -41,10 +41,22 @@ fn assert_like(
     }
 }
 
-fn cabinets() -> Vec<Response> {
+/// Of the recordings, the cabinets.
+fn real_cabinets() -> Vec<Response> {
     let words = ["cab-", "cookie", "darth", "nacho", "Modern UK", "Vintage US", "Gramophone"];
     let mut cabinets = every_real();
     cabinets.retain(|it| words.iter().any(|word| it.name.contains(word)));
+    assert_eq!(cabinets.len(), 8);
+    with_built_in_cabinets(cabinets)
+}
+
+/// The built-in one, later and inverted too, as another microphone might hear it.
+fn cabinets() -> Vec<Response> {
+    let taps = space("cabinet").channels.remove(0).into_iter().map(|tap| -tap);
+    with_built_in_cabinets(vec![mono(RATE, std::iter::repeat_n(0.0, 14).chain(taps).collect())])
+}
+
+fn with_built_in_cabinets(mut cabinets: Vec<Response>) -> Vec<Response> {
     cabinets.push(space("cabinet"));
     cabinets.push(Response { rate: Some(44_100.0), ..space("cabinet") });
     for cabinet in &mut cabinets {
@@ -99,7 +111,18 @@ fn a_late_inverted_copy_is_aligned_finer_than_a_frame() {
 
 #[test]
 fn among_cabinets_aligning_never_deepens_a_hole_and_morphing_leaves_none() {
-    let (cabinets, mut holes) = (cabinets(), [0; 3]);
+    assert_holes_are_mended(&cabinets());
+}
+
+#[test]
+#[ignore = "needs OVERHALL_TEST_AUDIO"]
+fn real_cabinets_are_aligned_morphed_and_made_minimum_phase() {
+    assert_holes_are_mended(&real_cabinets());
+    assert_minimum_phase(real_cabinets());
+}
+
+fn assert_holes_are_mended(cabinets: &[Response]) {
+    let mut holes = [0; 3];
     for (index, a) in cabinets.iter().enumerate() {
         for (b, blend) in cabinets[..index].iter().zip([50.0, 50.0, 25.0].into_iter().cycle()) {
             let (slots, what) = (both(a, b), (&a.name, &b.name));
@@ -134,7 +157,7 @@ fn among_cabinets_aligning_never_deepens_a_hole_and_morphing_leaves_none() {
         }
     }
     println!("pairs with a hole of over 6 dB, as they are, aligned and morphed: {holes:?}");
-    assert!(holes[1] <= holes[0] / 2 && holes[2] == 0, "{holes:?}");
+    assert!(holes[0] > 0 && holes[1] <= holes[0] / 2 && holes[2] == 0, "{holes:?}");
 }
 
 #[test]
@@ -171,6 +194,10 @@ fn morphed_rooms_keep_their_decay_and_have_the_mean_magnitude() {
 fn minimum_phase_keeps_the_magnitude_and_comes_first() {
     let mut responses = cabinets();
     responses.extend([room(RATE, 1, 0.4, 0.4), mono(RATE, vec![0.1, 0.2, 0.4, 1.0])]);
+    assert_minimum_phase(responses);
+}
+
+fn assert_minimum_phase(responses: Vec<Response>) {
     for response in responses {
         let rate = response.rate.unwrap();
         let [before, after] =
@@ -191,6 +218,23 @@ fn minimum_phase_keeps_the_magnitude_and_comes_first() {
                 response.name
             );
         }
+    }
+}
+
+#[test]
+fn series_mix_goes_from_a_alone_to_a_into_b_at_one_loudness() {
+    let (cabinet, spring) = (space("cabinet"), room(RATE, 2, 0.5, 0.5));
+    let at = |mix, mode| {
+        let changes = [SERIES, (SeriesMix, mix), (Normalize, mode), (Early, -6.0 * (1.0 - mode))];
+        shape(&both(&cabinet, &spring), &settings(&changes), stereo(RATE)).unwrap()
+    };
+    let [alone, some, through] = [0.0, 25.0, 100.0].map(|mix| at(mix, 0.0));
+    assert!(alone == shaped(&cabinet, RATE, &[]));
+    let mut truth: Vec<_> = through.paths[1].taps.iter().map(|&it| 0.25 * f64::from(it)).collect();
+    truth.iter_mut().zip(&alone.paths[1].taps).for_each(|(sum, &it)| *sum += 0.75 * f64::from(it));
+    assert!(overhall_testing::residue_db(&some.paths[1].taps, &truth) < -130.0);
+    for mix in [0.0, 20.0, 50.0, 99.0] {
+        assert_near(pink_db(&at(mix, 1.0)), 0.0, 0.5, mix);
     }
 }
 

@@ -138,7 +138,7 @@ fn trim_moves_all_channels_alike() {
     }
 }
 
-fn advice_on(slots: &Slots, changes: &[(Setting, f32)]) -> Vec<Advice> {
+pub fn advice_on(slots: &Slots, changes: &[(Setting, f32)]) -> Vec<Advice> {
     let settings = settings(changes);
     let shaped = shape(slots, &settings, stereo(RATE)).unwrap();
     Findings::of(&shaped, slots, &settings, &|| false).unwrap().unwrap().advice(&settings)
@@ -154,16 +154,61 @@ fn a_direct_sound_beside_the_dry_signal_is_pointed_out_until_it_is_mended() {
     };
     assert_near(level_db, -20.0 * 0.8f64.log10(), 0.2, "the level");
     assert_near(delay_ms, 70.0, 0.1, "the delay");
-    for changes in [advice.remedy(), &[(Mix, 100.0)], &[(Wet, -30.0)], &[(Reverse, 1.0)]] {
+    for changes in [&[(Mix, 100.0)], &[(Wet, -30.0)]] {
+        assert!(!advice_on(&slots, changes).contains(&advice), "{changes:?}");
+    }
+    for changes in [advice.remedy(), &[(Reverse, 1.0)]] {
         assert_eq!(advice_on(&slots, changes), [], "{changes:?}");
     }
     assert_eq!(advice_on(&space("hall").into(), &[(Mix, 50.0)]), []);
     assert_eq!(advice_on(&space("cabinet").into(), &[]), [Advice::NotAllWet]);
 }
 
+#[test]
+fn a_gap_is_pointed_out_at_any_mix_until_it_is_closed() {
+    let late = |ms: usize| -> Slots {
+        mono(RATE, [vec![0.0; ms * MS], room(RATE, 1, 0.4, 0.4).channels.remove(0)].concat()).into()
+    };
+    for mix in [1.0, 30.0, 100.0] {
+        let [advice @ Advice::LateArrival { delay_ms }] = advice_on(&late(36), &[(Mix, mix)])[..]
+        else {
+            panic!("no advice at Mix {mix}");
+        };
+        assert_near(delay_ms, 36.0, 1.0, mix);
+        for changes in [advice.remedy(), &[(Start, 30.0)], &[(Align, 1.0)]] {
+            assert_eq!(advice_on(&late(36), changes), [], "{changes:?}");
+        }
+    }
+    assert_eq!(advice_on(&late(5), &[(Predelay, 80.0)]), []);
+    for space in overhall_impulses::SPACES {
+        assert_eq!(
+            advice_on(&super::space(space.name).into(), &[(Mix, 100.0)]),
+            [],
+            "{}",
+            space.name
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs OVERHALL_TEST_AUDIO"]
+fn real_rooms_that_come_late_are_pointed_out() {
+    let late = |response: Response| {
+        let (name, rate) = (response.name.clone(), response.rate.unwrap());
+        let onset_ms = overhall_reverb::analysis::onset(&response.channels) as f64 / rate * 1e3;
+        let advice = advice_on(&response.into(), &[(Mix, 100.0)]);
+        let is_late = advice.iter().any(|it| matches!(it, Advice::LateArrival { .. }));
+        println!("{onset_ms:.0} ms, {is_late}: {name}");
+        assert!(is_late == (onset_ms > 15.0), "{name}: {onset_ms} ms");
+        is_late
+    };
+    assert!(real_in(&["rooms"]).into_iter().map(late).filter(|&it| it).count() >= 5);
+}
+
 /// The lists are model-labelled, from plots of each file's first 50 ms.
 #[test]
-fn recordings_lose_their_direct_sound_if_they_have_one() {
+#[ignore = "needs OVERHALL_TEST_AUDIO"]
+fn real_recordings_lose_their_direct_sound_if_they_have_one() {
     let with = [
         "margaret",
         "minster",

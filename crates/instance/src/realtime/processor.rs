@@ -18,6 +18,8 @@ use super::voice::parts;
 use super::worker::{Equipment, Timing, Worker};
 
 const OFFLINE_POLL: Duration = Duration::from_micros(100);
+/// Length Sync follows the tempo at most this often, so that a ramp leaves the workers idle.
+const TEMPO_PAUSE_S: f64 = 1.0;
 /// The channels of a sidechain that are heard.
 const KEY_CHANNELS: usize = overhall_reverb::bus::MAX_BUS_CHANNELS;
 
@@ -33,6 +35,8 @@ pub struct Processor {
     silent_frames: Option<usize>,
     /// Whether any reverb has been heard in this activation.
     has_played: bool,
+    /// The frames until Length Sync may follow the tempo again.
+    tempo_pause: usize,
     timing: Timing,
     audition: Option<Playback>,
     swap: VoiceSwap,
@@ -51,6 +55,7 @@ impl Processor {
             offline: false,
             silent_frames: None,
             has_played: false,
+            tempo_pause: 0,
             timing: worker.timing(&worker.store.controls()),
             audition: None,
             swap: VoiceSwap::new(voice, returns, format.rate),
@@ -103,6 +108,7 @@ impl Processor {
             }
             done = end;
         }
+        self.tempo_pause = self.tempo_pause.saturating_sub(frames);
         self.store.meters.measure_output(&channels[..outputs]);
     }
 
@@ -136,7 +142,7 @@ impl Processor {
 
     /// Forgets all sound, in constant time. What follows applies at once, with no fade.
     pub fn reset(&mut self) {
-        self.audition = None;
+        (self.audition, self.tempo_pause) = (None, 0);
         self.swap.reset();
         self.set_silent_frames(None);
     }
@@ -164,6 +170,10 @@ impl Processor {
     fn catch_up_on_news(&mut self, sound_comes: bool) {
         let ringing = !self.is_quiet();
         self.swap.advance(ringing, self.offline);
+        if self.tempo_pause == 0 && !self.store.is_cut_for_the_tempo() {
+            self.store.cut_for_the_tempo();
+            self.tempo_pause = (TEMPO_PAUSE_S * self.format.rate) as usize;
+        }
         // Nobody would hear the shapes that automation passes through in silence.
         let can_skip = !ringing && !sound_comes && !self.worker.is_loading();
         if self.offline && self.swap.is_settled() && !can_skip {
@@ -181,7 +191,7 @@ impl Processor {
         {
             self.swap.begin(next);
         }
-        if !can_return || self.offline && is_behind {
+        if !can_return || self.offline && is_behind || !self.store.is_cut_for_the_tempo() {
             self.seen = None;
         }
         self.hand_out_controls(is_behind || !can_return || !self.swap.is_settled());
@@ -194,6 +204,7 @@ impl Processor {
     fn hand_out_controls(&mut self, is_coming: bool) {
         let (store, is_quiet, has_played) = (&*self.store, self.is_quiet(), self.has_played);
         let wanted = store.controls();
+        let shape = wanted.settings.at_tempo(store.cut_tempo_bpm());
         for voice in self.swap.voices() {
             let mut followed = voice.order.controls;
             store.update(&mut followed, voice.order.load);
@@ -203,8 +214,7 @@ impl Processor {
                 voice.order.replacement = store.replacements();
                 voice.skip_smoothing();
             }
-            let is_left =
-                is_outdated || is_replaced && !is_quiet || voice.is_far_from(&wanted.settings);
+            let is_left = is_outdated || is_replaced && !is_quiet || voice.is_far_from(&shape);
             // A project that opens must not begin with the default space.
             let is_muted = is_coming && is_outdated && !has_played;
             let own = voice.playable.outline.dry.passing;

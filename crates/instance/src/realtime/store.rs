@@ -32,6 +32,8 @@ pub struct SoundStore {
     pub auditions: Auditions,
     /// Zero for none.
     tempo_bpm: AtomicF64,
+    /// The tempo that Length Sync is cut for, which follows the other in steps.
+    cut_tempo_bpm: AtomicF64,
     bypass: AtomicBool,
     /// Moves whenever there may be work for the worker.
     requests: AtomicU32,
@@ -66,6 +68,7 @@ impl SoundStore {
             meters: Meters::default(),
             auditions: Auditions::default(),
             tempo_bpm: AtomicF64::default(),
+            cut_tempo_bpm: AtomicF64::default(),
             bypass: AtomicBool::new(false),
             requests: AtomicU32::new(0),
             load: AtomicU32::new(0),
@@ -133,8 +136,31 @@ impl SoundStore {
         let bpm = tempo_bpm.filter(|&bpm| bpm > 0.0).unwrap_or(0.0);
         if bpm != self.tempo_bpm.load(Relaxed) {
             self.tempo_bpm.store(bpm, Relaxed);
+            if self.cut_tempo_bpm().is_none() || !self.is_length_synced() {
+                self.cut_for_the_tempo();
+            }
             self.announce();
         }
+    }
+
+    pub fn cut_tempo_bpm(&self) -> Option<f64> {
+        Some(self.cut_tempo_bpm.load(Relaxed)).filter(|&bpm| bpm > 0.0)
+    }
+
+    pub fn is_cut_for_the_tempo(&self) -> bool {
+        self.cut_tempo_bpm.load(Relaxed) == self.tempo_bpm.load(Relaxed)
+    }
+
+    pub fn cut_for_the_tempo(&self) {
+        self.cut_tempo_bpm.store(self.tempo_bpm.load(Relaxed), Relaxed);
+        if self.is_length_synced() {
+            self.request();
+        }
+    }
+
+    fn is_length_synced(&self) -> bool {
+        let sync = Setting::LengthSync;
+        self.modulated(Parameter::Setting(sync), self.get(sync)) != 0.0
     }
 
     /// The latest settings, without modulation.
@@ -200,9 +226,10 @@ impl SoundStore {
         self.announce();
     }
 
-    /// Whether every file in the slots is as short as a cabinet.
+    /// Whether every file in the slots is as short as a cabinet, and stays so.
     pub fn is_short(&self) -> bool {
-        self.longest_file_s() <= SHORT_S
+        let lengthens = [Setting::DecayTime, Setting::Hold].iter().any(|&it| self.get(it) != 0.0);
+        self.longest_file_s() <= SHORT_S && !lengthens
     }
 
     pub fn longest_file_s(&self) -> f64 {

@@ -1,5 +1,6 @@
 mod changes;
 mod freeze;
+mod tempo;
 
 use super::preparation::Preparer;
 use super::voice::{Order, Voice, fade_gain};

@@ -245,7 +245,8 @@ impl WorkerState {
 fn next_order(store: &SoundStore, offline: bool) -> (Sound, Order) {
     // Read first, it is never newer than the sound.
     let replacement = store.replacements();
-    let (sound, load) = store.sound();
+    let (mut sound, load) = store.sound();
+    sound.settings = sound.settings.at_tempo(store.cut_tempo_bpm());
     let needs_memory = [Setting::Predelay, Setting::Sync, Setting::Freeze];
     let is_small =
         store.is_short() && !offline && !needs_memory.iter().any(|&it| sound.settings.is_on(it));

@@ -11,6 +11,11 @@ pub type Gains = Vec<(usize, f32)>;
 /// W and Y in two patterns that face left and right. Sound from any direction keeps its power within
 /// 1 dB.
 const SIDE_PATTERN: (f32, f32) = (0.65, 0.455);
+/// So that every channel of a field is heard by the tails, those from Z on join Y with these signs,
+/// at this share of W for the first order and for the others. Of all signs, these keep the power
+/// from any direction most even: within 1.6 dB of the middle.
+const OTHER_SIGNS: &[u8; 14] = b"++-+-++++++--+";
+const OTHER_SHARES: (f32, f32) = (0.5, 0.25);
 /// The share of W in a supercardioid, which of all first-order patterns best rejects the far side.
 const SUPERCARDIOID: f64 = 0.366;
 
@@ -66,6 +71,13 @@ impl Bus {
     /// mixed like the dry signal; otherwise every speaker counts in full.
     pub(crate) fn fold(self, down: bool) -> Vec<Gains> {
         let mut all = self.mix_to(Self::Stereo);
+        if let Some(order) = self.ambisonic_order().filter(|_| !down) {
+            let share = SIDE_PATTERN.0 * if order == 1 { OTHER_SHARES.0 } else { OTHER_SHARES.1 };
+            for (gains, sign) in all[2..].iter_mut().zip(OTHER_SIGNS) {
+                let left = if *sign == b'+' { share } else { -share };
+                *gains = vec![(0, left), (1, -left)];
+            }
+        }
         for (gains, &speaker) in all.iter_mut().zip(self.speakers()) {
             match &mut gains[..] {
                 _ if speaker == Lfe => gains.clear(),

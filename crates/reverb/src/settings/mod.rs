@@ -38,6 +38,33 @@ impl Spec {
 }
 
 impl Setting {
+    /// The settings that say the same in other units, with this one among them, or else none. Each
+    /// that is on takes the place of those before it.
+    pub fn units(self) -> &'static [Self] {
+        match self {
+            Self::Decay | Self::DecayTime => &[Self::Decay, Self::DecayTime],
+            Self::Length | Self::LengthTime | Self::LengthSync => {
+                &[Self::Length, Self::LengthTime, Self::LengthSync]
+            }
+            _ => &[],
+        }
+    }
+
+    /// Those that take this one's place while they are on.
+    pub fn overriders(self) -> impl Iterator<Item = Self> {
+        self.units().iter().copied().skip_while(move |&it| it != self).skip(1)
+    }
+
+    /// The least that acts, for a setting of which 0 is off. Anything between counts as this.
+    pub fn least_on(self) -> Option<f32> {
+        match self {
+            Self::DecayTime => Some(0.1),
+            Self::LengthTime => Some(5.0),
+            Self::LengthSync => Some(1.0),
+            _ => None,
+        }
+    }
+
     /// The one of Centre, Rear and Height that sets this speaker's level.
     pub fn for_speaker(speaker: Speaker) -> Option<Self> {
         match speaker {
@@ -228,6 +255,17 @@ impl Settings {
     #[inline]
     pub fn is_on(&self, setting: Setting) -> bool {
         self.get(setting) != 0.0
+    }
+
+    /// The setting itself, or the one that takes its place.
+    pub fn in_force(&self, setting: Setting) -> Setting {
+        setting.overriders().filter(|&it| self.is_on(it)).last().unwrap_or(setting)
+    }
+
+    /// The value of a setting that has a [`Setting::least_on`], unless it is off.
+    pub(crate) fn if_on(&self, setting: Setting) -> Option<f64> {
+        let least = setting.least_on().filter(|_| self.is_on(setting))?;
+        Some(self.get(setting).max(least).into())
     }
 
     /// The gain of a level in dB whose lowest value is silence.

@@ -6,7 +6,7 @@ use super::error::ShapeError;
 use super::pair::alignment::{Alignment, Comparison, Hole};
 use super::pipeline::Job;
 use super::shaped::{Format, Shaped};
-use super::{decay, level, slot};
+use super::{decay, level};
 use crate::Cancelled;
 use crate::analysis::{self, Arrivals, Axis};
 use crate::bus::Bus;
@@ -163,7 +163,7 @@ impl Findings {
                 .iter()
                 .any(|&it| settings.is_on(it));
         let has_room = job.slots.iter().zip(&files).any(|(slot, file)| slot.is_room(file));
-        let time = match slot::decay_time_s(settings) {
+        let time = match settings.if_on(Setting::DecayTime) {
             Some(_) if !has_room => Some(Advice::DecayTime { got_s: None }),
             Some(time_s) => missed_time(time_s, shaped, slots, settings, cancelled)?,
             None => None,

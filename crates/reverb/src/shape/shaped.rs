@@ -1,7 +1,6 @@
 //! What shaping is for, and what it gives.
 
 use super::level;
-use super::slot::FULL_BAND_RATE;
 use super::taps::Taps;
 use crate::bus::{Bus, Gains};
 use crate::dsp::energy;
@@ -103,14 +102,10 @@ pub struct Shaped {
 }
 
 impl Shaped {
-    /// The highest gain of any one path, at any audible frequency.
-    pub fn highest_path_gain(self) -> f64 {
+    /// The highest gain of any one path, at any frequency under `top_hz`.
+    pub fn highest_path_gain(self, top_hz: f64) -> f64 {
         let paths = self.paths.into_iter().map(|path| (path.input, path.output, path.taps));
-        let rate = self.format.rate;
-        level::highest_path_gain(
-            &Taps::from_paths(rate, paths.collect()),
-            rate.min(FULL_BAND_RATE) / 2.0,
-        )
+        level::highest_path_gain(&Taps::from_paths(self.format.rate, paths.collect()), top_hz)
     }
 
     /// The RMS gain from each input to each output, indexed `[input][output]`.

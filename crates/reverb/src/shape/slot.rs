@@ -15,8 +15,6 @@ use crate::settings::{Combine, Normalize, Phase, Setting, Settings};
 
 /// Sums of larger samples could overflow an f32. Lists of 32-bit integers stay well below it.
 const MAX_SAMPLE: f32 = 1e15;
-/// Decay Time is no shorter than this.
-const LEAST_DECAY_S: f64 = 0.1;
 /// From this running rate up, everything audible is there and the level no longer depends on it.
 pub const FULL_BAND_RATE: f64 = 44_100.0;
 
@@ -84,7 +82,7 @@ impl<'a> RoutedSlot<'a> {
         };
         let stretch = Stretch::new(settings);
         let mut most = stretch.growth() * denoised as f64;
-        if let Some(time_s) = decay_time_s(settings).filter(|_| self.may_be_room()) {
+        if let Some(time_s) = settings.if_on(Setting::DecayTime).filter(|_| self.may_be_room()) {
             most = most.max(frames as f64 + decay::longest_s(time_s, stretch) * self.rate);
         }
         if settings.is_on(Setting::Hold) && self.may_be_room() || settings.is_on(Setting::Reverse) {
@@ -200,7 +198,7 @@ impl<'a> RoutedSlot<'a> {
         }
         let trimmed = arrivals_if(Setting::Trim).map_or(0, |it| trim::frames_before(it, self.rate));
         let room = arrivals.as_ref().filter(|it| self.is_room(it));
-        if let Some((time_s, arrivals)) = decay_time_s(settings).zip(room) {
+        if let Some((time_s, arrivals)) = settings.if_on(Setting::DecayTime).zip(room) {
             let heard = |taps: &mut Taps| {
                 let cut = trim::begin(taps, trimmed, settings);
                 trim::attack(taps, settings);
@@ -256,9 +254,4 @@ impl<'a> RoutedSlot<'a> {
             _ => format.rate,
         }
     }
-}
-
-pub fn decay_time_s(settings: &Settings) -> Option<f64> {
-    let time_s = f64::from(settings.get(Setting::DecayTime));
-    (time_s > 0.0).then_some(time_s.max(LEAST_DECAY_S))
 }

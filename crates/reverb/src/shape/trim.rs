@@ -9,8 +9,6 @@ use crate::settings::{Setting, Settings};
 const LEAST_REST_S: f64 = 0.05;
 /// However short Length is, it keeps this much after the onset.
 const LEAST_KEPT_S: f64 = 0.001;
-/// Length Time is no shorter than this.
-const LEAST_TIME_S: f64 = 0.005;
 /// The last fifth of what is kept fades out, but no more than this: with Length, with Length Time,
 /// and with all of Hold.
 const FADE_S: f64 = 0.1;
@@ -56,8 +54,7 @@ pub(super) fn cut_frame(taps: &Taps, settings: &Settings) -> usize {
 }
 
 fn timed_frame(settings: &Settings, rate: f64) -> Option<usize> {
-    let frame = frames_of(Setting::LengthTime, settings, rate);
-    settings.is_on(Setting::LengthTime).then_some(frame.max((LEAST_TIME_S * rate) as usize))
+    settings.if_on(Setting::LengthTime).map(|ms| (ms * rate / 1e3).round() as usize)
 }
 
 /// Cuts at `frame`, with a fade. `hold` goes from 0 to 1.

@@ -98,7 +98,7 @@ pub struct Picture {
     heard: Arc<Shaped>,
     /// With the Shape and Room groups at their defaults, but trimmed like the others.
     pub original: Arc<Trace>,
-    /// Before Start, Length, Attack and Reverse: what the handles move along.
+    /// Before Start, Hold, Length, Attack and Reverse: what the handles move along.
     pub whole: Arc<Trace>,
     pub shaped: Arc<Trace>,
     pub shaped_reverberation_s: Option<f64>,
@@ -134,10 +134,12 @@ impl Picture {
             known.extend(found.clone());
             Ok::<_, PictureError>(found)
         };
-        use Setting::{Attack, Length, Reverse, Start, Trim};
+        use Setting::{Attack, Hold, Length, LengthTime, Reverse, Start, Trim};
         let original =
             without(|&it| matches!(it.spec().group, Group::Shape | Group::Room) && it != Trim)?;
-        let whole = without(|setting| matches!(setting, Start | Attack | Length | Reverse))?;
+        let whole = without(|setting| {
+            matches!(setting, Start | Attack | Hold | Length | LengthTime | Reverse)
+        })?;
         let findings = match earlier.filter(|it| it.settings().same_shape(settings)) {
             Some(earlier) => Some(earlier.findings.clone()),
             None => Findings::of(&heard, slots, settings, stop)?,
@@ -147,7 +149,7 @@ impl Picture {
         };
 
         let _memory = memory::reserve(analysis_bytes(&heard))?;
-        let shaped_reverberation_s = (!settings.is_on(Reverse))
+        let shaped_reverberation_s = (!settings.is_on(Reverse) && !settings.is_on(Hold))
             .then(|| Decay::new(&strongest_taps(&heard), format.rate).figures().reverberation_s())
             .flatten();
         let (loudest_s, detail) = (loudest_s(&heard), detail(&subject, &heard, stop)?);

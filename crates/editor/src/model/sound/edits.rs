@@ -28,7 +28,13 @@ impl Edits {
 
     /// Follows the instance. True if anything changed.
     pub fn poll(&mut self) -> bool {
-        let seen = |edits: &Self| (*edits.settings(), edits.bypass(), edits.synced_predelay_s());
+        let seen = |edits: &Self| {
+            (
+                *edits.settings(),
+                edits.bypass(),
+                [Setting::Sync, Setting::LengthSync].map(|it| edits.note_s(it)),
+            )
+        };
         let before = seen(self);
         self.shown = self.instance.controls();
         before != seen(self)
@@ -42,10 +48,14 @@ impl Edits {
         self.shown.settings.get(setting)
     }
 
-    /// The pre-delay that Sync gives, while it is on and there is a tempo.
-    pub fn synced_predelay_s(&self) -> Option<f64> {
-        let Controls { settings, tempo_bpm, .. } = self.shown;
-        tempo_bpm.filter(|_| settings.is_on(Setting::Sync)).map(|_| settings.predelay_s(tempo_bpm))
+    /// The time that Sync or Length Sync gives, while it is on and there is a tempo.
+    pub fn note_s(&self, sync: Setting) -> Option<f64> {
+        self.shown.settings.note_s(sync, self.shown.tempo_bpm)
+    }
+
+    /// What the response is shaped with.
+    pub fn shaping(&self) -> Settings {
+        self.shown.shaping()
     }
 
     pub fn bypass(&self) -> bool {
@@ -86,6 +96,15 @@ impl Edits {
         self.release();
         self.instance.change_settings(edits);
         self.poll();
+    }
+
+    /// Sets it, and turns off what would take its place.
+    pub fn set_in_force(&mut self, setting: Setting, value: f32) {
+        let hiding = setting.overriders().filter(|&it| self.settings().is_on(it));
+        match hiding.map(|it| (it, 0.0)).chain([(setting, value)]).collect::<Vec<_>>()[..] {
+            [_] => self.set(setting, value),
+            ref edits => self.change_settings(edits),
+        }
     }
 
     /// Starts a drag, which is one gesture for each of `settings` however often it moves.

@@ -68,12 +68,23 @@ fn fill(ui: &mut Ui, mut rect: Rect, columns: &[Column], unit: f32, model: &mut 
                 false => column.cut_top(height),
             };
             column.cut_top(GAP);
+            let setting = model.edits.settings().in_force(setting);
             let reason = match setting {
+                DecayTime | Hold
+                    if model.pictures.latest().is_some_and(|it| !it.findings.is_room) =>
+                {
+                    Some("only for a room")
+                }
                 _ if !setting.acts_on(model.format()) => Some("not on this bus"),
                 Mix | Freeze if model.slots.is_crossover() => Some("not with a crossover"),
                 _ => None,
             };
-            let look = Look { large, idle: reason.is_some() || is_idle(setting, model), reason };
+            let look = Look {
+                large,
+                idle: reason.is_some() || is_idle(setting, model),
+                reason,
+                heard_s: heard_s(setting, model),
+            };
             control(ui, cell, setting, look, &mut model.edits);
         }
     }
@@ -124,6 +135,14 @@ fn lock(ui: &Ui, rect: Rect, model: &Model) {
     icon.paint(ui.painter(), rect.center(), colour);
 }
 
+fn heard_s(setting: Setting, model: &Model) -> Option<f32> {
+    let picture = model.pictures.latest()?;
+    match setting.units().first()? {
+        Decay => picture.shaped_reverberation_s.map(|seconds| seconds as f32),
+        _ => Some(picture.shaped.seconds),
+    }
+}
+
 fn is_idle(setting: Setting, model: &Model) -> bool {
     let settings = model.edits.settings();
     let (has_b, is_series) =
@@ -135,6 +154,7 @@ fn is_idle(setting: Setting, model: &Model) -> bool {
             model.pictures.latest().is_some_and(|it| !it.routing.reaches_speakers_of(setting))
         }
         Blend => !has_b || is_series,
+        SeriesMix => !has_b || !is_series,
         Combine | DelayB | InvertB | PanB => !has_b,
         Phase => settings.phase() == settings::Phase::Aligned && (!has_b || is_series),
         Crossfeed => {
@@ -143,7 +163,7 @@ fn is_idle(setting: Setting, model: &Model) -> bool {
         }
         Direct => lacks(|findings| findings.direct_end_s.is_some()),
         DuckSource => settings.is_default(Duck),
-        Predelay => model.edits.synced_predelay_s().is_some(),
+        Predelay => model.edits.note_s(Sync).is_some(),
         LowSlope => settings.is_default(LowCut),
         HighSlope => settings.is_default(HighCut),
         BassFreq => settings.is_default(Bass),

@@ -1,4 +1,5 @@
-//! Which control goes where. A new setting needs a place in one of these columns.
+//! Which control goes where. A new setting needs a place in one of these columns, or shares
+//! that of the same setting in another unit.
 
 use overhall_reverb::settings::Group;
 use overhall_reverb::settings::Setting::{self, *};
@@ -63,7 +64,7 @@ pub const PAGES: [PageTab; 6] = [
         columns: &[
             (&[Phase, Combine], 1.7),
             (&[DelayB], LARGE),
-            (&[InvertB], LARGE),
+            (&[InvertB, SeriesMix], 1.4),
             (&[PanA, PanB], 1.2),
         ],
     },
@@ -83,9 +84,14 @@ pub const PAGES: [PageTab; 6] = [
     PageTab {
         page: Page::Effects,
         name: "FX",
-        help: "Freeze, a wall before the output, and what the filters and Duck act on",
+        help: "A gate, Freeze, a wall, and what the filters and Duck act on",
         plot: None,
-        columns: &[(&[Freeze], LARGE), (&[Muffle], LARGE), (&[ToneOn, DuckSource], 1.7)],
+        columns: &[
+            (&[Hold], LARGE),
+            (&[Freeze], LARGE),
+            (&[Muffle], LARGE),
+            (&[ToneOn, DuckSource], 1.7),
+        ],
     },
     PageTab {
         page: Page::Speakers,
@@ -98,6 +104,7 @@ pub const PAGES: [PageTab; 6] = [
 
 impl PageTab {
     pub fn settings(&self) -> impl Iterator<Item = Setting> {
-        self.columns.iter().flat_map(|(settings, _)| settings.iter().copied())
+        let placed = self.columns.iter().flat_map(|(settings, _)| settings.iter().copied());
+        placed.flat_map(|setting| setting.overriders().chain([setting]))
     }
 }

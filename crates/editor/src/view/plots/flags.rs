@@ -33,7 +33,18 @@ pub fn show(ui: &Ui, timeline: &Timeline, picture: &Picture, edits: &mut Edits) 
     let start_s = (edits.get(Setting::Start) * MILLISECOND).min(whole_s);
     let rest_s = (whole_s - start_s).max(whole_s / 100.0);
     let attack_s = start_s + edits.get(Setting::Attack) * MILLISECOND;
-    let end_s = start_s + rest_s * edits.get(Setting::Length) / 100.0;
+    let shaping = edits.shaping();
+    let kept_s = match shaping.in_force(Setting::Length) {
+        Setting::Length => rest_s * edits.get(Setting::Length) / 100.0,
+        _ => shaping.get(Setting::LengthTime) * MILLISECOND,
+    };
+    let length = edits.settings().in_force(Setting::Length);
+    let length_step_s = match length {
+        Setting::Length => rest_s / 100.0,
+        Setting::LengthTime => MILLISECOND,
+        // About from one note to the next.
+        _ => (kept_s / 5.0).min(whole_s / 16.0),
+    };
     let timed = |setting, seconds, top, colour| Flag {
         setting,
         seconds,
@@ -45,8 +56,8 @@ pub fn show(ui: &Ui, timeline: &Timeline, picture: &Picture, edits: &mut Edits) 
         timed(Setting::Start, start_s, area.bottom() - HEIGHT, AMBER),
         timed(Setting::Attack, attack_s, area.top(), AMBER),
         Flag {
-            seconds_per_unit: rest_s / 100.0,
-            ..timed(Setting::Length, end_s, area.top() + ROW, AMBER)
+            seconds_per_unit: length_step_s,
+            ..timed(length, start_s + kept_s, area.top() + ROW, AMBER)
         },
     ];
     if let Some(split_s) = split_s(picture, edits.settings()) {
@@ -101,9 +112,10 @@ fn handle(ui: &Ui, timeline: &Timeline, flag: &Flag, edits: &mut Edits) {
 /// What a handle is held by. It hangs from `corner`, on whichever side there is room.
 fn tag(ui: &Ui, id: Id, area: Rect, flag: &Flag, corner: Pos2, edits: &Edits) -> Response {
     let (spec, value) = (flag.setting.spec(), edits.get(flag.setting));
+    let name = flag.setting.units().first().unwrap_or(&flag.setting).spec().name;
     let label = match edits.settings().is_default(flag.setting) {
-        true => spec.name.to_owned(),
-        false => format!("{}  {}", spec.name, readout::setting(flag.setting, value)),
+        true => name.to_owned(),
+        false => format!("{name}  {}", readout::setting(flag.setting, value)),
     };
     let text = |colour| Text::new(&label, theme::small(), colour).centred();
     let width = text(flag.colour).layout(ui.painter(), f32::MAX).size().x + 16.0;

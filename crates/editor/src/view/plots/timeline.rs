@@ -15,6 +15,9 @@ use crate::view::widgets::icon::Icon;
 const FEWEST_FRAMES: f32 = 24.0;
 const CLOSER_PER_NOTCH: f32 = 1.4;
 const CLOSER_PER_CLICK: f32 = 4.0;
+/// If what is heard ends before this share of the axis, the axis ends at so many times that.
+const ZOOMS_UNDER: f32 = 0.4;
+const SHOWN_TIMES: f32 = 1.5;
 
 pub struct Timeline {
     pub area: Rect,
@@ -25,8 +28,8 @@ pub struct Timeline {
 }
 
 impl Timeline {
-    /// Lets the user change `sight`, which is `None` while all is in sight. The buttons are cut from
-    /// `legend`.
+    /// Lets the user change `sight`, which is `None` while it follows what is heard. The buttons
+    /// are cut from `legend`.
     pub fn navigate(
         ui: &Ui,
         area: Rect,
@@ -37,7 +40,9 @@ impl Timeline {
         let whole_s = picture.whole.seconds.max(picture.shaped.seconds);
         let all = Rangef::new(0.0, whole_s.max(picture.original.seconds));
         let reversed = picture.settings().is_on(Setting::Reverse);
-        let mut timeline = Self { area, sight: sight.unwrap_or(all), whole_s, reversed };
+        let mut timeline = Self { area, sight: all, whole_s, reversed };
+        let fitting = timeline.fitting(ui, picture, all);
+        timeline.sight = sight.unwrap_or(fitting);
 
         let ground = ui.interact(area, Id::unique("timeline"), Sense::CLICK | Sense::DRAG);
         ground.widget_info(|| WidgetInfo::labeled(Role::Pane, true, "Timeline"));
@@ -67,10 +72,35 @@ impl Timeline {
         let span = (before.span() / closer).clamp(least, all.max);
         let left = anchor - span * (along + ground.drag_delta().x / area.width());
         let left = left.clamp(0.0, all.max - span);
-        *sight =
-            (span < all.max && !ground.double_clicked()).then(|| Rangef::new(left, left + span));
-        timeline.sight = sight.unwrap_or(all);
+        if ground.double_clicked() {
+            *sight = None;
+        } else if sight.is_some() || closer != 1.0 || ground.drag_delta().x != 0.0 {
+            let chosen = Rangef::new(left, left + span);
+            *sight = (span < all.max || fitting != all).then_some(chosen);
+        }
+        timeline.sight = sight.unwrap_or(fitting);
         timeline
+    }
+
+    /// The part of the axis that shows what is heard. It stands still while something is dragged.
+    fn fitting(&self, ui: &Ui, picture: &Picture, all: Rangef) -> Rangef {
+        let (from_s, seconds) = (self.shaped_from_s(picture), picture.shaped.seconds);
+        let end_s = if self.reversed { self.whole_s - from_s } else { from_s + seconds };
+        let span = SHOWN_TIMES * end_s;
+        let fitting = match end_s < ZOOMS_UNDER * all.max {
+            true if self.reversed => {
+                Some(Rangef::new((self.whole_s - span).max(0.0), self.whole_s))
+            }
+            true => Some(Rangef::new(0.0, span)),
+            false => None,
+        };
+        let (id, is_dragging) = (Id::unique("fitting"), ui.ctx().dragged_id().is_some());
+        ui.data_mut(|data| {
+            let kept = data.get_temp(id).filter(|_| is_dragging);
+            let part = kept.unwrap_or(fitting);
+            data.insert_temp(id, part);
+            part.unwrap_or(all)
+        })
     }
 
     /// Where a time on the axis is.

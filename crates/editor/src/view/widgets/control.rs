@@ -9,7 +9,7 @@ use super::field::{field, select_all};
 use super::icon::Icon;
 use super::paint::outlined;
 use super::text::Text;
-use super::{drag, knob, menu, readout};
+use super::{drag, knob, menu, readout, units};
 use crate::model::sound::edits::Edits;
 use crate::view::theme::{self, ACCENT, FAINT, HOVERED, MUTED, RADIUS, RAISED, TEXT, WELL};
 
@@ -24,6 +24,8 @@ pub struct Look {
     pub idle: bool,
     /// Why, if the user cannot tell that from the other controls.
     pub reason: Option<&'static str>,
+    /// For a choice of unit: the time that the setting gives now.
+    pub heard_s: Option<f32>,
 }
 
 impl Look {
@@ -45,7 +47,11 @@ pub fn control(ui: &mut Ui, mut rect: Rect, setting: Setting, look: Look, edits:
         (false, false) => MUTED,
     };
     let name_rect = rect.cut_top(line).expand2(vec2(4.0, 0.0));
-    Text::new(spec.name, name_font, name_colour).centred().paint(ui.painter(), name_rect);
+    let name = setting.units().first().unwrap_or(&setting).spec().name;
+    let covered = Text::new(name, name_font, name_colour).centred().paint(ui.painter(), name_rect);
+    if !setting.units().is_empty() {
+        units::choose(ui, covered, setting, look.heard_s, edits);
+    }
     let value_rect = rect.cut_bottom(line);
     let rect = rect.shrink2(vec2(0.0, 2.0));
 
@@ -55,14 +61,20 @@ pub fn control(ui: &mut Ui, mut rect: Rect, setting: Setting, look: Look, edits:
         Kind::Switch => switch(ui, rect, setting, look, edits),
     }
 
-    let shown = readout::setting(setting, edits.get(setting));
+    let note = || edits.note_s(setting).map_or("No tempo".into(), readout::seconds);
+    let shown = match setting {
+        Setting::Sync | Setting::LengthSync => note(),
+        _ => readout::setting(setting, edits.get(setting)),
+    };
     let text = Text::new(&shown, value_font, if look.idle { FAINT } else { TEXT }).centred();
     match spec.kind {
         Kind::Number { .. } => typed_value(ui, value_rect, setting, &text, edits),
         Kind::Switch => drop(text.paint(ui.painter(), value_rect)),
+        Kind::Choice(_) if setting == Setting::LengthSync => {
+            typed_value(ui, value_rect, setting, &text, edits);
+        }
         Kind::Choice(_) if setting == Setting::Sync && edits.settings().is_on(setting) => {
-            let time = edits.synced_predelay_s().map_or("No tempo".into(), readout::seconds);
-            Text::new(&time, theme::small(), TEXT).centred().show(ui, value_rect);
+            text.show(ui, value_rect);
         }
         Kind::Choice(_) => {}
     }
@@ -92,6 +104,7 @@ fn knob(ui: &Ui, rect: Rect, setting: Setting, look: Look, edits: &mut Edits) {
         Setting::Mix
         | Setting::Length
         | Setting::Crossfeed
+        | Setting::SeriesMix
         | Setting::Decay
         | Setting::Size
         | Setting::InputWidth => 0.0,
@@ -131,7 +144,10 @@ pub fn turn_by_wheel(widget: &Response, setting: Setting, edits: &mut Edits) {
 fn typed_value(ui: &mut Ui, rect: Rect, setting: Setting, shown: &Text, edits: &mut Edits) {
     let name = format!("{} value", setting.spec().name);
     let memory = Id::unique(("typed", setting));
-    let current = readout::number(edits.get(setting).into(), 3);
+    let current = match setting.spec().kind {
+        Kind::Choice(_) => setting.text(edits.get(setting)),
+        _ => readout::number(edits.get(setting).into(), 3),
+    };
     let Some(mut typed) = ui.data(|data| data.get_temp::<String>(memory)) else {
         let response = clickable(
             ui,
@@ -163,8 +179,8 @@ fn typed_value(ui: &mut Ui, rect: Rect, setting: Setting, shown: &Text, edits: &
     }
     ui.data_mut(|data| data.remove::<String>(memory));
     let cancelled = ui.input(|input| input.key_pressed(Key::Escape)) || typed == current;
-    if let Some(value) = setting.parse(&typed).filter(|_| !cancelled) {
-        edits.set(setting, value);
+    if let Some((setting, value)) = units::read(setting, &typed).filter(|_| !cancelled) {
+        edits.set_in_force(setting, value);
     }
     ui.ctx().request_repaint();
 }

@@ -15,3 +15,4 @@ pub mod menu;
 pub mod paint;
 pub mod readout;
 pub mod text;
+mod units;

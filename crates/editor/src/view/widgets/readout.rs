@@ -87,6 +87,9 @@ pub fn setting(setting: Setting, value: f32) -> String {
                 format!("{} {}", number(value.abs().into(), 1), if value < 0.0 { "L" } else { "R" })
             }
         },
+        _ if setting.least_on().is_some() && value == 0.0 => "Off".into(),
+        Kind::Number { unit: Unit::Seconds, .. } => format!("{value:.2} s"),
+        _ if setting == Setting::LengthTime && value >= 1000.0 => seconds(f64::from(value) / 1e3),
         _ if setting == DelayB => format!("{} ms", number(value.into(), 3)),
         Kind::Number { unit: Unit::Q, .. } => format!("{value:.2}"),
         Kind::Number { unit: Unit::Hertz, .. } => hertz(value.into()),
@@ -106,7 +109,9 @@ pub fn step(setting: Setting, value: f32, fine: bool) -> f32 {
                 0.01
             }
         }
-        Kind::Number { unit: Unit::Q, .. } => 0.01,
+        Kind::Number { unit: Unit::Seconds, .. } if value >= 3.0 && !fine => 0.1,
+        Kind::Number { unit: Unit::Q | Unit::Seconds, .. } => 0.01,
+        Kind::Number { .. } if setting == Setting::LengthTime && value >= 1000.0 => 10.0,
         Kind::Number { unit: Unit::Hertz, .. } if value < 1000.0 => 1.0,
         Kind::Number { unit: Unit::Hertz, .. } if value < 10_000.0 => 10.0,
         Kind::Number { unit: Unit::Hertz, .. } => 100.0,
@@ -117,8 +122,10 @@ pub fn step(setting: Setting, value: f32, fine: bool) -> f32 {
     }
 }
 
-/// The whole number of steps nearest to `value`, so that what is shown is what is set.
+/// The whole number of steps nearest to `value`, so that what is shown is what is set. The mouse
+/// does not turn a time off, which would change the control's unit under it.
 pub fn rounded(setting: Setting, value: f32, fine: bool) -> f32 {
     let thousandths = f64::from(step(setting, value, fine) * 1000.0).round();
-    ((f64::from(value) * 1000.0 / thousandths).round() * thousandths / 1000.0) as f32
+    let value = ((f64::from(value) * 1000.0 / thousandths).round() * thousandths / 1000.0) as f32;
+    setting.least_on().map_or(value, |least| value.max(least))
 }
