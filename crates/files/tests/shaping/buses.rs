@@ -55,8 +55,9 @@ fn correlation(a: &[Complex64], b: &[Complex64]) -> f64 {
 
 /// The worst error of T20, as a share; the worst correlation; and the worst error in dB of each octave from 63 Hz.
 fn tail_errors(response: &Response, bus: Bus, pairs: usize) -> [f64; 10] {
-    let (rate, stereo) = (response.rate.unwrap(), on(response, Bus::Stereo, Bus::Stereo, &[]));
-    let (stereo, filled) = (heard(&stereo, 0), heard(&on(response, Bus::Stereo, bus, &[]), 0));
+    let loud = [(Normalize, 1.0)];
+    let (rate, stereo) = (response.rate.unwrap(), on(response, Bus::Stereo, Bus::Stereo, &loud));
+    let (stereo, filled) = (heard(&stereo, 0), heard(&on(response, Bus::Stereo, bus, &loud), 0));
     assert_near(db(total(&filled) / total(&stereo)), 0.0, 0.5, &response.name);
     let start =
         overhall_reverb::analysis::Arrivals::find(&stereo, rate).first + (0.1 * rate) as usize;

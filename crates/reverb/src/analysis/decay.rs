@@ -97,7 +97,7 @@ impl Decay {
         };
         // Filtered only once, a faint and short octave would show its neighbours' decay.
         let filter = octave::Filter::octave(centre_hz, rate)?;
-        let once: Vec<_> = channels.iter().map(|channel| filter.run(channel.as_ref())).collect();
+        let once = filter.run_all(channels);
         Some(Self::through(&filter, &once, rate, step_frames, None))
     }
 
@@ -110,8 +110,8 @@ impl Decay {
     ) -> Self {
         // The filter's ringing must not make a padded file seem to decay to its end.
         let sounding = sounding_frames(channels);
-        let band: Vec<_> =
-            channels.iter().map(|channel| filter.run(super::part(channel, 0..sounding))).collect();
+        let parts: Vec<_> = channels.iter().map(|it| super::part(it, 0..sounding)).collect();
+        let band = filter.run_all(&parts);
         Self {
             frames: frames(channels),
             ..Self::of(&band, rate, filter.bandwidth_hz, least_step, start)

@@ -56,20 +56,45 @@ impl Filter {
     }
 
     pub fn run(&self, samples: &[f32]) -> Vec<f32> {
-        let mut states = [[0.0; 2]; 3];
-        let mut filtered = Vec::with_capacity(samples.len());
-        for chunk in samples.chunks(256) {
-            filtered.extend(chunk.iter().map(|&sample| {
-                let mut value = f64::from(sample);
-                for ([gain, a1, a2], state) in self.sections.iter().zip(&mut states) {
-                    let input = gain * value;
-                    value = input + state[0];
-                    *state = [state[1] - a1 * value, -input - a2 * value];
+        let [filtered] = self.run_lanes([samples]);
+        filtered
+    }
+
+    /// Each sample waits for the one before, so two channels at once take no longer than one.
+    pub fn run_all(&self, channels: &[impl AsRef<[f32]>]) -> Vec<Vec<f32>> {
+        let pair = |pair: &[_]| match *pair.iter().map(AsRef::as_ref).collect::<Vec<&[f32]>>() {
+            [a, b] if a.len() == b.len() => self.run_lanes([a, b]).into(),
+            ref others => others.iter().map(|samples| self.run(samples)).collect::<Vec<_>>(),
+        };
+        channels.chunks(2).flat_map(pair).collect()
+    }
+
+    fn run_lanes<const N: usize>(&self, channels: [&[f32]; N]) -> [Vec<f32>; N] {
+        const CHUNK: usize = 256;
+        let (frames, mut states) = (channels[0].len(), [[[0.0; N]; 2]; 3]);
+        let mut filtered = channels.map(|_| Vec::with_capacity(frames));
+        let mut chunk = [[0.0; N]; CHUNK];
+        for first in (0..frames).step_by(CHUNK) {
+            let chunk = &mut chunk[..CHUNK.min(frames - first)];
+            for (lane, samples) in channels.iter().enumerate() {
+                chunk.iter_mut().zip(&samples[first..]).for_each(|(to, &x)| to[lane] = x.into());
+            }
+            for values in chunk.iter_mut() {
+                for ([gain, a1, a2], [next, after]) in self.sections.iter().zip(&mut states) {
+                    for lane in 0..N {
+                        let input = gain * values[lane];
+                        values[lane] = input + next[lane];
+                        next[lane] = after[lane] - a1 * values[lane];
+                        after[lane] = -input - a2 * values[lane];
+                    }
                 }
-                value as f32
-            }));
+            }
+            for (lane, filtered) in filtered.iter_mut().enumerate() {
+                filtered.extend(chunk.iter().map(|values| values[lane] as f32));
+            }
             // Ringing on in denormals would be slow.
-            states.as_flattened_mut().iter_mut().filter(|x| x.abs() < 1e-60).for_each(|x| *x = 0.0);
+            let all = states.as_flattened_mut().as_flattened_mut().iter_mut();
+            all.filter(|x: &&mut f64| x.abs() < 1e-60).for_each(|x| *x = 0.0);
         }
         filtered
     }

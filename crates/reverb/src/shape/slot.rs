@@ -139,12 +139,12 @@ impl<'a> RoutedSlot<'a> {
     pub fn bytes(&self, settings: &Settings, format: Format) -> u64 {
         let (frames, channels) = (self.channels.frames() as f64, self.routing.routes.len() as f64);
         let grown = frames * self.growth(settings);
-        // Decay holds the original, its best attempt and the next, and the decay curve in f64.
+        // Decay holds the original, its slices, its best attempt and the next, and the decay curve in f64.
         let is_rebuilt = !Stretch::new(settings).is_none()
             || [Setting::Denoise, Setting::DecayTime, Setting::Hold]
                 .iter()
                 .any(|&it| settings.is_on(it));
-        let rebuilding = if is_rebuilt { (3.0 * channels + 4.0) * grown } else { 0.0 };
+        let rebuilding = if is_rebuilt { (5.0 * channels + 2.0) * grown } else { 0.0 };
         let samples = channels * (frames + self.frames(settings, format) as f64) + rebuilding;
         let points = if settings.phase() == Phase::Minimum {
             minimum_phase::transform_size(grown as usize)

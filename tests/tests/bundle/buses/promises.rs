@@ -37,9 +37,8 @@ fn every_channel_is_reported_as_silent_once_the_tail_has_ended() {
         assert!((5999..12_000).contains(&tail), "{buses:?}: {tail}");
         let silence = |frames| vec![vec![0.0; frames]; input.len()];
         let ringing = audio.play(&silence(5000));
-        // A field's tails hear only its first two channels.
         let rings = ringing.iter().any(|channel| channel[4000..].iter().any(|&x| x != 0.0));
-        assert_eq!(rings, buses[0] != "ambi3", "{buses:?}");
+        assert!(rings, "{buses:?}");
         assert_eq!((audio.outcome.flagged, audio.outcome.may_sleep), (0, false), "{buses:?}");
         audio.play(&silence(tail - 5000 + 3 * 512));
         audio.play(&silence(512));

@@ -23,6 +23,8 @@ pub(super) struct Tail<'a> {
     pub channels: Vec<&'a [f32]>,
     rate: f64,
     stft: Stft,
+    /// For each channel, its slices one after another.
+    spectra: Vec<Vec<Complex32>>,
     pub bands: Vec<Band>,
     /// No stretch makes it longer than this. It is its own length at first.
     pub most_frames: usize,
@@ -51,8 +53,16 @@ impl<'a> Tail<'a> {
     ) -> Option<Self> {
         let channels: Vec<_> = taps.channels.iter().map(|channel| &channel[onset..]).collect();
         let (mut stft, most_frames) = (Stft::new(hop), channels[0].len());
-        let bands = bands(&channels, rate, &mut stft, cancelled)?;
-        Some(Self { channels, rate, stft, bands, most_frames, scatters: false, cancelled })
+        let analysed = |channel: &&[f32]| {
+            let mut spectra = vec![Complex32::ZERO; stft.slices(channel.len()) * stft.bins()];
+            for (slice, spectrum) in spectra.chunks_exact_mut(stft.bins()).enumerate() {
+                (!cancelled()).then(|| stft.analyse(channel, slice, spectrum))?;
+            }
+            Some(spectra)
+        };
+        let spectra: Vec<_> = channels.iter().map(analysed).collect::<Option<_>>()?;
+        let bands = bands(&spectra, rate, &stft);
+        Some(Self { channels, rate, stft, spectra, bands, most_frames, scatters: false, cancelled })
     }
 
     /// The T20 of this tail, or of what was made from it, in an octave or else in all.
@@ -73,18 +83,13 @@ impl<'a> Tail<'a> {
 
     /// `plans` has a step for each band and each slice of `new_frames`.
     pub fn rebuilt(&mut self, plans: &[Vec<Step>], new_frames: usize) -> Option<Vec<Vec<f32>>> {
-        let Self { channels, stft, bands, cancelled, .. } = self;
-        let (frames, slices) = (channels[0].len(), stft.slices(new_frames));
-        let bins = stft.bins();
-        let mut spectra = vec![Complex32::ZERO; stft.slices(frames).min(slices) * bins];
+        let Self { spectra, stft, bands, cancelled, .. } = self;
+        let (bins, slices) = (stft.bins(), stft.slices(new_frames));
         let mut spectrum = vec![Complex32::ZERO; bins];
         // The second window takes half the power of a slice that has lost the first's shape.
         let turns: [_; 256] =
             std::array::from_fn(|at| Complex32::from_polar(SQRT_2, TAU * at as f32 / 256.0));
-        let stretch_channel = |channel: &&[f32]| {
-            for (slice, spectrum) in spectra.chunks_exact_mut(bins).enumerate() {
-                stft.analyse(channel, slice, spectrum);
-            }
+        let stretch_channel = |spectra: &Vec<Complex32>| {
             let mut stretched = vec![0.0; new_frames];
             for slice in 0..slices {
                 if cancelled() {
@@ -111,7 +116,7 @@ impl<'a> Tail<'a> {
             }
             Some(stretched)
         };
-        channels.iter().map(stretch_channel).collect()
+        spectra.iter().map(stretch_channel).collect()
     }
 }
 
@@ -130,25 +135,15 @@ fn audible_frames(bands: &[Band], stretch: Stretch, hop: usize, frames: usize) -
     bands.iter().map(end).max().unwrap_or(frames)
 }
 
-fn bands(
-    channels: &[&[f32]],
-    rate: f64,
-    stft: &mut Stft,
-    cancelled: Cancelled,
-) -> Option<Vec<Band>> {
-    let (bins, slices) = (stft.bins(), stft.slices(channels[0].len()));
+fn bands(spectra: &[Vec<Complex32>], rate: f64, stft: &Stft) -> Vec<Band> {
+    let (bins, slices) = (stft.bins(), spectra[0].len() / stft.bins());
     let from = |first: usize| first..bins.min(first + 2.max((first as f64 * BAND_WIDTH) as usize));
     let next = |band: &Range<usize>| (band.end < bins).then(|| from(band.end));
     let ranges: Vec<Range<usize>> = std::iter::successors(Some(from(0)), next).collect();
 
     let mut energies = vec![vec![0.0; slices]; ranges.len()];
-    let mut spectrum = vec![Complex32::ZERO; bins];
-    for channel in channels {
-        for slice in 0..slices {
-            if cancelled() {
-                return None;
-            }
-            stft.analyse(channel, slice, &mut spectrum);
+    for spectra in spectra {
+        for (slice, spectrum) in spectra.chunks_exact(bins).enumerate() {
             for (range, energies) in ranges.iter().zip(&mut energies) {
                 energies[slice] += spectrum[range.clone()].iter().map(power).sum::<f64>();
             }
@@ -162,5 +157,5 @@ fn bands(
         energies,
         bins,
     };
-    Some(ranges.into_iter().zip(energies).map(band).collect())
+    ranges.into_iter().zip(energies).map(band).collect()
 }

@@ -9,6 +9,7 @@
 //! The tails hear only the input's fold-down to left and right. So 7.1.4 takes 22 long paths, and not
 //! 121. A cabinet or a filter has no tail, and is all early.
 
+mod bass;
 mod lows;
 mod tails;
 

@@ -3,6 +3,7 @@
 
 use std::f32::consts::{SQRT_2, TAU};
 
+use super::bass::Bass;
 use super::lows::Lows;
 use crate::dsp::{Complex32, Stft, energy};
 use crate::random::random;
@@ -21,6 +22,7 @@ const GROUP: usize = 8;
 pub struct Template {
     stft: Stft,
     lows: Lows,
+    bass: Bass,
     /// Indexed `[slice][bin]`, for a tail of unit energy.
     magnitudes: Vec<f32>,
     level: f32,
@@ -62,9 +64,19 @@ impl Template {
             (powers[0], powers[hop]) = (0.0, 0.0);
         }
         let phasors = std::array::from_fn(|n| Complex32::cis(TAU * n as f32 / PHASES as f32));
-        let lows = Lows::new(&signals, hop, rate);
+        let (lows, bass) = (Lows::new(&signals, hop, rate), Bass::new(&signals, lead, rate));
         let quadrature_groups = (QUADRATURE_HZ / rate * (2 * hop / GROUP) as f64) as usize;
-        Some(Self { stft, lows, magnitudes, level, quadrature_groups, phasors, start, frames })
+        Some(Self {
+            stft,
+            lows,
+            bass,
+            magnitudes,
+            level,
+            quadrature_groups,
+            phasors,
+            start,
+            frames,
+        })
     }
 
     /// As long as the response, and silent before the start. It is the same every time for an
@@ -97,6 +109,7 @@ impl Template {
             self.stft.add(&mut spectrum, slice, led);
         }
         self.lows.correct(led, level);
+        self.bass.correct(led, level);
         led[..lead].fill(0.0);
         signal.drain(..extra);
         signal
