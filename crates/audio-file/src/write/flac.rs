@@ -36,6 +36,8 @@ pub fn start(destination: &Destination, spec: Spec, labels: &Labels) -> Result<F
     };
     let comments = VorbisComment { vendor_string: "Overhall".into(), fields: fields(spec, labels) };
     let options = Options::default().no_padding().no_seektable().fast_channel_correlation(true);
+    // With more partitions, flac-codec 1.3 corrupts some last blocks of 16 frames or fewer.
+    let options = options.max_partition_order(1).expect("a valid order");
     let (bits, channels) = (8 * spec.bits.bytes() as u32, spec.channels as u8);
     Ok(Flac::new(output, options.comment(comments), spec.rate, bits, channels, None)?)
 }

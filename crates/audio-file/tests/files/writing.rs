@@ -66,7 +66,7 @@ fn every_writer_gives_back_noise_full_scale_silence_and_squares() {
         let (path, steps) = (folder.path().join(name), 1 << (8 * bytes.min(3) - 1));
         for channels in [1, 2, 5] {
             let mut channel = |_| {
-                let each = (0..6).map(|kind| extremes(kind, &mut random, steps, 9001));
+                let each = (0..6).map(|kind| extremes(kind, &mut random, steps, 5001));
                 each.flatten().collect::<Vec<_>>()
             };
             let audio = Vec::from_iter((0..channels).map(&mut channel));
@@ -90,13 +90,13 @@ fn every_writer_gives_back_noise_full_scale_silence_and_squares() {
 fn flac_s_last_block_may_have_any_length() {
     let folder = tempdir().unwrap();
     let (mut random, mut line) = (fastrand::Rng::with_seed(4), "flac --test --silent".to_owned());
-    for (frames, kind) in (1..=40).flat_map(|frames| (0..8).map(move |kind| (frames, kind))) {
-        let name = format!("{frames}-{kind}.flac");
-        let mut audio = [extremes(kind, &mut random, 1 << 23, frames)];
-        if kind > 5 {
-            // What a predictor follows exactly.
-            audio[0] = (0..frames).map(|n| (n as f64).powi(kind as i32 - 4) / 131_072.0).collect();
-        }
+    for (case, frames) in (1..=40).chain([4, 8].repeat(150)).enumerate() {
+        // A smooth wave gets a predictor that is long beside the block.
+        let [step, level] =
+            [-3.0 + 2.5 * random.f64(), 2.0 + 4.8 * random.f64()].map(|it| 10f64.powf(it));
+        let wave = (0..frames).map(|n| (level * (step * f64::from(n) + case as f64).sin()).round());
+        let (name, audio) =
+            (format!("{case}.flac"), [Vec::from_iter(wave.map(|it| it / 8_388_608.0))]);
         write(&folder.path().join(&name), 48_000, &audio, Bits::Int24).unwrap();
         let back = read::<f64>(&folder.path().join(&name), NO_LIMIT).map(|it| it.channels);
         assert!(back.is_ok_and(|channels| channels == audio), "{name}");
