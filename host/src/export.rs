@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use overhall_audio_file::Bits;
-use overhall_files::export::{Options, export};
+use overhall_files::export::{MAX_FRAMES, Options, PEAKS_DB, export};
 
 use crate::buses::BusArgs;
 use crate::output;
@@ -30,14 +30,14 @@ pub struct Args {
     #[arg(long, value_parser = output::bits())]
     bits: Option<Bits>,
     /// Cut it to N frames with a fade, or pad it with silence [default: all of it]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1 << 25))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_FRAMES)))]
     frames: Option<u32>,
     /// One channel, as a mono track would hear the sound
     #[arg(long, conflicts_with_all = ["output_bus", "input_bus"])]
     mono: bool,
     /// The level of the largest sample, in dBFS [default: the sound's own]
     #[arg(long, value_name = "DB", allow_negative_numbers = true)]
-    #[arg(value_parser = number(-60.0, 0.0, "dB"))]
+    #[arg(value_parser = number(PEAKS_DB.0, PEAKS_DB.1, "dB"))]
     peak: Option<f64>,
     #[command(flatten)]
     buses: BusArgs,
@@ -46,7 +46,7 @@ pub struct Args {
 }
 
 pub fn run(Args { out, rate, bits, frames, mono, peak, buses, sound }: Args) -> anyhow::Result<()> {
-    let Chosen { slots, controls, files, .. } = sound.load()?;
+    let Chosen { slots, controls, files } = sound.load()?.warn_if_too_loud();
     output::refuse_overwriting([&out], files)?;
     let frames = frames.map(|frames| frames as usize);
     let options = Options { buses: buses.named(), mono, rate, bits, frames, peak_db: peak };

@@ -17,6 +17,10 @@ use overhall_reverb::{Controls, analysis, memory};
 
 use crate::render::{Buses, Input, Pace, Prepared, RenderError, Span, collect, labels_of};
 
+/// What a user may ask for.
+pub const MAX_FRAMES: u32 = 1 << 25;
+pub const PEAKS_DB: (f64, f64) = (-60.0, 0.0);
+
 /// These change with time or with the signal.
 const CANNOT_BE_HELD: [Setting; 3] = [Setting::Duck, Setting::Motion, Setting::Freeze];
 /// Over the ways from every input to every output.
@@ -124,21 +128,28 @@ fn format(
     if *mono {
         return Ok(Format::plain(rate, 1, 1));
     }
-    // With the output that goes with it, where a mono input would not choose that.
-    let own = |reading: &Reading| match *reading {
-        Reading::Matrix { inputs, .. } => Some((Bus::by_count(inputs), None)),
-        Reading::Hesuvi | Reading::Ears(_) => Some((Bus::Surround71, None)),
-        Reading::Parallel(lanes @ 3..) => Some((Bus::plain(lanes), None)),
+    let channels = slots.responses().map(|it| it.channels.len()).max().unwrap_or(0);
+    let mut fields = Bus::NAMED.into_iter().filter(|bus| bus.ambisonic_order().is_some());
+    let field = fields.clone().find(|bus| bus.channels() >= channels).or(fields.next_back());
+    let of_speakers = |speakers: &[Speaker]| {
+        let named = Bus::NAMED.into_iter().find(|bus| bus.speakers() == speakers);
+        named.unwrap_or(Bus::by_count(speakers.len()))
+    };
+    // The input, and the output where that input would not choose it.
+    let own = |reading: &Reading| match reading {
+        Reading::Parallel(..=2) | Reading::TrueStereo => None,
+        &Reading::Parallel(lanes) => Some((Bus::plain(lanes), None)),
+        &Reading::Matrix { inputs, .. } => Some((Bus::by_count(inputs), None)),
+        Reading::Sources { sources, .. } => Some((of_speakers(sources), None)),
+        Reading::Filters(speakers) => Some((of_speakers(speakers), Some(of_speakers(speakers)))),
         Reading::Speakers(_) => {
             Some((Bus::Mono, shape::output_for(slots, settings, Bus::Mono).ok()))
         }
-        Reading::Fuma | Reading::Ambix => {
-            let channels = slots.responses().map(|it| it.channels.len()).max().unwrap_or(0);
-            let mut fields = Bus::NAMED.into_iter().filter(|bus| bus.ambisonic_order().is_some());
-            let holds_all = fields.clone().find(|bus| bus.channels() >= channels);
-            Some((Bus::Mono, holds_all.or(fields.next_back())))
+        Reading::Fuma | Reading::Ambix | Reading::N3d => Some((Bus::Mono, field)),
+        Reading::AmbisonicEars => field.map(|field| (field, None)),
+        Reading::Hesuvi | Reading::Impulcifer | Reading::LeftEar(_) | Reading::Ears(_) => {
+            Some((Bus::Surround71, None))
         }
-        _ => None,
     };
     let (input, output) = match (readings.iter().find_map(own), buses.output) {
         (Some((Bus::Mono, _)), Some(Bus::Stereo)) => (Bus::Stereo, None),

@@ -20,6 +20,7 @@ use super::plots::acoustics::Acoustics;
 use super::plots::levels::Levels;
 use super::plots::pictures::{Pictures, USUAL_FORMAT};
 use super::preferences::KeptPreferences;
+use super::save::export::ExportChoices;
 use super::save::saver::{SaveDialog, Saver};
 use super::selection::Selection;
 use super::sound::auditioner::Auditioner;
@@ -60,6 +61,7 @@ pub struct Model {
     pub notices: Notices,
     pub saver: Saver,
     pub save_dialog: Option<SaveDialog>,
+    pub export_choices: ExportChoices,
     /// `None` in a plugin.
     pub live: Option<Live>,
     /// For the window to take.
@@ -94,6 +96,7 @@ impl Model {
             notices: Notices::default(),
             saver: Saver::new(preset_folder(user_folder)),
             save_dialog: None,
+            export_choices: ExportChoices::default(),
             live: audio.map(Live::new),
             file_request: None,
             instance,

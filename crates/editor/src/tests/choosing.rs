@@ -153,13 +153,16 @@ fn an_export_loads_as_what_it_was_taken_for() {
             rig.click("Load");
         }
         rig.click("Export WAV…");
+        rig.click("All of the file's");
         rig.click("Save file");
         let (before, path) = (rig.slots().a, rig.path(&format!("as {item}/a export.wav")));
         // Its folder's name must not give it away.
         fs::rename(path, rig.path("b.wav")).unwrap();
         rig.open_path(&rig.path("b.wav"));
         let after = rig.slots().a;
-        assert!(after.name == "b.wav" && after.channels == before.channels, "{item}");
-        assert_eq!(after.reading, before.reading);
+        // B-format is always written as AmbiX.
+        let kind =
+            |it: &Option<Reading>| it.as_ref().map(|it| it.to_string().replace("FuMa", "AmbiX"));
+        assert_eq!((after.name.as_str(), kind(&after.reading)), ("b.wav", kind(&before.reading)));
     }
 }

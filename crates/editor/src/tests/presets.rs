@@ -83,17 +83,40 @@ fn saving_asks_before_it_replaces_and_refuses_a_path_for_a_name() {
 }
 
 #[test]
-fn a_pair_is_exported_as_one_file_with_every_bit() {
+fn the_export_is_what_is_heard_in_the_form_that_is_chosen() {
     let mut rig = Rig::new();
-    let (mut left, right) = (decay(0.05, 0.04, 1), decay(0.05, 0.05, 2));
-    rig.wav("nave left.wav", std::slice::from_ref(&left));
-    rig.open_path(&rig.wav("nave right.wav", std::slice::from_ref(&right)));
-    rig.enter("Decay value", "50");
+    rig.open_path(&rig.wav("nave.wav", &[decay(0.05, 0.05, 1), decay(0.05, 0.05, 2)]));
+    for (field, text) in [("Decay value", "50"), ("Pre-delay value", "4"), ("Mix value", "60")] {
+        rig.enter(field, text);
+    }
+    let read =
+        |rig: &Rig, name| overhall_audio_file::read::<f32>(&rig.path(name), 1 << 20).unwrap();
     rig.click("Export WAV…");
-    rig.write("both");
+    rig.write("heard");
     rig.press(Key::Enter);
+    let exported = read(&rig, "heard.wav").channels;
+    let mut heard = overhall_testing::resized(&[vec![1.0], vec![1.0]], exported[0].len());
+    let mut processor = rig.activate();
+    processor.set_offline(true);
+    processor.process(&mut Vec::from_iter(heard.iter_mut().map(Vec::as_mut_slice)));
+    assert!(overhall_testing::difference_db(&exported, &heard) < -110.0);
 
-    let exported = overhall_audio_file::read::<f32>(&rig.path("both.wav"), usize::MAX).unwrap();
-    left.resize(right.len(), 0.0);
-    assert_eq!((exported.rate, exported.channels), (Some(48_000.0), vec![left, right]));
+    rig.act(|model| {
+        model.instance.apply(overhall_instance::Event::Value(
+            overhall_preset::Parameter::Setting(Setting::Motion),
+            30.0,
+        ))
+    });
+    rig.click("Export WAV…");
+    assert!(rig.shows("cannot hold Motion"));
+    rig.write("pedal");
+    ["Mono", "24 bits", "44.1k", "1024"].into_iter().for_each(|choice| rig.click(choice));
+    rig.enter("dBFS", "loud");
+    assert!(rig.shows("The peak must be a number") && !rig.path("pedal.wav").exists());
+    rig.click("-6 dB");
+    rig.click("Save file");
+    let pedal = read(&rig, "pedal.wav");
+    assert_eq!((pedal.rate, pedal.channels.len()), (Some(44_100.0), 1));
+    assert_eq!(rig.path("pedal.wav").metadata().unwrap().len(), 44 + 3 * 1024);
+    assert!((overhall_reverb::analysis::peak(&pedal.channels) - 0.5012).abs() < 1e-4);
 }

@@ -1,54 +1,57 @@
-//! A slot's samples as one WAV file, unshaped, and labelled so that it loads as what it is now.
+//! What the user has chosen for an export of the sound.
 
-use std::path::Path;
+use overhall_audio_file::Bits;
+use overhall_files::export::{MAX_FRAMES, Options, PEAKS_DB};
+use overhall_files::render::Buses;
+use overhall_reverb::response::{MAX_RATE, MIN_RATE};
+use overhall_reverb::shape::Format;
 
-use overhall_audio_file::{Bits, Labels, Spec, Writer};
-use overhall_reverb::response::{MAX_SAMPLES, Reading, Response};
-use overhall_reverb::settings::Layout;
-
-#[derive(Debug, thiserror::Error)]
-pub enum WavError {
-    #[error("{0}: too large to pack into one file; a preset holds it")]
-    TooLarge(String),
-    #[error(transparent)]
-    File(#[from] overhall_audio_file::Error),
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Channels {
+    #[default]
+    Track,
+    Mono,
+    /// The response's own buses.
+    All,
 }
 
-/// A pair or a set becomes one file, and a matrix a packed one.
-pub fn export(response: &Response, running_rate: f64, path: &Path) -> Result<(), WavError> {
-    let (reading, channels) = response.read(Layout::Auto);
-    let frames = channels.iter().map(|channel| channel.len()).max().unwrap_or(0);
-    let mut labels = Labels::default();
-    // These follow each other in time. Each has some taps, or none, for every channel of the file.
-    let mut parts = vec![channels.clone()];
-    match reading {
-        Reading::Fuma => labels.fuma = true,
-        Reading::Ambix => labels.ambix = true,
-        Reading::Speakers(speakers) | Reading::Filters(speakers) => {
-            let bits = speakers.iter().map(|speaker| speaker.mask());
-            labels.mask = bits.clone().is_sorted_by(|one, next| one < next).then(|| bits.sum());
-        }
-        Reading::Matrix { inputs, outputs, cells } => {
-            if (inputs * outputs).saturating_mul(frames) > MAX_SAMPLES {
-                return Err(WavError::TooLarge(response.name.clone()));
-            }
-            labels.keywords = Some(inputs.to_string());
-            parts = vec![vec![&[][..]; outputs]; inputs];
-            for ((input, output), taps) in cells.into_iter().zip(channels) {
-                parts[input][output] = taps;
-            }
-        }
-        _ => {}
-    }
+/// The texts are as they were typed. An empty one leaves that as it is heard.
+#[derive(Default)]
+pub struct ExportChoices {
+    pub channels: Channels,
+    pub bits: Option<Bits>,
+    pub rate: String,
+    pub frames: String,
+    pub peak: String,
+}
 
-    let rate = response.rate.unwrap_or(running_rate).round() as u32;
-    let spec = Spec { rate, channels: parts[0].len(), bits: Bits::Float32 };
-    let mut writer = Writer::create_labelled(path, spec, &labels)?;
-    for part in parts {
-        let mut padded: Vec<_> = part.into_iter().map(<[f32]>::to_vec).collect();
-        padded.iter_mut().for_each(|channel| channel.resize(frames, 0.0));
-        writer.write(&padded)?;
+#[derive(Debug, thiserror::Error)]
+#[error("{name} must be a number from {least} to {most}, or empty.")]
+pub struct ChoiceError {
+    name: &'static str,
+    least: f64,
+    most: f64,
+}
+
+impl ExportChoices {
+    pub fn options(&self, track: Format) -> Result<Options, ChoiceError> {
+        let number = |name, text: &str, (least, most): (f64, f64)| match text.trim() {
+            "" => Ok(None),
+            text => match text.replace(',', ".").parse() {
+                Ok(number) if (least..=most).contains(&number) => Ok(Some(number)),
+                _ => Err(ChoiceError { name, least, most }),
+            },
+        };
+        let rate = number("The rate", &self.rate, (MIN_RATE, MAX_RATE))?.unwrap_or(track.rate);
+        let frames = number("The length", &self.frames, (1.0, MAX_FRAMES.into()))?;
+        let buses = Buses { input: Some(track.input), output: Some(track.output) };
+        Ok(Options {
+            buses: if self.channels == Channels::Track { buses } else { Buses::default() },
+            mono: self.channels == Channels::Mono,
+            rate: Some(rate.round() as u32),
+            bits: self.bits,
+            frames: frames.map(|frames| frames as usize),
+            peak_db: number("The peak", &self.peak, PEAKS_DB)?,
+        })
     }
-    writer.finish()?;
-    Ok(())
 }

@@ -1,5 +1,5 @@
 //! Writing presets, responses and audio.
 
-mod export;
+pub mod export;
 pub mod saver;
 mod saving;

@@ -1,14 +1,13 @@
 //! Writes presets and responses on a thread of its own, and lists the user's presets.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::{fs, io};
 
+use overhall_files::export::{self, Options};
 use overhall_preset::PresetId;
-use overhall_reverb::Sound;
-use overhall_reverb::response::Response;
+use overhall_reverb::response::Slots;
+use overhall_reverb::{Controls, Sound};
 
-use super::export::{WavError, export};
 use crate::live_audio::ExportError;
 use crate::model::browse::listing::has_extension;
 use crate::model::jobs::JobQueue;
@@ -25,7 +24,7 @@ pub enum SaveError {
     #[error(transparent)]
     Preset(#[from] overhall_preset::Error),
     #[error(transparent)]
-    Wav(#[from] WavError),
+    Response(#[from] Box<export::ExportError>),
     #[error(transparent)]
     Export(ExportError),
     #[error(transparent)]
@@ -53,7 +52,7 @@ impl FileKind {
     pub fn action(self) -> &'static str {
         match self {
             Self::Preset => "Save preset",
-            Self::Response => "Export response",
+            Self::Response => "Export as a response",
             Self::Audio => "Export audio",
         }
     }
@@ -104,14 +103,14 @@ impl SaveDialog {
 
 pub enum Content {
     Preset(Box<Sound>),
-    /// With the rate for one that has none.
-    Response(Arc<Response>, f64),
+    Response(Slots, Box<Controls>, Options),
     Audio(Export),
 }
 
 pub struct Saved {
     pub path: PathBuf,
     pub preset: Option<Box<Sound>>,
+    pub warnings: Vec<String>,
 }
 
 enum Done {
@@ -169,8 +168,13 @@ fn write(content: Content, path: PathBuf, may_replace: bool) -> Result<Saved, Sa
     if !may_replace && path.symlink_metadata().is_ok() {
         return Err(SaveError::Exists(path));
     }
+    let mut warnings = Vec::new();
     let preset = match content {
-        Content::Response(response, rate) => export(&response, rate, &path).map(|()| None)?,
+        Content::Response(slots, controls, options) => {
+            warnings =
+                export::export(&slots, &controls, &options, &path).map_err(Box::new)?.warnings;
+            None
+        }
         Content::Audio(export) => export(&path).map(|()| None).map_err(SaveError::Export)?,
         Content::Preset(sound) => {
             let folder = path.parent().unwrap_or(&path);
@@ -179,5 +183,5 @@ fn write(content: Content, path: PathBuf, may_replace: bool) -> Result<Saved, Sa
             Some(sound)
         }
     };
-    Ok(Saved { path, preset })
+    Ok(Saved { path, preset, warnings })
 }

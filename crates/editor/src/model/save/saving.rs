@@ -11,7 +11,7 @@ use crate::model::state::Model;
 
 impl Model {
     pub fn ask_for_name(&mut self, kind: FileKind) {
-        let name = title(self.response().unwrap_or(&self.slots.a).name.as_ref());
+        let name = title(self.slots.a.name.as_ref());
         let export = self.live.as_ref().and_then(|live| live.export_place(&name));
         let (name, folder) = match kind {
             FileKind::Preset => (
@@ -39,9 +39,12 @@ impl Model {
     pub(in crate::model) fn save_to(&mut self, kind: FileKind, asked: PathBuf, may_replace: bool) {
         let content = match kind {
             FileKind::Preset => Content::Preset(self.instance.sound().into()),
-            FileKind::Response => {
-                Content::Response(self.response().unwrap_or(&self.slots.a).clone(), self.rate())
-            }
+            FileKind::Response => match self.export_choices.options(self.format()) {
+                Ok(options) => {
+                    Content::Response(self.instance.slots(), self.instance.heard().into(), options)
+                }
+                Err(_) => return,
+            },
             FileKind::Audio => match self.live.as_ref().and_then(|live| live.export()) {
                 Some(export) => Content::Audio(export),
                 None => return,
@@ -61,10 +64,17 @@ impl Model {
         }
         for outcome in outcomes {
             match (outcome, self.save_dialog.take()) {
-                (Ok(Saved { path, preset }), _) => {
+                (Ok(Saved { path, preset, warnings }), _) => {
                     preset
                         .inspect(|it| self.instance.name_preset(PresetId::File(path.clone()), it));
-                    self.notices.post(Severity::News, format!("Saved {}", path.display()));
+                    match &warnings[..] {
+                        [] => {
+                            self.notices.post(Severity::News, format!("Saved {}", path.display()))
+                        }
+                        all => self
+                            .notices
+                            .post(Severity::Warning, format!("Saved {}", all.join(". "))),
+                    }
                 }
                 (Err(SaveError::Exists(path)), Some(dialog)) => {
                     let folder = path.parent().map_or(dialog.folder, PathBuf::from);

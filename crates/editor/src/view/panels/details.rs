@@ -28,7 +28,10 @@ const CHART: (f32, f32) = (60.0, 170.0);
 const GRID_HEIGHT: (f32, f32) = (32.0, 150.0);
 
 pub fn show(ui: &Ui, mut rect: Rect, model: &mut Model) {
-    let export = rect.cut_bottom(ROW);
+    let tip = "Write the whole sound as one response, for another convolver or a pedal";
+    if button(ui, rect.cut_bottom(ROW), "Export WAV…", tip).clicked() {
+        model.ask_for_name(FileKind::Response);
+    }
     let mut rest = rect.shrink2(vec2(6.0, 6.0));
     let rows = if rest.height() < 260.0 { 2 } else { 3 };
     let mut paragraph = |text: Text, rows: usize, after: f32| {
@@ -78,11 +81,6 @@ pub fn show(ui: &Ui, mut rect: Rect, model: &mut Model) {
     model.acoustics.shows_octaves = rest.height() >= CHART.0;
     if model.acoustics.shows_octaves {
         octaves(ui, rest, &model.selection.times);
-    }
-
-    let tip = "Write the response, as it was loaded, to a WAV file";
-    if button(ui, export, "Export WAV…", tip).clicked() {
-        model.ask_for_name(FileKind::Response);
     }
 }
 

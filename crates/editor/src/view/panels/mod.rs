@@ -12,6 +12,7 @@ pub mod browser;
 pub mod controls;
 pub mod describe_dialog;
 mod details;
+mod export_choices;
 pub mod header;
 mod library;
 pub mod live_bar;

@@ -1,8 +1,11 @@
 //! Asks for the name of the file to save.
 
 use egui::{Align2, Id, Key, Rect, Ui, vec2};
+use overhall_files::export::left_out;
 
+use super::export_choices;
 use crate::model::file_request::FilePurpose;
+use crate::model::save::saver::FileKind;
 use crate::model::state::Model;
 use crate::view::theme::*;
 use crate::view::widgets::button::{button, primary_button};
@@ -15,29 +18,44 @@ pub fn show(ui: &Ui, model: &mut Model) {
     let id = Id::unique("save dialog");
     let was_open = ui.data(|data| data.get_temp(id).unwrap_or(false));
     ui.data_mut(|data| data.insert_temp(id, model.save_dialog.is_some()));
-    let Some(title) = model.save_dialog.as_ref().map(|it| it.kind.action()) else { return };
-    if dialog::show(ui, title, vec2(400.0, 152.0), |ui, rest| contents(ui, rest, model, was_open)) {
+    let Some(kind) = model.save_dialog.as_ref().map(|it| it.kind) else { return };
+    let size = match kind {
+        FileKind::Response => vec2(450.0, 152.0 + export_choices::HEIGHT),
+        _ => vec2(400.0, 152.0),
+    };
+    if dialog::show(ui, kind.action(), size, |ui, rest| contents(ui, rest, model, was_open)) {
         model.save_dialog = None;
     }
 }
 
 fn contents(ui: &mut Ui, mut rest: Rect, model: &mut Model, was_open: bool) {
+    let track = model.format();
     let Some(dialog) = &mut model.save_dialog else { return };
     let rect = rest.cut_top(ROW + 4.0);
-    let name = field(ui, rect, rect.shrink2(vec2(10.0, 0.0)), "Name", &mut dialog.name);
-    let entered = name.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
-    if !was_open || !name.has_focus() {
+    field(ui, rect, rect.shrink2(vec2(10.0, 0.0)), "Name", &mut dialog.name);
+    rest.cut_top(GAP);
+    let (mut fault, mut caveat) = (None, None);
+    if dialog.kind == FileKind::Response {
+        export_choices::show(ui, rest.cut_top(export_choices::HEIGHT), &mut model.export_choices);
+        fault = model.export_choices.options(track).err();
+        caveat = left_out(&model.instance.heard().settings);
+    }
+    let entered = was_open && ui.input(|input| input.key_pressed(Key::Enter));
+    // A field keeps the keyboard, so that Enter and Escape reach the dialog and not the host.
+    let has_field = ui.memory(|it| it.focused()).is_some_and(|it| it != Id::unique("keyboard"));
+    if !was_open || !has_field {
         select_all(ui, "Name", &dialog.name);
     }
-    rest.cut_top(GAP);
 
     let mut buttons = rest.cut_bottom(ROW + 2.0);
-    let (remark, colour) = match dialog.path() {
-        Err(error) => (error.to_string(), AMBER),
-        Ok(_) if dialog.would_replace() => {
-            (format!("{} exists already.", dialog.file_name()), AMBER)
+    let (remark, colour) = match (dialog.path(), fault, caveat) {
+        (Err(error), ..) => (error.to_string(), AMBER),
+        (_, Some(fault), _) => (fault.to_string(), AMBER),
+        _ if dialog.would_replace() => (format!("{} exists already.", dialog.file_name()), AMBER),
+        (.., Some(caveat)) => {
+            (format!("Note that {caveat}. In {}", dialog.folder.display()), AMBER)
         }
-        Ok(_) => (format!("In {}", dialog.folder.display()), MUTED),
+        _ => (format!("In {}", dialog.folder.display()), MUTED),
     };
     Text::new(&remark, small(), colour).rows(2).align(Align2::LEFT_TOP).show(ui, rest);
 
