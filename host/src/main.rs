@@ -9,6 +9,8 @@ mod device;
 #[cfg(feature = "devices")]
 mod devices;
 mod export;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod heap;
 mod impulses;
 mod info;
 mod input;
@@ -81,8 +83,19 @@ fn main() -> ExitCode {
         Ok(cli) => cli.command,
         Err(error) => terminal::exit_with_usage(&error),
     };
+    let is_offline = matches!(command, Command::Render(_) | Command::Export(_) | Command::Info(_));
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if is_offline {
+        heap::prepare();
+    }
     terminal::hide_caught_panics();
     output::clean_up_on_signals();
+    // Started on first use, the pool could only panic.
+    if is_offline && let Err(error) = rayon::ThreadPoolBuilder::new().build_global() {
+        return terminal::fail(&anyhow::anyhow!(
+            "there is not enough memory for a thread: {error}"
+        ));
+    }
     let result = match command {
         Command::Render(args) => render::run(args),
         #[cfg(feature = "devices")]

@@ -28,8 +28,8 @@ pub struct Args {
 }
 
 pub fn run(Args { out, buses, sound }: Args) -> anyhow::Result<()> {
-    let Chosen { slots, controls: Controls { settings, .. }, files, .. } =
-        sound.load_for_a_host(sound::defaults())?;
+    let Chosen { slots, controls: Controls { settings, .. }, files } =
+        sound.load_for_a_host(sound::defaults())?.warn_if_too_loud();
     buses.check(&slots, &settings)?;
     refuse_overwriting([&out], files)?;
     Ok(overhall_preset::write(&out, &Sound { slots, settings })?)

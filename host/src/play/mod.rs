@@ -13,7 +13,7 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use overhall_files::render::{Options, Pace, Renderer};
 
 use crate::device::{Config, Device, Direction, Fault};
@@ -62,7 +62,7 @@ pub fn run(args: Args) -> Result<()> {
     if args.repeat && args.input.as_deref().is_some_and(is_standard) {
         return Err(Usage("--loop needs a file, not standard input".into()).into());
     }
-    let Chosen { slots, mut controls, is_too_loud, .. } = args.sound.load()?;
+    let Chosen { slots, mut controls, .. } = args.sound.load()?;
     args.sound.choose_duck_source(&mut controls.settings, false);
     sound::warn_of_freeze(&controls.settings);
     let input = source::open(args.input.as_deref(), &slots, args.repeat)?;
@@ -70,13 +70,21 @@ pub fn run(args: Args) -> Result<()> {
     let renderer = Renderer::new(slots, controls, options);
     let render = renderer.start(input)?;
     let (outputs, rate) = (render.channels(), render.rate());
+    let is_crossover = renderer.slots().is_crossover();
     let find = || -> Result<(Device, Config)> {
         let device = Device::find_in(None, args.device.as_deref(), Direction::Output)?;
         let config = device.configure(args.rate, outputs)?;
+        // Channels that wrapped around would reach the wrong drivers.
+        ensure!(
+            config.channels >= outputs || !is_crossover,
+            "{}: has {} channels, and this crossover or decoder needs {outputs}",
+            device.id,
+            config.channels
+        );
         Ok((device, config))
     };
     let (device, config) = find()?;
-    sound::advise(renderer.take_advice(), is_too_loud);
+    sound::advise(renderer.take_advice(), renderer.slots());
     render.note().iter().for_each(terminal::note);
     if config.rate != rate {
         let (id, to) = (&device.id, config.rate);

@@ -85,7 +85,7 @@ fn partition(text: &str) -> Result<usize> {
 
 pub fn run(args: Args) -> Result<()> {
     let batch = args.batch.plan()?;
-    let Chosen { slots, mut controls, mut files, is_too_loud } = args.sound.load()?;
+    let Chosen { slots, mut controls, mut files } = args.sound.load()?;
     args.sound.choose_duck_source(&mut controls.settings, args.key.is_some());
     if let Some(key) = &args.key {
         if is_standard(key) {
@@ -112,7 +112,6 @@ pub fn run(args: Args) -> Result<()> {
     let session = Session {
         args: &args,
         settings: controls.settings,
-        is_too_loud,
         renderer: Renderer::new(slots, controls, options),
         progress: Progress::new(batch.jobs.len()),
     };
@@ -147,8 +146,6 @@ pub fn run(args: Args) -> Result<()> {
 struct Session<'a> {
     args: &'a Args,
     settings: Settings,
-    /// Whether that has been said already.
-    is_too_loud: bool,
     renderer: Renderer,
     progress: Progress,
 }
@@ -160,6 +157,8 @@ impl Session<'_> {
             input::open(path, self.renderer.slots()).map(|(reader, rate)| Input::new(reader, rate))
         };
         let mut render = self.renderer.start(open(&job.input)?)?;
+        // Before any audio, which a pipe may lead to loudspeakers.
+        self.progress.pause(|| sound::advise(self.renderer.take_advice(), self.renderer.slots()));
         if let Some(key) = &args.key {
             render = render.keyed(open(key)?);
         }
@@ -173,7 +172,6 @@ impl Session<'_> {
             render.write(writer, level, |frames| share.advance(frames, expected))?;
 
         self.progress.pause(|| {
-            sound::advise(self.renderer.take_advice(), self.is_too_loud);
             note.iter().for_each(terminal::note);
             warnings.iter().for_each(terminal::warn);
             self.warn_of_level(job, &report);

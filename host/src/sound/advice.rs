@@ -6,17 +6,15 @@ use overhall_reverb::shape::Advice;
 
 use crate::terminal;
 
-/// Says what the settings leave wrong, with the flags that mend it. `is_too_loud` is
-/// [`Chosen`](super::Chosen)'s.
-pub fn advise(all: Vec<Advice>, is_too_loud: bool) {
+/// Says what the settings leave wrong, with the flags that mend it.
+pub fn advise(all: Vec<Advice>, slots: &Slots) {
     for advice in all {
         match advice {
             // In a render this is a matter of taste.
             Advice::NotAllWet => {}
             Advice::LeftOut { .. } => terminal::note(format_args!("{advice} (--layout)")),
             Advice::DecayTime { .. } => terminal::note(advice),
-            Advice::TooLoud { .. } if is_too_loud => {}
-            Advice::TooLoud { .. } => terminal::warn(with_remedy(&advice)),
+            Advice::TooLoud { .. } => warn_of_gain(&slots.names(), &advice),
             _ => terminal::note(with_remedy(&advice)),
         }
     }
@@ -28,31 +26,32 @@ pub fn warn_of_freeze(settings: &Settings) {
     }
 }
 
-/// The guard against files that are too loud at their own gain. It needs no audio, so it comes
-/// before any. Unless that gain `is_asked_for`, they are turned down. True if they stay too loud.
-pub fn guard_gain(slots: &Slots, settings: &mut Settings, is_asked_for: bool) -> bool {
+/// The files that are too loud at their own gain, if that is what plays. It needs no audio.
+pub fn too_loud(slots: &Slots, settings: &Settings) -> Option<(String, Advice)> {
     if settings.normalize() != Normalize::Off {
-        return false;
+        return None;
     }
     let each = slots.responses().map(|response| (response.name.clone(), response.gain_db()));
-    let loudest = match settings.combine() {
-        Combine::Series => Some((slots.names(), each.map(|(_, gain_db)| gain_db).sum())),
-        _ => each.max_by(|a, b| a.1.total_cmp(&b.1)),
+    let (names, gain_db) = match settings.combine() {
+        Combine::Series => (slots.names(), each.map(|(_, gain_db)| gain_db).sum()),
+        _ => each.max_by(|a, b| a.1.total_cmp(&b.1))?,
     };
-    let Some((names, gain_db)) = loudest.filter(|it| it.1 > Advice::TOO_LOUD_DB) else {
-        return false;
-    };
-    let advice = Advice::TooLoud { gain_db };
-    if is_asked_for {
-        terminal::warn(format_args!("{names}: {}", with_remedy(&advice)));
-    } else {
+    (gain_db > Advice::TOO_LOUD_DB).then_some((names, Advice::TooLoud { gain_db }))
+}
+
+pub fn warn_of_gain(names: &str, advice: &Advice) {
+    terminal::warn(format_args!("{names}: {}", with_remedy(advice)));
+}
+
+/// For a gain that the user has not asked for.
+pub fn turn_down_if_too_loud(slots: &Slots, settings: &mut Settings) {
+    if let Some((names, advice)) = too_loud(slots, settings) {
         advice.remedy().iter().for_each(|&(setting, value)| settings.set(setting, value));
         terminal::warn(format_args!(
             "{names}: {advice}, so it is turned down to a peak gain of 0 dB; --normalize off keeps \
              its gain"
         ));
     }
-    is_asked_for
 }
 
 fn with_remedy(advice: &Advice) -> String {

@@ -55,8 +55,16 @@ pub struct Chosen {
     pub controls: Controls,
     /// Those that were read for it, which must not be overwritten.
     pub files: Vec<PathBuf>,
-    /// The user has been warned of the files' own gain.
-    pub is_too_loud: bool,
+}
+
+impl Chosen {
+    /// For a command that gets no advice from a renderer.
+    pub fn warn_if_too_loud(self) -> Self {
+        if let Some((names, loud)) = advice::too_loud(&self.slots, &self.controls.settings) {
+            advice::warn_of_gain(&names, &loud);
+        }
+        self
+    }
 }
 
 impl SoundArgs {
@@ -75,7 +83,8 @@ impl SoundArgs {
     /// Like [`load`](Self::load), from other defaults, for controls that can still be turned.
     #[cfg(feature = "devices")]
     pub fn load_from(&self, defaults: Settings) -> Result<(Slots, Controls)> {
-        self.load_with_tempo(defaults).map(|chosen| (chosen.slots, chosen.controls))
+        let chosen = self.load_with_tempo(defaults)?.warn_if_too_loud();
+        Ok((chosen.slots, chosen.controls))
     }
 
     fn load_with_tempo(&self, defaults: Settings) -> Result<Chosen> {
@@ -137,15 +146,20 @@ impl SoundArgs {
 
         let slots = self.slots(saved_a, saved_b.flatten(), &settings)?;
         let is_set = |setting| id.is_some() || self.given.has(setting);
-        for (setting, value) in of_roles(&slots, settings.combine()).filter(|it| !is_set(it.0)) {
-            settings.set(setting, value);
+        for (setting, value) in slots.role_defaults(settings.combine()) {
+            // A room's Mix is the command's to choose.
+            if !is_set(setting) && value != setting.spec().default {
+                settings.set(setting, value);
+            }
         }
-        let is_too_loud = advice::guard_gain(&slots, &mut settings, is_set(Setting::Normalize));
+        if !is_set(Setting::Normalize) {
+            advice::turn_down_if_too_loud(&slots, &mut settings);
+        }
         let mut files = self.files(&slots);
         if let Some(PresetId::File(file)) = id {
             files.push(file);
         }
-        Ok(Chosen { slots, controls: settings.into(), files, is_too_loud })
+        Ok(Chosen { slots, controls: settings.into(), files })
     }
 
     /// A flag's response replaces the preset's.
@@ -190,22 +204,6 @@ impl SoundArgs {
         let named = named.into_iter().filter_map(|(name, response)| name.as_ref().zip(response));
         named.flat_map(|(name, response)| files_of(name, response)).collect()
     }
-}
-
-/// The settings in which the responses differ from a room, whose Mix is the command's to choose.
-/// Normalize serves both slots, so it is off only if both keep their gain.
-fn of_roles(slots: &Slots, combine: Combine) -> impl Iterator<Item = (Setting, f32)> {
-    let of_b = slots.b.as_ref().map_or(slots.a.role, |b| b.role).defaults();
-    let is_series = combine == Combine::Series;
-    let both = slots.a.role.defaults().into_iter().zip(of_b);
-    both.filter_map(move |((setting, a), (_, b))| {
-        let value = match setting {
-            Setting::Mix if is_series => a.max(b),
-            Setting::Mix => a,
-            _ => Some(a).filter(|&a| a == b)?,
-        };
-        (value != setting.spec().default).then_some((setting, value))
-    })
 }
 
 /// Every file of the response that was loaded under this name.

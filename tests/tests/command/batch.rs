@@ -56,6 +56,58 @@ fn what_would_lose_a_file_is_refused_before_anything_is_written() {
 }
 
 #[test]
+fn a_derived_name_replaces_nothing_in_an_inputs_folder_but_its_own_output() {
+    let desk = Desk::new();
+    desk.write("stems/take.wav", &desk.input);
+    desk.write("stems/take.aiff", &desk.response);
+    desk.write("stems/day/take.wav", &desk.input);
+    for (arguments, message) in [
+        ("stems/take.aiff -o stems/", "take.wav: exists in an input's folder"),
+        ("stems/take.aiff -o new/../stems/", "take.wav: exists in an input's folder"),
+        ("stems/take.wav -o new/../stems/", "is also an input"),
+        ("stems/take.wav stems/day/take.wav -o a/../b/", "would both be written"),
+        ("stems/day/take.wav stems/take.aiff --format flac -o stems", "would both be written"),
+    ] {
+        desk.fail(&format!("overhall render {arguments} {BARE}"), 1, message);
+    }
+    fs::remove_file(desk.path("stems/take.aiff")).unwrap();
+    desk.fail("overhall render stems -o stems/day --recursive", 1, "exists in an input's folder");
+    #[cfg(unix)]
+    {
+        std::os::unix::fs::symlink("ir.wav", desk.path("in-overhall.wav")).unwrap();
+        desk.fail("overhall render in.wav", 1, "exists in an input's folder");
+    }
+    for line in ["stems/take.wav", "stems/take.wav -o wet/"].repeat(2) {
+        desk.succeed(&format!("overhall render {line} {BARE}"));
+    }
+    assert_eq!(
+        [desk.read("stems/take.wav"), desk.read("stems/day/take.wav")],
+        [(); 2].map(|()| desk.input.clone())
+    );
+}
+
+#[test]
+fn recursive_keeps_the_tree_in_the_format_that_is_asked_for() {
+    let desk = Desk::new();
+    for name in ["top.wav", "1/a.wav", "1/near/a.b.wav", "2/a.wav", ".cache/a.wav"] {
+        desk.write(&format!("film/{name}"), &desk.input);
+    }
+    let told = desk.succeed(&format!("overhall render film -o flat {BARE}")).stderr;
+    assert!(told.contains("--recursive") && desk.names("flat") == ["top.wav"], "{told}");
+    desk.succeed(&format!("overhall render film -o wet --recursive --format flac {BARE}"));
+    assert_eq!(desk.names("wet"), ["1", "2", "top.flac"]);
+    assert_eq!([desk.names("wet/1/near"), desk.names("wet/2")], [["a.b.flac"], ["a.flac"]]);
+
+    let piped = desk.succeed(&format!("overhall render in.wav -o - --format flac {BARE}")).stdout;
+    fs::write(desk.path("piped.flac"), piped).unwrap();
+    for name in ["wet/1/near/a.b.flac", "piped.flac"] {
+        desk.succeed(&format!("ffmpeg -y -v error -i {name} -c:a pcm_f32le out.wav"));
+        desk.assert_quantized(&desk.read("out.wav"), 24, 2.0);
+    }
+    desk.fail("overhall render in.wav -o a.wav --format flac", 2, "--format");
+}
+
+#[test]
 #[cfg(target_os = "linux")]
 fn the_progress_bar_is_only_for_terminals() {
     let desk = Desk::new();

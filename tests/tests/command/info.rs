@@ -155,3 +155,16 @@ fn bad_requests_are_refused() {
     desk.fail("overhall info ir.wav --plot nowhere/out.png", 1, "nowhere/out.png");
     desk.fail("overhall info odd.png --plot odd.png", 1, "never overwritten");
 }
+
+#[test]
+fn several_files_are_described_in_turn_past_one_that_fails() {
+    let desk = Desk::new();
+    let alone = |name| desk.succeed(&format!("overhall info {name}")).stdout;
+    let both = [alone("ir.wav"), b"\n".to_vec(), alone("cabinet")].concat();
+    assert_eq!(alone("ir.wav cabinet"), both);
+    let outcome = desk.run("overhall info ir.wav gone.wav cabinet --json");
+    assert!(outcome.code == Some(1) && outcome.stderr.contains("1 of 3 files failed"));
+    let objects: Vec<serde_json::Value> = serde_json::from_slice(&outcome.stdout).unwrap();
+    assert_eq!(Vec::from_iter(objects.iter().map(|it| &it["name"])), ["ir.wav", "cabinet"]);
+    desk.fail("overhall info ir.wav cabinet --plot a.png", 2, "one response at a time");
+}

@@ -10,9 +10,9 @@ use overhall_tests::signal::{first_difference, noise, residue_db, resized};
 
 use crate::support::*;
 
-const FILE: &str = r#"type file; slave.pcm { type null }; file "out.raw"; format raw"#;
+pub const FILE: &str = r#"type file; slave.pcm { type null }; file "out.raw"; format raw"#;
 
-fn with_devices(devices: &str) -> Desk {
+pub fn with_devices(devices: &str) -> Desk {
     let desk = Desk::new();
     fs::write(desk.path("alsa.conf"), devices).unwrap();
     desk

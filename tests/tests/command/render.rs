@@ -82,12 +82,21 @@ fn no_tail_ends_with_the_input() {
 }
 
 #[test]
-fn floats_go_above_full_scale_and_integers_say_how_to_avoid_it() {
+fn floats_go_above_full_scale_and_integers_are_turned_down_to_fit() {
     let desk = Desk::new();
     let peak = |audio: &[Vec<f32>]| audio.iter().flatten().fold(0f32, |most, x| most.max(x.abs()));
-    assert!(peak(&desk.render(&format!("{BARE} --output 24"))) > 2.0);
+    let floats = desk.render(&format!("{BARE} --output 24"));
+    let over = peak(&floats);
+    assert!(over > 2.0);
+    let told = desk.succeed(&format!("overhall render in.wav -o a.flac {BARE} --output 24")).stderr;
+    let start = format!("warning: a.flac: turned down by {:.2} dB", 20.0 * over.log10());
+    assert!(told.starts_with(&start), "{told}");
+    let fitted = read_flac(&desk.path("a.flac")).concat();
+    assert!(fitted.iter().zip(floats.concat()).all(|(x, y)| (x - y / over).abs() < 1e-6));
+    let piped = desk.succeed(&format!("overhall render in.wav -o - {BARE} --bits 16 --output 24"));
+    assert!(piped.stderr.contains("samples clipped"), "{}", piped.stderr);
 
-    let line = format!("overhall render in.wav -o out.wav {BARE} --bits 16 --output");
+    let line = format!("overhall render in.wav -o out.wav {BARE} --bits 16 --clip --output");
     let warning = desk.succeed(&format!("{line} 24")).stderr;
     assert!(warning.starts_with("warning: out.wav: ") && warning.contains("clipped"), "{warning}");
     let advice = warning.split("--output ").nth(1).unwrap().split(' ').next().unwrap();

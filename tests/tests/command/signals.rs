@@ -61,3 +61,25 @@ fn under_nohup_a_render_survives_the_hang_up() {
     assert!(child.wait().unwrap().success());
     desk.assert_convolved(&desk.read("out.wav"));
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn low_memory_gives_a_message_or_the_result_and_never_an_abort() {
+    let desk = Desk::new();
+    desk.write("long.wav", &overhall_tests::signal::decaying_noise(1, 2, 40 * RATE as usize));
+    let limited = |mb: usize, line: &str| desk.bash(&format!("ulimit -v {mb}000; overhall {line}"));
+    let mut codes = Vec::new();
+    for mb in (80..=260).step_by(20) {
+        let outcome = desk.run(limited(mb, "render in.wav -o out.wav --ir long.wav --no-tail"));
+        assert!(
+            outcome.code == Some(0) || outcome.stderr.contains("not enough memory"),
+            "{mb} MB: {}",
+            outcome.stderr
+        );
+        codes.push(outcome.code);
+    }
+    codes.dedup();
+    assert_eq!(codes, [Some(1), Some(0)]);
+    desk.fail(limited(300, "convolve 1,2 3 --circular 134217728"), 1, "not enough memory");
+    desk.succeed(limited(300, "render long.wav -o out.flac --ir ir.wav --output 24"));
+}

@@ -73,10 +73,11 @@ pub(super) fn run<E: From<RenderError>>(
     let memory = reserve(steps_bytes(prepared, controls))?;
     let steps = Steps::new(prepared, controls, cores.min(MOST_ENGINE_STEPS));
     drop(memory);
-    // One for each thread, and one to absorb their jitter.
-    let (stretches, width) = (steps.all.len() + 3, format.sends().max(format.outputs()));
+    // One for each thread that can run, and two to absorb their jitter.
+    let threads = steps.all.len() + 2;
+    let (stretches, width) = (threads.min(cores) + 2, format.sends().max(format.outputs()));
     let planes = stretches * (width + format.outputs() + keys) + steps.all.len() * width;
-    let _memory = reserve(4 * planes * steps.frames + stretches * STACK_BYTES)?;
+    let _memory = reserve(4 * planes * steps.frames + threads * STACK_BYTES)?;
     let (recycle, empty) = channel();
     for _ in 0..stretches {
         let _ = recycle.send(Stretch::new(&prepared.outline, keys));

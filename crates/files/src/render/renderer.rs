@@ -87,8 +87,8 @@ impl Renderer {
         let prepare = || {
             let format = options.buses.format(slots, settings, rate.into(), input)?;
             let shaped = shape::shape(slots, settings, format)?;
-            self.advise(&shaped);
-            Prepared::new(&shaped, options.pace, options.partition)
+            let transform = || Prepared::new(&shaped, options.pace, options.partition);
+            (rayon::join(transform, || self.advise(&shaped)).0)
                 .map_err(|cause| ShapeError::Memory { name: slots.names(), cause })
         };
         entry.get_or_init(prepare).clone()
@@ -96,13 +96,14 @@ impl Renderer {
 
     fn advise(&self, shaped: &Shaped) {
         let (slots, settings) = (&self.slots, &self.controls.shaping());
+        if lock(&self.advice).is_some() {
+            return;
+        }
         // All wet, a single built-in space can go wrong only by its level.
         let is_plain = slots.a.space.is_some() && slots.b.is_none();
         if !is_plain || settings.get(Setting::Mix) < 100.0 || shaped.too_loud().is_some() {
-            lock(&self.advice).get_or_insert_with(|| {
-                let findings = Findings::of(shaped, slots, settings, &|| false).ok().flatten();
-                findings.map(|it| it.advice(settings)).unwrap_or_default()
-            });
+            let findings = Findings::of(shaped, slots, settings, &|| false).ok().flatten();
+            lock(&self.advice).get_or_insert(findings.map_or(Vec::new(), |it| it.advice(settings)));
         }
     }
 }

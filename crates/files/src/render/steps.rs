@@ -8,11 +8,12 @@
 
 use std::ops::Range;
 
-use overhall_convolution::BlockEngine;
+use overhall_convolution::{BlockEngine, vectorized};
 use overhall_reverb::Controls;
 use overhall_reverb::chain::{Chain, PIECE_FRAMES, ReverbSend};
 use overhall_reverb::prepared::Outline;
 use overhall_reverb::settings::Setting;
+use rayon::prelude::*;
 
 use super::prepared::{Pace, Part, Prepared};
 
@@ -56,7 +57,8 @@ impl Steps {
     pub fn new(prepared: &Prepared, controls: &Controls, engine_steps: usize) -> Self {
         let Prepared { parts, outline, pace } = prepared;
         let format = outline.format;
-        let mut engines: Vec<_> = parts.iter().map(|it| BlockEngine::new(&it.spectra)).collect();
+        let mut engines: Vec<_> =
+            parts.par_iter().map(|it| BlockEngine::new(&it.spectra)).collect();
         let (frames, call_frames) = match *pace {
             Pace::Blocks(frames) => (SHORT_STRETCH_FRAMES.next_multiple_of(frames), frames),
             Pace::Fastest => {
@@ -94,7 +96,11 @@ fn convolving(
     Box::new(move |stretch| {
         let frames = stretch.frames();
         sent.iter_mut().for_each(|channel| channel.resize(frames, 0.0));
-        send.process(&mut slices(&mut stretch.channels[heard.start..]), 0..frames, &mut sent);
+        let mut inputs = slices(&mut stretch.channels[heard.start..]);
+        vectorized(
+            #[inline(always)]
+            |_| send.process(&mut inputs, 0..frames, &mut sent),
+        );
         for (part, engine) in &mut engines {
             let sent = &sent[part.inputs.start - heard.start..][..part.inputs.len()];
             let wet = &mut stretch.wet[part.outputs.clone()];
