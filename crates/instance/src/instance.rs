@@ -313,6 +313,10 @@ impl Instance {
         self.values.reverb.withdraw_audition()
     }
 
+    pub fn tap(&self) -> &crate::Tap {
+        self.values.reverb.tap()
+    }
+
     /// The window's width and height, in logical pixels at a zoom of 100 %.
     pub fn editor_size(&self) -> Option<(u32, u32)> {
         lock(&self.editing).editor_size

@@ -29,5 +29,7 @@ pub use gestures::Gesture;
 pub use instance::{Event, HostRequest, Instance, Outcome};
 pub use ports::{Port, Ports};
 use realtime::Reverb;
-pub use realtime::{Clip, Peaks, PrepareError, Processor, Status, Stream, Timing, shared_shape};
+pub use realtime::{
+    Clip, End, Peaks, PrepareError, Processor, Status, Stream, Take, Tap, Timing, shared_shape,
+};
 pub use undo::Travel;

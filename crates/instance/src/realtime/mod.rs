@@ -23,6 +23,7 @@ mod reverb;
 mod shaping;
 mod store;
 mod swap;
+mod tap;
 #[cfg(test)]
 mod tests;
 mod voice;
@@ -34,4 +35,5 @@ pub use preparation::{PrepareError, Stream};
 pub use processor::Processor;
 pub use reverb::{Reverb, Status};
 pub use shaping::shared_shape;
+pub use tap::{End, Take, Tap};
 pub use worker::Timing;

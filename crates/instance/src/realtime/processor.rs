@@ -78,6 +78,9 @@ impl Processor {
         let (inputs, outputs) = (self.format.inputs(), self.format.outputs());
         let Some(channels) = channels.get_mut(..inputs.max(outputs)) else { return };
         let frames = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
+        if self.store.tap.is_in_use() && self.is_taken_by_tap(channels, frames) {
+            return;
+        }
         let offline = self.offline;
         self.audition.take_if(|it| {
             // On a wide bus it comes from the front pair, or from W.
@@ -110,6 +113,18 @@ impl Processor {
         }
         self.tempo_pause = self.tempo_pause.saturating_sub(frames);
         self.store.meters.measure_output(&channels[..outputs]);
+    }
+
+    /// During a measurement the reverb rests, and afterwards it has forgotten what rang.
+    #[cold]
+    fn is_taken_by_tap(&mut self, channels: &mut [&mut [f32]], frames: usize) -> bool {
+        self.store.meters.measure_input(&channels[..self.format.inputs()]);
+        let is_taken = self.store.tap.run(self.format, channels, frames);
+        if is_taken {
+            self.store.meters.measure_output(&channels[..self.format.outputs()]);
+            self.reset();
+        }
+        is_taken
     }
 
     #[inline(never)]

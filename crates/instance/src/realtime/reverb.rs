@@ -8,6 +8,7 @@ use super::pool::Pool;
 use super::preparation::{PrepareError, Preparer, Stream};
 use super::processor::Processor;
 use super::store::SoundStore;
+use super::tap::Tap;
 use super::worker::{Timing, Worker};
 use overhall_preset::Parameter;
 use overhall_reverb::response::Slots;
@@ -165,6 +166,10 @@ impl Reverb {
 
     pub fn withdraw_audition(&self) -> bool {
         self.worker().is_none_or(|worker| worker.exchange.audition.take().is_some())
+    }
+
+    pub fn tap(&self) -> &Tap {
+        &self.store.tap
     }
 
     pub fn take_peaks(&self) -> Peaks {

@@ -17,6 +17,7 @@ use overhall_preset::Parameter;
 
 use super::audition::Auditions;
 use super::meters::Meters;
+use super::tap::Tap;
 use overhall_reverb::lock;
 use overhall_reverb::response::{Response, Slots, USUAL_RATE};
 use overhall_reverb::settings::{Legacy, Setting, Settings};
@@ -30,6 +31,7 @@ pub struct SoundStore {
     news: AtomicU32,
     pub meters: Meters,
     pub auditions: Auditions,
+    pub tap: Tap,
     /// Zero for none.
     tempo_bpm: AtomicF64,
     /// The tempo that Length Sync is cut for, which follows the other in steps.
@@ -67,6 +69,7 @@ impl SoundStore {
             news: AtomicU32::new(0),
             meters: Meters::default(),
             auditions: Auditions::default(),
+            tap: Tap::default(),
             tempo_bpm: AtomicF64::default(),
             cut_tempo_bpm: AtomicF64::default(),
             bypass: AtomicBool::new(false),
