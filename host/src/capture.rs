@@ -6,7 +6,6 @@ use anyhow::ensure;
 use overhall_audio_file::Bits;
 use overhall_measure::capture::{Capture, Captured, Options, capture, joined};
 use overhall_measure::{Progress, Recording};
-use overhall_reverb::analysis;
 
 use crate::output;
 use crate::sound::number;
@@ -18,8 +17,6 @@ Examples:
   overhall capture recording.wav --sweep sweep.wav -o my-room.wav
   overhall capture recording.wav --sweep left-then-right.wav --each -o speaker.wav
   overhall info my-room.wav --plot my-room.png";
-
-const INTEGER_PEAK: f32 = 0.99;
 
 /// Turn a recording of a sweep, or of any other known sound, into an impulse response
 #[derive(clap::Args)]
@@ -69,11 +66,12 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let files = files(&args, &captured)?;
     report_sweeps(&args, &captured.responses, files.iter().map(|file| file.1.len()).sum());
     captured.flaws().iter().for_each(|flaw| warn(format_args!("{name}: {flaw}")));
-    output::refuse_overwriting(files.iter().map(|file| &file.0), [&args.recording, &args.sweep])?;
+    let derived = files.iter().map(|file| &file.0).filter(|&path| *path != args.out);
+    output::refuse_replacing(derived, [&args.recording, &args.sweep])?;
     for (path, responses) in files {
         let channels = joined(responses);
         let seconds = channels[0].len() as f64 / captured.rate;
-        write(&path, captured.rate as u32, channels)?;
+        write(&path, captured.rate, &channels)?;
         let range_db = responses.iter().map(|it| it.signal_to_noise_db).fold(f64::MAX, f64::min);
         note(format_args!("{}: {seconds:.2} s, with a range of {range_db:.0} dB", path.display()));
     }
@@ -135,13 +133,8 @@ fn report_sweeps(args: &Args, responses: &[Captured], written: usize) {
 }
 
 /// At the gain that was measured, unless that would clip in an integer format.
-fn write(path: &Path, rate: u32, mut response: Vec<Vec<f32>>) -> anyhow::Result<()> {
-    let (bits, gain) = (Bits::best_for(path), INTEGER_PEAK / analysis::peak(&response));
-    if bits != Bits::Float32 && gain < 1.0 {
-        response.iter_mut().flatten().for_each(|sample| *sample *= gain);
-        let db = -20.0 * gain.log10();
-        warn(format_args!("{}: turned down by {db:.1} dB, so as not to clip", path.display()));
-    }
-    overhall_audio_file::write(path, rate, &response, bits)?;
+pub fn write(path: &Path, rate: f64, response: &[Vec<f32>]) -> anyhow::Result<()> {
+    let report = overhall_audio_file::write(path, rate as u32, response, Bits::best_for(path))?;
+    report.warning(path.display()).into_iter().for_each(warn);
     Ok(())
 }

@@ -17,6 +17,7 @@ mod input;
 mod library;
 #[cfg(feature = "devices")]
 mod live;
+mod matching;
 mod output;
 #[cfg(feature = "devices")]
 mod play;
@@ -59,6 +60,7 @@ enum Command {
     Info(info::Args),
     Sweep(sweep::Args),
     Capture(capture::Args),
+    Match(matching::Args),
     Convolve(convolve::Args),
     Impulses(impulses::Args),
     Library(library::Args),
@@ -108,6 +110,7 @@ fn main() -> ExitCode {
         Command::Info(args) => info::run(args),
         Command::Sweep(args) => sweep::run(args),
         Command::Capture(args) => capture::run(args),
+        Command::Match(args) => matching::run(args),
         Command::Convolve(args) => convolve::run(args),
         Command::Impulses(args) => impulses::run(args),
         Command::Library(args) => library::run(args),

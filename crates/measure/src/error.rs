@@ -33,4 +33,27 @@ pub enum Cause {
     NarrowSweep { octaves: usize },
     #[error("no sweep found; check that it is a recording of {played}")]
     NoSweep { played: String },
+    #[error(
+        "does not hear the speaker over the noise; check the microphone, its gain and the channels"
+    )]
+    Unheard,
+
+    #[error("is silent")]
+    Silent,
+    #[error("too short; it must sound for at least {least_s} s")]
+    Brief { least_s: f64 },
+    #[error(
+        "is steady noise or tone; a room shows only where a sound stops, as in speech or a clap"
+    )]
+    Steady,
+    #[error("is dry: no room can be heard in it")]
+    Dry,
+    #[error("noise or other sound hides the room's decay")]
+    Hidden,
+    #[error(
+        "does not hold the performance that {dry} does; without a dry take, the room is judged from the speech alone"
+    )]
+    OtherTake { dry: String },
+    #[error("a tone needs a rate of at least {least_rate} Hz")]
+    NarrowTone { least_rate: f64 },
 }

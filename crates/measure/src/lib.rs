@@ -3,13 +3,21 @@
 //! | the recording holds | use |
 //! | --- | --- |
 //! | a [`Sweep`], or any other known sound | [`capture`] |
+//! | nothing yet, but a speaker and a microphone are connected | [`guided`] |
+//! | speech or a clap in a room | [`room`] |
+//! | a tone to copy | [`tone`] |
 
 #![forbid(unsafe_code)]
 
 pub mod capture;
+mod correlation;
+mod curve;
 mod error;
+pub mod guided;
 mod recording;
+pub mod room;
 pub mod sweep;
+pub mod tone;
 
 pub use error::{Cause, Error};
 pub use recording::Recording;
@@ -25,4 +33,13 @@ impl Progress<'_> {
     fn reach(self, share: f32) -> Result<(), Error> {
         if self.0(share) { Ok(()) } else { Err(Error::Cancelled) }
     }
+}
+
+/// Of a ratio of powers.
+fn db(power: f64) -> f64 {
+    10.0 * power.log10()
+}
+
+fn from_db(level_db: f64) -> f64 {
+    10f64.powf(level_db / 10.0)
 }

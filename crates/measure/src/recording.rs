@@ -72,6 +72,15 @@ impl Recording {
         Error::Refused { name: self.name.clone(), cause: cause.into() }
     }
 
+    pub(crate) fn claimed_s(&self) -> Option<f64> {
+        Some(self.claimed_frames? as f64 / self.rate)
+    }
+
+    /// From 0 to 1, or a half if its length is not known.
+    pub(crate) fn share_read(&self) -> f32 {
+        self.claimed_frames.map_or(0.5, |frames| (self.position as f32 / frames as f32).min(1.0))
+    }
+
     /// The next few frames, or `None` at the end.
     pub(crate) fn next_piece(&mut self) -> Result<Option<Vec<Vec<f32>>>, Error> {
         let (mut piece, frames) = (vec![Vec::new(); self.channels], PIECE_SAMPLES / self.channels);

@@ -26,6 +26,7 @@ const MARKER_S: f64 = 0.06;
 const MARKER_GAP_S: f64 = 0.2;
 /// Its energy over the sweep's, in each octave. More would let distortion into the response.
 const MARKER_SHARE: f64 = 5e-4;
+const CHIRP_FROM_HZ: f64 = 40.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Sweep {
@@ -96,12 +97,25 @@ impl Sweep {
         {
             turn[at..at + part.len()].copy_from_slice(part);
         }
+        Ok(self.in_turn(&turn))
+    }
+
+    /// Only the sweep's middle octaves, with no wait and no markers, for trying a level.
+    pub(crate) fn chirps(&self) -> Vec<Vec<f32>> {
+        let (octaves, peak) =
+            ((0.5 * self.to_hz / CHIRP_FROM_HZ).log2(), 10f64.powf(self.peak_db / 20.0));
+        let mut turn = self.glide(self.seconds, CHIRP_FROM_HZ, octaves, (0.5, 0.5), peak);
+        turn.resize(self.frames(self.seconds + self.silence_s), 0.0);
+        self.in_turn(&turn)
+    }
+
+    fn in_turn(&self, turn: &[f32]) -> Vec<Vec<f32>> {
         let channel = |speaker: usize| {
-            let mut round = vec![0.0; speakers * turn.len()];
-            round[speaker * turn.len()..][..turn.len()].copy_from_slice(&turn);
-            round.repeat(repeats)
+            let mut round = vec![0.0; self.speakers * turn.len()];
+            round[speaker * turn.len()..][..turn.len()].copy_from_slice(turn);
+            round.repeat(self.repeats)
         };
-        Ok((0..speakers).map(channel).collect())
+        (0..self.speakers).map(channel).collect()
     }
 
     fn frames(&self, seconds: f64) -> usize {

@@ -90,3 +90,44 @@ pub fn outside_band_db(samples: &[f32], hz: f64, margin_hz: f64) -> f64 {
     };
     10.0 * (energy(margin_hz) / energy(0.0)).log10()
 }
+
+/// Something like speech at 48 kHz: syllables of gliding pitch through two formants, with gaps and
+/// pauses between them.
+pub fn syllables(seed: u64, seconds: f64) -> Vec<f32> {
+    use std::f64::consts::TAU;
+    let (mut rng, mut samples) = (fastrand::Rng::with_seed(seed), Vec::new());
+    let mut between = move |low: f64, high: f64| low + (high - low) * rng.f64();
+    while samples.len() < (48_000.0 * seconds) as usize {
+        let (length_s, level) = (between(0.1, 0.3), between(0.03, 0.15));
+        let (pitch_hz, glide, mut phase) = (between(100.0, 220.0), between(-0.3, 0.3), 0.0);
+        let mut formants =
+            [between(350.0, 800.0), between(1000.0, 2500.0)].map(|hz| (hz, 0.0, 0.0));
+        for frame in 0..(48_000.0 * length_s) as usize {
+            let (time_s, before) = (frame as f64 / 48_000.0, phase as u32);
+            phase += pitch_hz * (1.0 + glide * time_s / length_s) / 48_000.0;
+            let pulse = f64::from(phase as u32 - before) * 20.0 + between(-0.1, 0.1);
+            let ring = |(hz, band, low): &mut (f64, f64, f64)| {
+                *band += TAU * *hz / 48_000.0 * (pulse - *low - 0.3 * *band);
+                *low += TAU * *hz / 48_000.0 * *band;
+                *band * 500.0 / *hz
+            };
+            let envelope = (time_s / 0.04).min((length_s - time_s) / 0.05).min(1.0).powi(2);
+            samples.push((level * envelope * formants.iter_mut().map(ring).sum::<f64>()) as f32);
+        }
+        let gap_s = if between(0.0, 1.0) < 0.2 { between(0.3, 0.8) } else { between(0.0, 0.12) };
+        samples.resize(samples.len() + (48_000.0 * gap_s) as usize, 0.0);
+    }
+    samples.truncate((48_000.0 * seconds) as usize);
+    samples
+}
+
+/// What a microphone hears at 48 kHz in a room that falls by 60 dB in `time_s`, whose direct sound
+/// has `direct_db` over the rest. It lasts as long as the sound, and has faint noise.
+pub fn in_room(sound: &[f32], time_s: f64, direct_db: f64) -> Vec<f32> {
+    let mut room = decaying_noise(77, 1, (48_000.0 * time_s) as usize).remove(0);
+    let power = |samples: &[f32]| samples.iter().map(|&x| f64::from(x).powi(2)).sum::<f64>();
+    room[0] = (power(&room) * 10f64.powf(direct_db / 10.0)).sqrt() as f32;
+    let (gain, hiss) = (power(&room).powf(-0.5), 0.05 * (power(sound) / sound.len() as f64).sqrt());
+    let heard = convolve(sound, &room).into_iter().zip(mono_noise(78, sound.len()));
+    heard.map(|(sound, noise)| (gain * sound + hiss * f64::from(noise)) as f32).collect()
+}

@@ -13,6 +13,7 @@ mod info;
 mod labels;
 mod library;
 mod live;
+mod matching;
 mod matrices;
 mod meaning;
 mod names;

@@ -313,6 +313,9 @@ fn left_and_then_right_keep_the_time_between_the_speakers() {
         let told = desk.succeed(&format!("{CAPTURE} --each")).stderr;
         assert_eq!(reported_ppm(&told).is_some(), ppm != 0.0, "{told}");
         let each = [desk.read("out-sweep1.wav"), desk.read("out-sweep2.wav")].concat();
+        desk.fail(&format!("{CAPTURE} --each"), 1, "out-sweep1.wav");
+        (1..=2)
+            .for_each(|it| std::fs::remove_file(desk.path(&format!("out-sweep{it}.wav"))).unwrap());
         let apart = |pair: &[Vec<f32>]| peak(&pair[1]).0 as isize - peak(&pair[0]).0 as isize;
         let truth = [left, right].concat();
         assert_eq!(apart(&each), apart(&truth));

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::make::maker::Place;
 use super::save::saver::FileKind;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -12,6 +13,8 @@ pub enum FilePurpose {
     OpenSource,
     /// Dry audio, for the audition button.
     OpenAudition,
+    OpenToMake(Place),
+    SaveSweep,
     Save(FileKind),
 }
 

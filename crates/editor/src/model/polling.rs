@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::file_request::FilePurpose;
+use super::make::maker::Input;
 use super::notices::Fault;
 use super::plots::picture::{DetailKind, Subject};
 use super::selection::Plot;
@@ -13,7 +14,8 @@ impl Model {
     /// True if the window needs repainting.
     pub fn poll(&mut self) -> bool {
         let (was_busy, was_saving) = (self.is_busy(), self.saver.is_busy());
-        let mut changed = self.poll_loading() | self.poll_saving() | self.follow_slots();
+        let mut changed =
+            self.poll_making() | self.poll_loading() | self.poll_saving() | self.follow_slots();
         changed |= self.poll_installing() | self.poll_guard();
         changed |= was_saving != self.saver.is_busy();
         changed |= self.edits.poll() | self.levels.poll();
@@ -59,6 +61,8 @@ impl Model {
                 self.preferences.change(move |it| it.audition_file.clone_from(&key));
                 self.audition(Audition::File(path));
             }
+            FilePurpose::OpenToMake(place) => self.set_make_input(place, Some(Input::File(path))),
+            FilePurpose::SaveSweep => self.save_sweep(path),
             FilePurpose::Save(kind) => self.save_to(kind, path, true),
         }
     }

@@ -34,6 +34,8 @@ pub struct Selection {
     pub plot: Plot,
     /// The envelope is zoomed in that far.
     pub shows_frames: bool,
+    /// The Make tab is in the plot's place.
+    pub shows_make: bool,
     pub page: Page,
     /// The slot that the browser loads into.
     pub slot: Slot,

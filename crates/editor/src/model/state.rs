@@ -15,6 +15,7 @@ use super::browse::installer::Installer;
 use super::browse::origin::Origin;
 use super::file_request::{FilePurpose, FileRequest};
 use super::live::Live;
+use super::make::maker::Maker;
 use super::notices::Notices;
 use super::plots::acoustics::Acoustics;
 use super::plots::levels::Levels;
@@ -58,6 +59,7 @@ pub struct Model {
     pub acoustics: Acoustics,
     pub levels: Levels,
     pub auditioner: Auditioner,
+    pub maker: Maker,
     pub notices: Notices,
     pub saver: Saver,
     pub save_dialog: Option<SaveDialog>,
@@ -93,6 +95,7 @@ impl Model {
             acoustics: Acoustics::default(),
             levels: Levels::new(Arc::clone(&instance)),
             auditioner: Auditioner::new(Arc::clone(&instance)),
+            maker: Maker::default(),
             notices: Notices::default(),
             saver: Saver::new(preset_folder(user_folder)),
             save_dialog: None,
@@ -151,6 +154,7 @@ impl Model {
     pub fn ask_for_file(&mut self, purpose: FilePurpose) {
         let (folder, name) = match (purpose, &self.save_dialog) {
             (FilePurpose::Save(_), Some(dialog)) => (dialog.folder.as_path(), dialog.file_name()),
+            (FilePurpose::SaveSweep, _) => (self.browser.folder(), "sweep.wav".to_owned()),
             (FilePurpose::OpenPreset, _) => (self.saver.preset_folder(), String::new()),
             _ => (self.browser.folder(), String::new()),
         };

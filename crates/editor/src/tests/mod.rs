@@ -10,6 +10,7 @@ mod library;
 mod listening;
 mod loading;
 mod loudness;
+mod making;
 mod owner;
 mod plots;
 mod presets;

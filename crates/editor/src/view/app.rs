@@ -93,10 +93,12 @@ impl App {
     pub fn drag(&mut self, drag: FileDrag) {
         self.panels.file_hovers = matches!(drag, FileDrag::Over);
         if let FileDrag::Dropped(path) = drag {
-            match self.panels.drags_to_source() {
-                true => self.with_model(|it| it.take_chosen_file(FilePurpose::OpenSource, path)),
-                false => self.with_model(|model| model.open(path)),
+            let purpose = match self.panels.drags_to_make() {
+                Some(place) => FilePurpose::OpenToMake(place),
+                None if self.panels.drags_to_source() => FilePurpose::OpenSource,
+                None => FilePurpose::OpenResponse,
             };
+            self.with_model(|model| model.take_chosen_file(purpose, path));
         }
     }
 

@@ -6,12 +6,13 @@ use overhall_instance::Travel;
 use super::keys::{Keys, hold_keyboard};
 pub use super::panels::header::ZoomState;
 use super::panels::{
-    browser, controls, describe_dialog, header, live_bar, loud_dialog, overlays, plot_panel,
+    browser, controls, describe_dialog, header, live_bar, loud_dialog, make, overlays, plot_panel,
     save_dialog,
 };
 use super::plots::area::PlotArea;
 use super::theme::{self, GAP, PADDING};
 use super::widgets::cut::Cut;
+use crate::model::make::maker::Place;
 use crate::model::state::Model;
 use crate::model::zoom::Zoom;
 
@@ -35,6 +36,7 @@ pub struct Panels {
     /// Where a file that is being dragged was last seen.
     pub drag_point: Option<Pos2>,
     live_bar: Option<Rect>,
+    make_tab: Option<make::Targets>,
     pub keys: Keys,
     pub wishes: Wishes,
     plot: PlotArea,
@@ -69,8 +71,12 @@ impl Panels {
         rest.cut_bottom(GAP);
         browser::show(ui, rest.cut_left((size.x * 0.21).clamp(248.0, 340.0).round()), model);
         rest.cut_left(GAP);
-        plot_panel::show(ui, rest, model, &mut self.plot);
-        if self.file_hovers && !self.drags_to_source() {
+        self.make_tab = plot_panel::show(ui, rest, model, &mut self.plot);
+        if let Some((tab, place)) =
+            self.make_tab.zip(self.drags_to_make()).filter(|_| self.file_hovers)
+        {
+            tab.mark(ui, place);
+        } else if self.file_hovers && !self.drags_to_source() {
             overlays::drop_target(ui, rest, model.selection.slot);
         }
         save_dialog::show(ui, model);
@@ -82,6 +88,10 @@ impl Panels {
             model.edits.release();
         }
         self.keys = hold_keyboard(ui, model.live.is_none());
+    }
+
+    pub fn drags_to_make(&self) -> Option<Place> {
+        self.make_tab?.at(self.drag_point?)
     }
 
     pub fn drags_to_source(&self) -> bool {

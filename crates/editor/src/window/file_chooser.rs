@@ -77,6 +77,10 @@ fn ask(FileRequest { purpose, folder, name }: &FileRequest, parent: Option<LiveP
         FilePurpose::OpenPreset => {
             ("Open a preset", vec![filter("Overhall presets", overhall_preset::EXTENSIONS)])
         }
+        FilePurpose::OpenToMake(_) => ("Open a recording", any_file("Audio", MERGES_FILTERS)),
+        FilePurpose::SaveSweep => {
+            return Box::pin(dialog.set_title("Save the sweep").set_file_name(name).save_file());
+        }
         FilePurpose::Save(kind) => {
             return Box::pin(dialog.set_title(kind.action()).set_file_name(name).save_file());
         }

@@ -6,6 +6,8 @@ use std::sync::Arc;
 use overhall_audio_file::Question;
 use overhall_files::load::{self, Choice, Doubt, LoadError, Loaded, Note, Options};
 use overhall_instance::{Edit, Slot};
+use overhall_measure::Recording;
+use overhall_measure::room::holds_speech;
 use overhall_preset::PresetId;
 use overhall_reverb::Sound;
 use overhall_reverb::response::{Response, Slots};
@@ -50,6 +52,11 @@ pub enum Wanted {
     File(PathBuf, Options),
     /// A slot's response, taken for something else.
     Again(Arc<Response>, Options),
+    /// From the Make tab.
+    Made {
+        response: Arc<Response>,
+        is_all_wet: bool,
+    },
     Preset(PresetId),
     /// A response, a preset or a folder.
     Path(PathBuf),
@@ -62,6 +69,8 @@ pub struct Order {
     pub preset: Option<PresetId>,
     /// The user has said what the channels are, so the Layout parameter must not overrule that.
     pub frees_layout: bool,
+    /// The response stands in for the dry sound too.
+    is_all_wet: bool,
     pub slot: Slot,
     pub slots: Slots,
 }
@@ -69,7 +78,8 @@ pub struct Order {
 impl Order {
     /// What goes with its response.
     pub fn edits(&self) -> Vec<Edit> {
-        Vec::from_iter(self.frees_layout.then(|| (Setting::Layout, Setting::Layout.spec().default)))
+        let layout = self.frees_layout.then(|| (Setting::Layout, Setting::Layout.spec().default));
+        layout.into_iter().chain(self.is_all_wet.then_some((Setting::Mix, 100.0))).collect()
     }
 }
 
@@ -81,6 +91,8 @@ pub enum Arrival {
     },
     Preset(PresetId, Sound),
     Folder(PathBuf),
+    /// A recording that is hardly meant as a response.
+    Speech(PathBuf),
 }
 
 pub struct Found {
@@ -118,13 +130,17 @@ impl Loader {
     pub fn start(&mut self, wanted: Wanted, slot: Slot, slots: Slots) {
         let name = match &wanted {
             Wanted::Response(origins) => origins.first().map(Origin::name).unwrap_or_default(),
-            Wanted::Again(response, _) => response_name(response),
+            Wanted::Again(response, _) | Wanted::Made { response, .. } => response_name(response),
             Wanted::Preset(id) => id.name(),
             Wanted::File(path, _) | Wanted::Path(path) => file_name(path),
         };
         let preset = if let Wanted::Preset(id) = &wanted { Some(id.clone()) } else { None };
         let frees_layout = matches!(wanted, Wanted::Again(..));
-        let order = self.order.insert(Order { name, preset, frees_layout, slot, slots }).clone();
+        let is_all_wet = matches!(wanted, Wanted::Made { is_all_wet: true, .. });
+        let order = self
+            .order
+            .insert(Order { name, preset, frees_layout, is_all_wet, slot, slots })
+            .clone();
         self.jobs.replace(move |cancelled| Some(fetch(wanted, &order, cancelled)));
     }
 
@@ -148,13 +164,19 @@ fn fetch(wanted: Wanted, order: &Order, cancelled: Cancelled) -> Result<Arrival,
         Wanted::Response(candidates) => Ok(first_that_loads(candidates, order, cancelled)),
         Wanted::File(path, options) => only(file(&path, options)?),
         Wanted::Again(response, options) => only(again(&response, options)?),
+        Wanted::Made { response, .. } => only(Found::plain(response, Options::default())),
         Wanted::Preset(id) => preset(id),
         Wanted::Path(path) if path.is_dir() => Ok(Arrival::Folder(path)),
         Wanted::Path(path) if has_extension(&path, overhall_preset::EXTENSIONS) => {
             preset(PresetId::File(path))
         }
+        Wanted::Path(path) if is_speech(&path) => Ok(Arrival::Speech(path)),
         Wanted::Path(path) => Ok(first_that_loads(vec![Origin::File(path)], order, cancelled)),
     }
+}
+
+fn is_speech(path: &Path) -> bool {
+    path.is_file() && Recording::open(path).is_ok_and(|mut recording| holds_speech(&mut recording))
 }
 
 fn preset(id: PresetId) -> Result<Arrival, OpenError> {
@@ -222,7 +244,7 @@ fn fitting(found: Found, order: &Order) -> Result<Found, OpenError> {
 }
 
 /// Refuses pipes and devices, which could keep the loader waiting for ever.
-fn regular(path: &Path) -> Result<&Path, OpenError> {
+pub fn regular(path: &Path) -> Result<&Path, OpenError> {
     match path.metadata() {
         Ok(metadata) if !metadata.is_file() => Err(OpenError::NotAFile(path.to_owned())),
         _ => Ok(path),

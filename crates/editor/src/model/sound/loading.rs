@@ -90,6 +90,7 @@ impl Model {
         match arrival {
             Ok(Arrival::Response { found, failures }) => self.receive(order, found, failures),
             Ok(Arrival::Preset(id, sound)) => self.propose(Proposal::Preset(order, id, sound)),
+            Ok(Arrival::Speech(path)) => self.offer_to_match(path),
             Ok(Arrival::Folder(folder)) => self.go_to(folder),
             Err(error) => {
                 self.stand_on_response();

@@ -17,6 +17,7 @@ pub mod header;
 mod library;
 pub mod live_bar;
 pub mod loud_dialog;
+pub mod make;
 mod meters;
 pub mod overlays;
 mod pages;

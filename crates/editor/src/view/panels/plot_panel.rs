@@ -3,7 +3,7 @@
 use egui::{Rect, Ui, Vec2, vec2};
 use overhall_instance::Slot;
 
-use super::{details, overlays, remarks};
+use super::{details, make, overlays, remarks};
 use crate::model::browse::origin::response_name;
 use crate::model::selection::Plot;
 use crate::model::state::Model;
@@ -15,25 +15,45 @@ use crate::view::widgets::icon::Icon;
 use crate::view::widgets::paint::{outlined, panel};
 use crate::view::widgets::text::Text;
 
-const PLOTS: [(Plot, &str, &str); 4] = [
-    (Plot::Envelope, "Envelope", "The level against time; the wheel zooms in to single frames"),
-    (Plot::Spectrogram, "Spectrogram", "The level against time and frequency"),
-    (Plot::Frequency, "Frequency", "The gain against frequency, with a handle for each filter"),
-    (Plot::Routing, "Routing", "Which input reaches which output, and how strongly"),
+const PLOTS: [(Option<Plot>, &str, &str); 5] = [
+    (
+        Some(Plot::Envelope),
+        "Envelope",
+        "The level against time; the wheel zooms in to single frames",
+    ),
+    (Some(Plot::Spectrogram), "Spectrogram", "The level against time and frequency"),
+    (
+        Some(Plot::Frequency),
+        "Frequency",
+        "The gain against frequency, with a handle for each filter",
+    ),
+    (Some(Plot::Routing), "Routing", "Which input reaches which output, and how strongly"),
+    (None, "Make", "Makes a response from a recording: of a room, a tone or a sweep"),
 ];
 
-pub fn show(ui: &mut Ui, rect: Rect, model: &mut Model, plot: &mut PlotArea) {
+/// Gives the targets of the Make tab, if that shows.
+pub fn show(
+    ui: &mut Ui,
+    rect: Rect,
+    model: &mut Model,
+    plot: &mut PlotArea,
+) -> Option<make::Targets> {
     panel(ui.painter(), rect);
     let mut rest = rect.shrink(GAP);
     toolbar(ui, rest.cut_top(ROW + 2.0), model);
     rest.cut_top(GAP);
-    if let Some(advice) = model.advice() {
+    if let Some(advice) = model.advice().filter(|_| !model.selection.shows_make) {
         remarks::advice(ui, rest.cut_bottom(remarks::HEIGHT), advice, model);
         rest.cut_bottom(GAP);
     }
     let mut facts = rest.cut_right((rect.width() * 0.18).clamp(168.0, 230.0));
     facts.cut_left(GAP);
     details::show(ui, facts, model);
+    if model.selection.shows_make {
+        let targets = make::show(ui, rest, model);
+        overlays::notice(ui, rest, model);
+        return Some(targets);
+    }
     if let Some(note) = model.note().cloned() {
         remarks::note(ui, rest.cut_bottom(remarks::HEIGHT), note, model);
         rest.cut_bottom(GAP);
@@ -45,11 +65,14 @@ pub fn show(ui: &mut Ui, rect: Rect, model: &mut Model, plot: &mut PlotArea) {
     let area = plot.show(ui, rest, model);
     overlays::progress(ui, rest, area, model);
     overlays::notice(ui, area, model);
+    None
 }
 
 fn toolbar(ui: &Ui, mut rect: Rect, model: &mut Model) {
-    if let Some(plot) = tabs(ui, rect.cut_right(324.0), &PLOTS, model.selection.plot) {
-        model.selection.plot = plot;
+    let shown = Some(model.selection.plot).filter(|_| !model.selection.shows_make);
+    if let Some(plot) = tabs(ui, rect.cut_right(356.0), &PLOTS, shown) {
+        model.selection.shows_make = plot.is_none();
+        model.selection.plot = plot.unwrap_or(model.selection.plot);
     }
     rect.cut_right(PADDING);
     for (icon, name) in [(Icon::Left, "Previous response"), (Icon::Right, "Next response")] {
