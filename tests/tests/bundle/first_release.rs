@@ -22,14 +22,14 @@ fn fixture(name: &str) -> PathBuf {
 }
 
 /// A short sweep, upwards on the left and downwards on the right, and then silence.
-fn input(frames: usize) -> Channels {
+pub fn input(frames: usize) -> Channels {
     let sweep = |n: i32| (0.5 * (f64::from(n * n) / 1400.0).sin()) as f32;
     resized(&[(0..2000).map(sweep).collect(), (0..2000).rev().map(sweep).collect()], frames)
 }
 
 /// A line for each parameter: what a host is told of it, and the value that is saved for each eighth
 /// of its travel.
-fn parameter_table() -> String {
+pub fn parameter_table() -> String {
     let mut plugin = Plugin::new(&clap::load(&paths::clap()));
     let (parameters, mut audio) = (plugin.parameters(), plugin.activate(RATE.into()));
     let saved = (0..=8).map(|eighths| {

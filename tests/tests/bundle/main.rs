@@ -18,6 +18,7 @@ mod offline;
 mod presets;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod resources;
+mod second_release;
 mod sidechain;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod simulator;
