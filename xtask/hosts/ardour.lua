@@ -1,4 +1,4 @@
--- Drives Ardour's engine on its dummy backend. Arguments: create|reopen|automate and the session's
+-- Drives Ardour's engine on its dummy backend. Arguments: create|reopen|automate|key and the session's
 -- folder. `create` also takes the track's channels and the plugin's name, and `automate` any number
 -- of NAME BEFORE FRAME AFTER, each a step of one parameter.
 
@@ -57,6 +57,21 @@ local function automate(name, before, frame, after)
     end
   end
   error("no parameter " .. name)
+end
+
+-- Adds a track that is heard only through the plugin's sidechain.
+if step == "key" then
+  local key = Session:new_audio_track(2, 2, nil, 1, "Key",
+    ARDOUR.PresentationInfo.max_order, ARDOUR.TrackMode.Normal, true):front()
+  sleep(1)
+  key:output():disconnect_all(nil)
+  local track = Session:route_by_name("Dry")
+  local insert = track:nth_plugin(0):to_insert()
+  assert(insert:has_sidechain() or track:add_sidechain(insert), "no sidechain")
+  local ports = insert:sidechain_input()
+  for channel = 0, ports:n_ports():n_audio() - 1 do
+    ports:audio(channel):connect(key:output():audio(channel):name())
+  end
 end
 
 for first = 3, step == "automate" and #arg or 0, 4 do

@@ -30,9 +30,9 @@ TRACKS = [
 ]
 
 
-def offer_preset(plugin: str, last_byte: str) -> None:
+def offer_preset(file: str, plugin: str, last_byte: str) -> None:
     """Ardour loads a preset only into the class that its header names."""
-    preset = (FOLDER / "buses.vstpreset").read_bytes()
+    preset = (FOLDER / file).read_bytes()
     folder = FOLDER / ".vst3/presets/Overhall" / plugin
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "sound.vstpreset").write_bytes(preset[:38] + last_byte.encode() + preset[40:])
@@ -41,7 +41,7 @@ def offer_preset(plugin: str, last_byte: str) -> None:
 def try_tracks() -> None:
     run(COMMAND, "preset", "-o", "buses.vstpreset", "--ir", "room", "--mix", "50", "--rear", "-3")
     for channels, plugin, last_byte, bus in TRACKS:
-        offer_preset(plugin, last_byte)
+        offer_preset("buses.vstpreset", plugin, last_byte)
         session = Session(f"{channels}-channels-{bus}")
         check(session.drive("create", str(channels), plugin), f"Ardour inserts {plugin}")
         dry = np.zeros((channels, 3 * RATE))

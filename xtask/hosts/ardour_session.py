@@ -1,4 +1,4 @@
-"""An Ardour session with one track, driven through Ardour's engine alone."""
+"""An Ardour session driven through Ardour's engine alone."""
 
 import base64
 import subprocess
@@ -26,7 +26,7 @@ class Session:
         chunk = base64.b64decode(ET.parse(self.file).findtext(".//vst3/chunk", ""))
         return chunk[chunk.index(b'{"version"') : chunk.rindex(b"}}") + 2]
 
-    def place_on_track(self, audio: np.ndarray) -> None:
+    def place_on_track(self, audio: np.ndarray, track: str = "Dry") -> None:
         """Makes the audio the track's only region, and the session's range. Ardour's Lua can import
         only through its window, so this edits the session's file."""
         tree = ET.parse(self.file)
@@ -35,24 +35,28 @@ class Session:
             named = {name.replace("_", "-"): value for name, value in attributes.items()}
             ET.SubElement(tree.findall(parent)[0], tag, named)
 
+        first = int(tree.getroot().attrib["id-counter"]) + 100
         sources: dict[str, str] = {}
         for channel, samples in enumerate(audio):
-            name, number = f"dry-{channel}.wav", str(9010 + channel)
+            name, number = f"{track}-{channel}.wav", str(first + 10 + channel)
             trial.write(next(self.folder.glob("interchange/*/audiofiles")) / name, samples[None])
             add("Sources", "Source", name=name, type="audio", id=number, channel="0")
             sources |= {f"source_{channel}": number, f"master_source_{channel}": number}
         end = f"a{audio.shape[1] * SUPERCLOCKS_PER_S // RATE}"
         region = {"start": "a0", "length": f"{end}@a0", "channels": str(len(audio)), **sources}
-        add("Playlists/Playlist", "Region", name="dry", id="9000", type="audio", **region)
+        lists = [it.attrib["name"] for it in tree.findall("Playlists/Playlist")]
+        playlist = f"Playlists/Playlist[@name='{next(it for it in lists if it.startswith(track))}']"
+        add(playlist, "Region", name=track, id=str(first), type="audio", **region)
         span = {"start": "a0", "end": end, "flags": "IsSessionRange"}
-        add("Locations", "Location", id="9001", name="all", **span)
-        tree.getroot().set("id-counter", "9100")
+        if tree.find("Locations/Location[@name='all']") is None:
+            add("Locations", "Location", id=str(first + 1), name="all", **span)
+        tree.getroot().set("id-counter", str(first + 100))
         tree.write(self.file)
 
     def export(self) -> np.ndarray:
         """Now and then Ardour 7.3's exporter and its disk thread wait for each other for ever,
         before the first block and while the plugin's threads are idle. So a stall gets two more
-        tries."""
+        tries. An export may also come out 16 frames early. Both happen without any plugin too."""
         exported = FOLDER / "export.wav"
         for _ in range(3):
             try:

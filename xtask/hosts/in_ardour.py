@@ -5,6 +5,7 @@ import time
 from typing import Any
 
 import ardour_buses
+import ardour_sidechain
 import ardour_window
 import numpy as np
 import trial
@@ -86,6 +87,7 @@ def main() -> None:
     check(SESSION.drive("reopen"), "Ardour reopens the session")
     check(trial.same_sound(SESSION.saved_state(), state), "the response is still there")
     null_exports()
+    ardour_sidechain.try_ducking()
     ardour_buses.try_tracks()
     use_the_window()
 
