@@ -75,10 +75,10 @@ impl Buffers {
         }
     }
 
-    pub(crate) fn output_is_silent(&self) -> bool {
-        self.outputs.present().all(|output| {
+    pub(crate) fn input_is_silent(&self) -> bool {
+        self.inputs.present().all(|input| {
             // SAFETY: promised to `new`.
-            let samples = unsafe { slice::from_raw_parts(output, self.frames) };
+            let samples = unsafe { slice::from_raw_parts(input, self.frames) };
             samples.iter().fold(0, |bits, sample| bits | sample.to_bits()) << 1 == 0
         })
     }

@@ -160,6 +160,7 @@ impl Instance {
             return None;
         };
         audio.processor.set_offline(is_offline_block || self.offline.load(Relaxed));
+        let was_at_rest = audio.processor.timing().quiet && buffers.input_is_silent();
         let mut done = 0;
         for (frame, event) in events {
             let frame = frame.min(buffers.frames.saturating_sub(1)).max(done);
@@ -169,7 +170,11 @@ impl Instance {
         }
         audio.run(buffers, done..buffers.frames);
         let timing = audio.processor.timing();
-        let is_silent = timing.quiet && buffers.output_is_silent();
+        let is_silent = was_at_rest && timing.quiet;
+        if is_silent {
+            // The engine's rounding outlasts the tail by some blocks.
+            buffers.clear();
+        }
         Some(Outcome { timing, is_silent, may_sleep: is_silent && audio.processor.is_idle() })
     }
 

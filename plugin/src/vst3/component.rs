@@ -2,6 +2,7 @@
 
 use std::ptr::null_mut;
 use std::slice;
+use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::{Arc, Mutex};
 
@@ -25,9 +26,10 @@ use super::timer::{MainThreadTimer, SpareThreadTimer};
 use super::view::View;
 use crate::guard::guarded;
 use crate::nice::{self, Overhall};
-use crate::unloading;
+use crate::{tail_for_host, unloading};
 
 const FAILED: tresult = kInternalError;
+const NEVER_ACTIVE: u64 = u64::MAX;
 
 pub struct Component {
     notifier: Arc<Notifier>,
@@ -35,17 +37,10 @@ pub struct Component {
     factory_context: Option<ComPtr<FUnknown>>,
     /// From `initialize` to `terminate`.
     connection: Mutex<Option<Connection>>,
-    /// Locked while the instance is activated or deactivated.
-    setup: Mutex<Option<Setup>>,
+    /// The rate and the largest block. It is locked while the instance is activated or deactivated.
+    setup: Mutex<Option<(f64, usize)>>,
+    inactive_tail: AtomicU64,
     wrapper: Wrapper<Overhall>,
-}
-
-/// What `setupProcessing` has said.
-#[derive(Clone, Copy)]
-struct Setup {
-    rate: f64,
-    max_frames: usize,
-    has_been_active: bool,
 }
 
 struct Connection {
@@ -67,6 +62,7 @@ impl Component {
             factory_context,
             connection: Mutex::default(),
             setup: Mutex::default(),
+            inactive_tail: NEVER_ACTIVE.into(),
             wrapper,
         }
     }
@@ -102,18 +98,20 @@ impl Component {
         drop((connection, handler));
     }
 
-    /// While inactive, that of the activation to come, if it is `wanted`. The response is prepared
-    /// for it, and that activation then finds it ready.
-    fn timing(&self, wanted: impl FnOnce(Setup) -> bool) -> Timing {
-        let instance = self.instance();
-        // The audio thread may ask too.
-        if self.notifier.active.load(SeqCst) {
-            return instance.timing();
-        }
+    /// While inactive and set up, that of the activation to come. The response is prepared for it,
+    /// and that activation then finds it ready.
+    fn coming_timing(&self) -> Option<Timing> {
         let setup = lock(&self.setup);
-        match setup.filter(|&setup| !self.notifier.active.load(SeqCst) && wanted(setup)) {
-            Some(Setup { rate, max_frames, .. }) => instance.timing_at(rate, max_frames),
-            None => instance.timing(),
+        let (rate, max_frames) = setup.filter(|_| !self.notifier.active.load(SeqCst))?;
+        Some(self.instance().timing_at(rate, max_frames))
+    }
+
+    /// Keeps the tail for a host that asks between two activations, on any thread.
+    fn renew_inactive_tail(&self) {
+        if self.inactive_tail.load(SeqCst) != NEVER_ACTIVE
+            && let Some(timing) = self.coming_timing()
+        {
+            self.inactive_tail.store(tail_for_host(timing).into(), SeqCst);
         }
     }
 
@@ -124,6 +122,7 @@ impl Component {
         let is_taken = self.instance().restore(&mut Stream(stream), Framing::Bare);
         // Qtractor answers this news by saving the state and restoring it.
         self.notifier.values_changed.fetch_or(values() != before, SeqCst);
+        self.renew_inactive_tail();
         is_taken
     }
 }
@@ -179,8 +178,10 @@ impl IComponentTrait for Component {
         }
 
         fn setActive(self, on: TBool) -> tresult = FAILED => {
-            let mut setup = lock(&self.setup);
-            setup.iter_mut().for_each(|setup| setup.has_been_active |= on != 0);
+            let _alone = lock(&self.setup);
+            if self.notifier.active.load(SeqCst) {
+                self.inactive_tail.store(tail_for_host(self.instance().timing()).into(), SeqCst);
+            }
             self.notifier.active.store(false, SeqCst);
             let outcome = self.wrapper.setActive(on);
             self.notifier.active.store(on != 0 && outcome == kResultOk, SeqCst);
@@ -226,14 +227,18 @@ impl IAudioProcessorTrait for Component {
 
         // JUCE asks only between `setupProcessing` and `setActive`.
         fn getLatencySamples(self) -> uint32 = 0 => {
-            let is_aligned = |_| self.instance().settings().is_on(Setting::Align);
-            self.notifier.tell_latency(self.timing(is_aligned))
+            let is_aligned = self.instance().settings().is_on(Setting::Align);
+            let is_wanted = is_aligned && !self.notifier.active.load(SeqCst);
+            let coming = is_wanted.then(|| self.coming_timing()).flatten();
+            self.notifier.tell_latency(coming.unwrap_or_else(|| self.instance().timing()))
         }
 
         // Ardour keeps its first answer, which must therefore stay the safe one. Other hosts ask in
         // the middle of a restart, and any but the true answer would lead to another.
         fn getTailSamples(self) -> uint32 = 0 => {
-            self.notifier.tell_tail(self.timing(|setup| setup.has_been_active))
+            let kept = u32::try_from(self.inactive_tail.load(SeqCst)).ok();
+            let kept = kept.filter(|_| !self.notifier.active.load(SeqCst));
+            self.notifier.tell_tail(kept.unwrap_or_else(|| tail_for_host(self.instance().timing())))
         }
 
         fn setupProcessing(self, setup: *mut ProcessSetup) -> tresult = FAILED => {
@@ -244,10 +249,11 @@ impl IAudioProcessorTrait for Component {
             let is_offline = asked.processMode == ProcessModes_::kOffline as int32;
             self.instance().set_offline(is_offline);
             let (rate, max_frames) = (asked.sampleRate as f32, asked.maxSamplesPerBlock as u32);
-            let mut known = lock(&self.setup);
-            let has_been_active = known.is_some_and(|it| it.has_been_active);
             // As nice-plug will pass them on.
-            *known = Some(Setup { rate: rate.into(), max_frames: max_frames as usize, has_been_active });
+            let new = Some((rate.into(), max_frames as usize));
+            if std::mem::replace(&mut *lock(&self.setup), new) != new {
+                self.renew_inactive_tail();
+            }
             self.wrapper.setupProcessing(setup)
         }
 

@@ -66,9 +66,9 @@ impl Notifier {
         timing.latency_frames as u32
     }
 
-    pub fn tell_tail(&self, timing: Timing) -> u32 {
-        self.tail.store(tail_for_host(timing).into(), Relaxed);
-        tail_for_host(timing)
+    pub fn tell_tail(&self, tail: u32) -> u32 {
+        self.tail.store(tail.into(), Relaxed);
+        tail
     }
 
     pub fn notify(&self, caller: Caller) {
@@ -113,7 +113,7 @@ impl Notifier {
         }
         self.tell_latency(timing);
         if has_new_tail {
-            self.tell_tail(timing);
+            self.tell_tail(tail_for_host(timing));
         }
         true
     }

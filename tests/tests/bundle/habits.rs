@@ -67,6 +67,8 @@ fn a_host_that_reads_the_tail_while_inactive_is_restarted_once_for_each_change()
     let tail = plugin.tail();
     plugin.deactivate(audio);
     assert_eq!(plugin.tail(), tail);
+    assert!(plugin.restore(&preset(&decaying_noise(3, 2, 4000), "")));
+    assert_eq!(plugin.tail(), 3999);
 }
 
 #[test]

@@ -34,13 +34,14 @@ fn every_channel_is_reported_as_silent_once_the_tail_has_ended() {
         input[audio.inputs() - 1][99] = 1.0;
         audio.play(&input);
         let tail = plugin.tail();
-        assert!((5999..12_000).contains(&tail), "{buses:?}: {tail}");
+        // A convolution outlasts its input by one frame less than the response.
+        assert_eq!(tail, 6000 - 1, "{buses:?}");
         let silence = |frames| vec![vec![0.0; frames]; input.len()];
         let ringing = audio.play(&silence(5000));
         let rings = ringing.iter().any(|channel| channel[4000..].iter().any(|&x| x != 0.0));
         assert!(rings, "{buses:?}");
         assert_eq!((audio.outcome.flagged, audio.outcome.may_sleep), (0, false), "{buses:?}");
-        audio.play(&silence(tail - 5000 + 3 * 512));
+        audio.play(&silence(tail - 5000));
         audio.play(&silence(512));
         let all = (1 << Port::named(buses[1]).channels()) - 1;
         assert_eq!((audio.outcome.flagged, audio.outcome.may_sleep), (all, true), "{buses:?}");
