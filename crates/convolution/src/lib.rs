@@ -92,6 +92,12 @@
 //!
 //! Each differs from a convolution in `f64` by less than -120 dB. The [`Kernel`], which is the
 //! instruction set, is chosen at run time.
+//!
+//! # Around the engine
+//!
+//! Three tools of the engine also serve a signal path that has no `unsafe` of its own: [`vectorized`]
+//! compiles a loop for wider vectors, [`prefetch`] asks for memory early, and [`map_pages`] keeps page
+//! faults off the audio thread.
 
 pub mod methods;
 
@@ -102,7 +108,4 @@ mod simd;
 pub use engine::{
     BlockEngine, Engine, Error, MAX_BLOCK, Partitioning, Path, Plan, Spectra, StagePlan,
 };
-pub use simd::Kernel;
-// For the reverb, which has no `unsafe` of its own. These are not part of the interface.
-#[doc(hidden)]
-pub use simd::{map_pages, prefetch, vectorized};
+pub use simd::{Kernel, map_pages, prefetch, vectorized};

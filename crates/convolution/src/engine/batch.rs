@@ -10,6 +10,7 @@
 
 use super::partitions::Partitions;
 use super::processor::{Channels, Processor};
+use super::samples::has_sound;
 use super::sizes::BATCH_BLOCKS;
 use crate::fft::{Quad, Tile, Window};
 use crate::simd::{Simd, kernel, prefetch, silence};
@@ -77,7 +78,7 @@ impl<S: Simd> Processor for Batch<S> {
 impl<S: Simd> Batch<S> {
     pub fn new(response: &Arc<Partitions<S>>) -> Self {
         let Partitions { simd, plan, inputs, outputs, fft, .. } = &**response;
-        let (zero, quads) = (Tile::zero(*simd), fft.passes.quads());
+        let (zero, quads) = (Tile::zero(*simd), fft.passes().quads);
         let slots = || std::array::from_fn(|_| vec![[zero; 4]; quads]);
         let input = |_| Input {
             window: silence(*simd, 2 * plan.block),
@@ -100,19 +101,19 @@ impl<S: Simd> Batch<S> {
     fn write(&mut self, input: usize, samples: &[f32]) {
         let response = &*self.response;
         let Input { window, newest, sounding, spectra } = &mut self.inputs[input];
-        let (block, vectors) = (response.plan.block, response.plan.block / S::LANES);
+        let block = response.plan.block;
         *sounding = [sounding[1], has_sound(samples)];
         if *sounding == [false; 2] {
             return;
         }
         for (index, (samples, slot)) in samples.chunks(block).zip(spectra).enumerate() {
             let real = (index > 0 || sounding[0]).then_some(*newest);
-            *newest ^= vectors;
-            let kept = S::samples_mut(&mut window[*newest..][..vectors]);
+            *newest ^= block;
+            let kept = &mut S::samples_mut(window)[*newest..][..block];
             kept[..samples.len()].copy_from_slice(samples);
             kept[samples.len()..].fill(0.0);
-            let window = Window { rings: window, len: 0, real, imaginary: *newest };
-            response.fft.forward(window, slot, 1);
+            let from = |start: usize| &S::samples(window)[start..];
+            response.fft.forward(Window { real: real.map(from), imaginary: from(*newest) }, slot);
         }
     }
 
@@ -137,7 +138,7 @@ impl<S: Simd> Batch<S> {
     }
 
     fn read(&mut self, output: usize, samples: &mut [f32]) {
-        if self.ringing == 0 || !self.response.reaches(output) {
+        if self.ringing == 0 || self.response.unreached.contains(&output) {
             return samples.fill(0.0);
         }
         let slots = &mut self.outputs[output].spectra;
@@ -150,7 +151,7 @@ impl<S: Simd> Batch<S> {
     /// Gives the outputs' spectra for `N` blocks of the batch.
     fn multiply<const N: usize>(&mut self, first_block: usize) {
         let Partitions { simd, row_len, ref routes, ref fft, ref spectra, .. } = *self.response;
-        let tiles = 4 * fft.passes.quads();
+        let tiles = 4 * fft.passes().quads;
         for first in (0..tiles).step_by(RUN_TILES) {
             let run = first..tiles.min(first + RUN_TILES);
             let rows = run.start * row_len..run.end * row_len;
@@ -225,9 +226,4 @@ fn add_path<S: Simd, const N: usize, const FIRST: bool>(
             sums[extra - 1] = sum;
         }
     }
-}
-
-fn has_sound(samples: &[f32]) -> bool {
-    // The sign alone is still silence.
-    samples.chunks(256).any(|run| run.iter().fold(0, |bits, s| bits | s.to_bits()) << 1 != 0)
 }

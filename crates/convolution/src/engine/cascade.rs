@@ -1,49 +1,58 @@
 //! The head and the stages, driven by a frame counter.
 //!
 //! ```text
-//! input ─┬─► head ────────────────────────────┐
-//!        ├─► first stage, as each block ends ─┼─► Σ ─► output
-//!        └─► later stages, a share each call ─┘
+//! input ─┬─► head ──────────────────────────────┐
+//!        ├─► first stage, as each block begins ─┼─► Σ ─► output
+//!        └─► later stages, a share each call ───┘
 //! ```
 //!
 //! This is the scheme of W. G. Gardner, *Efficient convolution without input-output delay* (1995).
 //!
 //! The head and the small stages are only there because output is due before a larger block is
-//! complete. While every call brings whole blocks of some stage, that stage can *lead*: it takes on
-//! all the taps before it, and they rest. In calls of 512 frames:
+//! complete. While calls are about as long as some stage's block, that stage can *lead*: it takes on
+//! all the taps before it, and they rest. Whole blocks go straight through it. For any other call it
+//! also stands in for the head, with one more transform, of the block that ends where the call does.
 //!
 //! ```text
-//! any calls      │ head │ 15 × 64 │ 14 × 512 │ 22 × 4096
-//! whole blocks   │ 16 × 512                  │ 22 × 4096
+//! short calls      │ head │ 15 × 64 │ 14 × 512 │ 22 × 4096
+//! about 512 frames │ 1 + 15 × 512              │ 22 × 4096
+//! whole blocks     │ 16 × 512                  │ 22 × 4096
 //! ```
-//!
-//! The first call that does not fit wakes them, and they catch up from the recent input.
 
 use super::head;
 use super::input::Input;
+use super::leader::Habits;
 use super::processor::{Channels, Processor};
 use super::response::Response;
+use super::samples::sum;
 use super::sizes::TICK;
 use super::stage::Stage;
 use crate::simd::{Arena, Buffer, Simd, kernel};
 use std::ops::Range;
 use std::sync::Arc;
 
-/// So many calls in a row must fit a larger stage before it leads. Going there and back costs about
-/// as much as four calls save.
-const PATIENCE: usize = 32;
-
 pub(super) struct Cascade<S: Simd> {
     response: Arc<Response<S>>,
     stages: Vec<Stage<S>>,
     input: Input<S>,
-    /// The head's share of the current tick, for one output.
+    /// The direct head's share of the current tick, for one output.
     head_sums: Buffer<S::Vector>,
     position: u64,
-    /// The stage that leads; `None` if the head does.
-    leader: Option<usize>,
-    /// How many calls in a row would have fitted a larger leader, and one that fits them all.
-    streak: (usize, Option<usize>),
+    /// The first stage that is at work.
+    leader: usize,
+    habits: Habits,
+}
+
+/// What convolves the taps before the leader's second partition.
+#[derive(Clone, Copy, PartialEq)]
+enum Head {
+    Direct,
+    /// The leader, for the frames up to this one.
+    Transform {
+        end: u64,
+    },
+    /// The leader does, with the rest of its work on a whole block.
+    None,
 }
 
 impl<S: Simd> Processor for Cascade<S> {
@@ -52,7 +61,7 @@ impl<S: Simd> Processor for Cascade<S> {
     }
 
     fn restart(&mut self, position: u64) {
-        (self.position, self.leader, self.streak) = (position, None, (0, None));
+        (self.position, self.leader, self.habits) = (position, 0, Habits::default());
         self.input.restart(position);
         for (stage, response) in self.stages.iter_mut().zip(&self.response.stages) {
             stage.restart(response, position);
@@ -64,150 +73,187 @@ impl<S: Simd> Cascade<S> {
     pub fn new(response: &Arc<Response<S>>) -> Self {
         let Response { simd, inputs, head_len, ref stages, .. } = **response;
         let largest_block = stages.last().map_or(head_len, |stage| stage.plan.block);
+        let leader = stages.iter().rfind(|stage| stage.plan.can_lead);
+        let lead_len = leader.map_or(head_len, |stage| 2 * stage.plan.block);
         Arena::fit(|arena| Self {
             response: Arc::clone(response),
             head_sums: arena.filled(TICK / S::LANES, simd.splat(0.0)),
-            input: Input::new(simd, arena, inputs, head_len, largest_block),
+            input: Input::new(simd, arena, inputs, lead_len, largest_block),
             stages: stages.iter().map(|stage| Stage::new(stage, arena)).collect(),
             position: 0,
-            leader: None,
-            streak: (0, None),
+            leader: 0,
+            habits: Habits::default(),
         })
     }
 
     #[inline(always)]
     fn run(&mut self, channels: &mut dyn Channels, frames: usize) {
-        if self.position as usize & (frames - 1) != 0 && frames.is_power_of_two() && frames >= TICK
-        {
-            self.realign();
+        if frames == self.habits.steady_frames {
+            self.step(channels, 0..frames, frames, Head::None, 0);
+        } else {
+            kernel!(self.response.simd, self.take_any_call(channels, frames));
         }
-        self.choose_leader(frames);
-        let period = self.leader.map_or(TICK, |leader| self.stages[leader].block);
-        let mut done = 0;
-        while done < frames {
-            let room = period - (self.position as usize & (period - 1));
-            let span = done..frames.min(done + room);
-            done = span.end;
-            self.step(channels, span);
-        }
-        // Working one period ahead leaves nothing for the call that ends a block.
-        for (stage, response) in self.stages.iter_mut().zip(&self.response.stages) {
-            if stage.block > period {
-                let passed = self.position as usize & (stage.block - period);
-                stage.work_until(response, &self.input, passed + period);
-            }
+        for index in self.leader + 1..self.stages.len() {
+            let stage = &mut self.stages[index];
+            let passed = ((self.position - 1) as usize & (stage.block - 1)) + 1;
+            stage.work_until(&self.response.stages[index], &self.input, passed);
         }
     }
 
-    /// After one odd call, such as at a loop point, no later call begins on a block. But an engine
-    /// that has nothing left to say can count its frames afresh.
     #[inline(always)]
-    fn realign(&mut self) {
-        if let Some(last) = self.response.stages.last()
-            && self.response.stages[0].plan.can_lead
+    fn take_any_call(&mut self, channels: &mut dyn Channels, frames: usize) {
+        let is_led = self.response.stages.first().is_some_and(|stage| stage.plan.can_lead);
+        let best = if is_led { self.best_leader(frames) } else { 0 };
+        let mut done = 0;
+        while done < frames {
+            let joining = if best == self.leader { 0 } else { self.change_leader(best) };
+            let block = if is_led { self.stages[self.leader].block } else { TICK };
+            let (left, room) = (frames - done, block - (self.position as usize & (block - 1)));
+            // A leader's transform may reach into its next block, unless it may be replaced there.
+            let len = left.min(if is_led && best == self.leader { block } else { room });
+            let head = match is_led {
+                false => Head::Direct,
+                true if room == block && len == block && self.habits.are_whole_blocks() => {
+                    Head::None
+                }
+                true => Head::Transform { end: self.position + len as u64 },
+            };
+            self.step(channels, done..done + len, room, head, joining);
+            self.habits.settle(head == Head::None && best == self.leader, frames, block);
+            done += len;
+        }
+    }
+
+    #[inline(always)]
+    fn best_leader(&mut self, frames: usize) -> usize {
+        // After one odd call, such as at a loop point, no later call begins on a block. But an
+        // engine that has nothing left to say can count its frames afresh.
+        if frames.is_power_of_two()
+            && self.position as usize & (frames - 1) & (self.stages[self.leader].block - 1) != 0
+            && let Some(last) = self.response.stages.last()
             && !self.input.may_sound(self.position, (last.row_len + 4) * last.plan.block)
         {
             self.restart(0);
         }
+        let block = self.stages[self.leader].block;
+        self.habits.note(self.position, frames, block, self.input.has_sounded());
+        self.habits.best_leader(self.response.stages.iter().map(|stage| stage.plan), self.leader)
     }
 
-    #[inline(always)]
-    fn choose_leader(&mut self, frames: usize) {
-        let offsets = self.position as usize | frames;
-        let fits = |index: &usize| {
-            let plan = &self.response.stages[*index].plan;
-            plan.can_lead && offsets & (plan.block - 1) == 0
-        };
-        let fitting = (0..self.stages.len()).take_while(fits).last();
-        self.streak = match self.streak {
-            _ if fitting <= self.leader => (0, fitting),
-            (0, _) => (1, fitting),
-            (calls, leader) => (calls + 1, leader.min(fitting)),
-        };
-        let (calls, leader) = self.streak;
-        let worthwhile = calls >= PATIENCE || !self.input.has_sounded();
-        if leader < self.leader || leader > self.leader && worthwhile {
-            self.change_leader(leader);
-        }
-    }
-
+    /// Changes it if all stages that take part begin a block. Gives the number of stages, from the
+    /// very first, that may then have been resting or leading.
     #[cold]
     #[inline(never)]
-    fn change_leader(&mut self, leader: Option<usize>) {
-        for index in leader.unwrap_or(0)..=leader.max(self.leader).unwrap_or(0) {
-            let response = &self.response.stages[index];
-            let delay = if leader == Some(index) { 0 } else { response.plan.delay };
-            self.stages[index].resume(response, &self.input, self.position, delay);
+    fn change_leader(&mut self, best: usize) -> usize {
+        let larger = &self.stages[best.max(self.leader)];
+        // A stage that has just taken a whole block is too far ahead to follow.
+        if self.position as usize & (larger.block - 1) != 0
+            || best < self.leader && larger.delay == 0
+        {
+            return 0;
         }
-        (self.leader, self.streak) = (leader, (0, None));
+        std::mem::replace(&mut self.leader, best) + 1
     }
 
-    /// Takes one block of the leader, or else frames within one tick.
+    /// Takes at most a block of the leader, or a tick, of which the next begins after `room` frames.
     #[inline(always)]
-    fn step(&mut self, channels: &mut dyn Channels, span: Range<usize>) {
+    fn step(
+        &mut self,
+        channels: &mut dyn Channels,
+        span: Range<usize>,
+        room: usize,
+        head: Head,
+        joining: usize,
+    ) {
+        let middle = span.start + room.min(span.end - span.start);
+        let (early, late) = (span.start..middle, middle..span.end);
+        if head == Head::Direct {
+            // Whether a stage sleeps must not depend on how much of the next tick has come.
+            self.begin_blocks(head, joining);
+        }
         for input in 0..self.response.inputs {
-            self.input.write(input, self.position, &channels.input(input)[span.clone()]);
+            let (simd, samples) = (self.response.simd, channels.input(input));
+            self.input.write(simd, input, self.position, &samples[early.clone()]);
+            if !late.is_empty() {
+                self.input.write(simd, input, self.position + room as u64, &samples[late.clone()]);
+            }
         }
-        if let Some(leader) = self.leader {
-            self.stages[leader].begin(&self.response.stages[leader], &self.input);
+        if head != Head::Direct {
+            self.begin_blocks(head, joining);
         }
-        for output in 0..self.response.outputs {
-            self.read(output, &mut channels.output(output)[span.clone()]);
+        if let Head::Transform { end } = head {
+            self.stages[self.leader].run_as_head(
+                &self.response.stages[self.leader],
+                &self.input,
+                end,
+            );
         }
-        self.position += span.len() as u64;
-        let followers = self.leader.map_or(0, |leader| leader + 1);
-        for (stage, response) in
-            self.stages[followers..].iter_mut().zip(&self.response.stages[followers..])
-        {
+        self.play(channels, early, head);
+        if !late.is_empty() {
+            self.begin_blocks(head, 0);
+            self.play(channels, late, head);
+        }
+    }
+
+    #[inline(always)]
+    fn begin_blocks(&mut self, head: Head, joining: usize) {
+        for index in self.leader..self.stages.len() {
+            let stage = &mut self.stages[index];
             if self.position as usize & (stage.block - 1) != 0 {
                 break;
             }
-            stage.begin(response, &self.input);
+            let delay = if index > self.leader { 2 } else { usize::from(head != Head::None) };
+            stage.begin(
+                &self.response.stages[index],
+                &self.input,
+                self.position,
+                delay,
+                index < joining,
+            );
         }
     }
 
     #[inline(always)]
-    fn read(&mut self, output: usize, samples: &mut [f32]) {
-        let Response { simd, outputs, head_len, ref head_routes, ref head, .. } = *self.response;
-        let offset = self.position as usize % TICK;
-        let tick = self.position - offset as u64;
-        let mut written = false;
-        if self.leader.is_none() && self.input.may_sound(tick, head_len) {
-            let sums = &mut self.head_sums[..TICK / S::LANES];
-            sums.fill(simd.splat(0.0));
-            for (index, route) in head_routes.iter().enumerate() {
-                if route.output == output {
-                    let (taps, input) =
-                        (&head[index * head_len..], self.input.for_head(route.input, tick));
-                    head::add_tick(simd, &taps[..head_len], input, sums);
-                }
-            }
-            add(simd, &mut written, samples, &S::samples(sums)[offset..]);
+    fn play(&mut self, channels: &mut dyn Channels, span: Range<usize>, head: Head) {
+        for output in 0..self.response.outputs {
+            self.read(output, &mut channels.output(output)[span.clone()], head);
         }
-        for stage in &self.stages[self.leader.unwrap_or(0)..] {
-            if let Some(result) = stage.result(outputs, output, self.position) {
-                add(simd, &mut written, samples, result);
-            }
-        }
-        if !written {
-            samples.fill(0.0);
-        }
+        self.position += (span.end - span.start) as u64;
     }
-}
 
-/// Adds `terms` to `sums`, which count as zero until they have been `written`.
-#[inline(always)]
-fn add<S: Simd>(simd: S, written: &mut bool, sums: &mut [f32], terms: &[f32]) {
-    let (terms, whole) = (&terms[..sums.len()], sums.len() / TICK * TICK);
-    let written = std::mem::replace(written, true);
-    for (sums, terms) in sums.as_chunks_mut::<TICK>().0.iter_mut().zip(terms.as_chunks::<TICK>().0)
-    {
-        for first in (0..TICK / S::LANES).map(|vector| vector * S::LANES) {
-            let sum = if written { simd.load(&sums[first..]) } else { simd.splat(0.0) };
-            simd.store(&mut sums[first..], simd.add(sum, simd.load(&terms[first..])));
+    #[inline(always)]
+    fn read(&mut self, output: usize, samples: &mut [f32], head: Head) {
+        let Response { simd, outputs, head_len, ref head_routes, head: ref taps, .. } =
+            *self.response;
+        let tick = self.position - self.position % TICK as u64;
+        let first = match head {
+            Head::Direct if self.input.may_sound(tick, head_len) => {
+                let sums = &mut self.head_sums[..TICK / S::LANES];
+                sums.fill(simd.splat(0.0));
+                for (route, taps) in head_routes.iter().zip(taps.chunks_exact(head_len)) {
+                    if route.output == output {
+                        let input =
+                            self.input.before(route.input, tick + TICK as u64, head_len + TICK);
+                        kernel!(simd, head::add_tick(simd, taps, input, sums));
+                    }
+                }
+                Some(&S::samples(sums)[(self.position - tick) as usize..])
+            }
+            Head::Transform { end } => self.stages[self.leader].head_result(
+                outputs,
+                output,
+                (end - self.position) as usize,
+            ),
+            _ => None,
+        };
+        let (stages, position) = (self.stages[self.leader..].iter(), self.position);
+        let results = stages.filter_map(
+            #[inline(always)]
+            move |stage| stage.result(output, position),
+        );
+        match first {
+            Some(first) => sum(simd, samples, std::iter::once(first).chain(results)),
+            None => sum(simd, samples, results),
         }
-    }
-    for (sum, term) in sums[whole..].iter_mut().zip(&terms[whole..]) {
-        *sum = if written { *sum } else { 0.0 } + term;
     }
 }

@@ -13,17 +13,21 @@ mod delay_line;
 mod error;
 mod head;
 mod input;
+mod leader;
 mod partitions;
 mod plan;
 mod processor;
 mod response;
 mod routing;
+mod samples;
 mod sizes;
 mod spectra;
 mod stage;
 mod stream;
 #[cfg(test)]
 mod tests;
+mod turns;
+mod work;
 
 pub use blocks::BlockEngine;
 pub use error::Error;

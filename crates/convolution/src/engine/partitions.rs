@@ -16,6 +16,8 @@ pub(super) struct Partitions<S: Simd> {
     pub outputs: usize,
     /// The paths that are not silent here.
     pub routes: Vec<Route>,
+    /// The outputs that none of them leads to.
+    pub unreached: Vec<usize>,
     pub fft: Arc<Fft<S>>,
     /// The partitions held, spare ones included.
     pub row_len: usize,
@@ -44,10 +46,10 @@ impl<S: Simd> Partitions<S> {
 
     fn new(simd: S, plan: StagePlan, matrix: &Matrix, mut spectra: Buffer<Tile<S>>) -> Self {
         let (block, row_len, fft) = (plan.block, plan.row_len(), Fft::shared(simd, plan.block));
-        let (zero, quads, routes) = (Tile::zero(simd), fft.passes.quads(), matrix.paths.len());
+        let (zero, quads) = (Tile::zero(simd), fft.passes().quads);
         let row_of = |route: usize, tile: usize| match plan.delay {
             0 => route * 4 * quads + tile,
-            _ => (tile % 4 * quads + tile / 4) * routes + route,
+            _ => (tile % 4 * quads + tile / 4) * matrix.paths.len() + route,
         };
 
         // The taps, and then a silent block for the imaginary part.
@@ -59,8 +61,8 @@ impl<S: Simd> Partitions<S> {
                 let scale = 1.0 / block as f32;
                 used.iter_mut().zip(taps).for_each(|(scaled, tap)| *scaled = tap * scale);
                 unused.fill(0.0);
-                let window = Window { rings: &padded, len: 0, real: Some(0), imaginary: 4 * quads };
-                fft.forward(window, &mut work, 1);
+                let (real, imaginary) = S::samples(&padded).split_at(block);
+                fft.forward(Window { real: Some(real), imaginary }, &mut work);
                 for (tile, bins) in work.as_flattened().iter().enumerate() {
                     spectra[row_of(route, tile) * row_len + partition] = *bins;
                 }
@@ -71,11 +73,8 @@ impl<S: Simd> Partitions<S> {
         let first_input = heard.clone().min().unwrap_or(0);
         let inputs = heard.max().map_or(matrix.inputs, |last| last + 1) - first_input;
         routes.iter_mut().for_each(|route| route.input -= first_input);
-        Self { simd, plan, first_input, inputs, outputs, routes, fft, row_len, spectra }
-    }
-
-    /// Whether any path leads to `output`.
-    pub fn reaches(&self, output: usize) -> bool {
-        self.routes.iter().any(|route| route.output == output)
+        let is_unreached = |&output: &usize| routes.iter().all(|route| route.output != output);
+        let unreached = (0..outputs).filter(is_unreached).collect();
+        Self { simd, plan, first_input, inputs, outputs, routes, unreached, fft, row_len, spectra }
     }
 }

@@ -25,14 +25,13 @@ pub enum Partitioning {
     /// [`BlockEngine`](crate::BlockEngine).
     WholeBlocks(Option<usize>),
     /// Like `Graded`, for a host whose calls bring up to this many frames. Any call is allowed, but
-    /// while calls bring whole blocks of a stage, the head and the smaller stages are skipped. The
-    /// rounding therefore depends on the calls.
+    /// while calls are about as long as a stage's block, the head and the smaller stages are skipped.
+    /// The rounding therefore depends on the calls.
     Adaptive(usize),
 }
 
 impl Partitioning {
     /// Refuses a block that is not a power of two from 64 to [`MAX_BLOCK`].
-    #[doc(hidden)]
     pub fn check(self) -> Result<(), Error> {
         match self {
             Self::Uniform(block) | Self::WholeBlocks(Some(block))
@@ -68,6 +67,11 @@ impl StagePlan {
         self.delay * self.block
     }
 
+    /// Whether calls of so many frames are long enough for it to lead.
+    pub(super) fn suits(&self, frames: usize) -> bool {
+        self.block - self.block / 4 <= frames
+    }
+
     /// The partitions that it holds only for leading.
     pub(super) fn spare(&self) -> usize {
         if self.can_lead { self.delay } else { 0 }
@@ -80,18 +84,23 @@ impl StagePlan {
 
     /// Nanoseconds per frame and channel, fitted to measurements of the AVX2 kernel.
     fn cost(&self, paths_per_channel: f64) -> f64 {
-        // The transforms of the largest blocks do not fit the second cache.
-        let levels = self.block.ilog2();
-        let transforms = 0.9 + 0.22 * f64::from(levels) + f64::from(levels.saturating_sub(14));
         // A partition costs more as the stage outgrows the second and then the third cache. A batch,
         // which has no delay, reads too little for that to show, and has no short turns.
         let (short_turns, partition) = match self.block * self.partitions {
             _ if self.delay == 0 => (0.0, 0.10),
             ..=0x3000 => (0.6, 0.10),
-            0x3001..=0x4_0000 => (0.9, 0.13),
-            _ => (1.2, 0.2),
+            0x3001..=0x4_0000 => (0.9, 0.11),
+            _ => (1.2, 0.17),
         };
-        transforms + short_turns + partition * paths_per_channel * self.partitions as f64
+        self.transforms_cost()
+            + short_turns
+            + partition * paths_per_channel * self.partitions as f64
+    }
+
+    fn transforms_cost(&self) -> f64 {
+        // Those of the largest blocks do not stay in the second cache. A batch has it to itself.
+        let (levels, in_cache) = (self.block.ilog2(), if self.delay == 0 { 14 } else { 12 });
+        0.9 + 0.22 * f64::from(levels) + f64::from(levels.saturating_sub(in_cache))
     }
 }
 
@@ -102,7 +111,7 @@ pub struct Plan {
     stages: Vec<StagePlan>,
 }
 
-/// How much calls that bring no whole blocks count in an adaptive plan's cost. They must stay cheap
+/// How much short calls count in an adaptive plan's cost. They must stay cheap
 /// too, since many hosts declare more than they send.
 const FRAGMENT_WEIGHT: f64 = 0.25;
 
@@ -111,7 +120,11 @@ impl Plan {
         let options = match partitioning {
             Partitioning::Graded => Self::graded(&[TICK], taps, 0),
             Partitioning::Adaptive(frames) => {
-                let heads = if frames == 2 * TICK { &[TICK, 2 * TICK][..] } else { &[TICK] };
+                let heads = if frames.next_power_of_two() == 2 * TICK {
+                    &[TICK, 2 * TICK][..]
+                } else {
+                    &[TICK]
+                };
                 Self::graded(heads, taps, frames)
             }
             Partitioning::Uniform(block) => vec![Self::of_blocks(&[block], taps, 0)],
@@ -145,7 +158,8 @@ impl Plan {
         let stage = |(index, &block): (usize, &usize)| {
             let end = blocks.get(index + 1).map_or(taps, |next| 2 * next);
             let delay = if index == 0 { 1 } else { 2 };
-            StagePlan { can_lead: block <= longest_call, ..StagePlan::reaching(end, block, delay) }
+            let stage = StagePlan::reaching(end, block, delay);
+            StagePlan { can_lead: stage.suits(longest_call), ..stage }
         };
         let needed = if taps > blocks[0] { blocks } else { &[] };
         Self { head: blocks[0], stages: needed.iter().enumerate().map(stage).collect() }
@@ -156,12 +170,15 @@ impl Plan {
         let sum = |stages: &[StagePlan]| -> f64 {
             stages.iter().map(|stage| stage.cost(paths_per_channel)).sum()
         };
-        match self.stages.iter().rposition(|s| s.can_lead && call.is_multiple_of(s.block)) {
+        match self.stages.iter().rposition(|s| s.can_lead && s.suits(call)) {
             None => 0.025 * paths_per_channel * self.head as f64 + sum(&self.stages),
             Some(index) => {
                 let mut leader = self.stages[index];
                 leader.partitions += leader.delay;
-                sum(&[leader]) + sum(&self.stages[index + 1..])
+                let heads =
+                    if call.is_multiple_of(leader.block) { 0 } else { call.div_ceil(leader.block) };
+                let head = leader.transforms_cost() * (heads * leader.block) as f64 / call as f64;
+                head + sum(&[leader]) + sum(&self.stages[index + 1..])
             }
         }
     }

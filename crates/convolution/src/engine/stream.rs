@@ -20,8 +20,7 @@ use std::fmt;
 /// ```
 ///
 /// Spectra of [`WholeBlocks`](crate::Partitioning::WholeBlocks) belong in a
-/// [`BlockEngine`](crate::BlockEngine). Here, a call that ends inside one of their blocks ends the
-/// stream, and resets the engine.
+/// [`BlockEngine`](crate::BlockEngine), whose calls cannot end inside a block.
 pub struct Engine {
     processor: Box<dyn Processor>,
     position: u64,
@@ -49,7 +48,8 @@ impl Engine {
     ///
     /// # Panics
     ///
-    /// If there are fewer channels than the matrix has, or one is shorter than `frames`.
+    /// If there are fewer channels than the matrix has, or one is shorter than `frames`. Also if an
+    /// earlier call was no multiple of [`granule`](Self::granule), and there was no reset since.
     pub fn process(
         &mut self,
         inputs: &[impl AsRef<[f32]>],
@@ -59,12 +59,13 @@ impl Engine {
         if frames == 0 {
             return;
         }
+        assert!(
+            self.position & (self.granule as u64 - 1) == 0,
+            "a call that ends inside a whole block is the stream's last; reset the engine first"
+        );
         let _flush = FlushDenormals::new();
         self.processor.process(&mut (inputs, outputs), frames);
         self.position += frames as u64;
-        if frames & (self.granule - 1) != 0 {
-            self.reset();
-        }
     }
 
     /// Forgets all input, without clearing the history's memory.
@@ -87,14 +88,13 @@ impl Engine {
         self.position
     }
 
-    /// What the frames of every call but the last must be a multiple of.
-    #[doc(hidden)]
+    /// What the frames of every call but the last must be a multiple of. It is 1 except for
+    /// [`WholeBlocks`](crate::Partitioning::WholeBlocks).
     pub fn granule(&self) -> usize {
         self.granule
     }
 
     /// Calls cost the least when their frames are a multiple of this.
-    #[doc(hidden)]
     pub fn cheapest_frames(&self) -> usize {
         if self.granule == 1 { TICK } else { BATCH_BLOCKS * self.granule }
     }
@@ -102,7 +102,6 @@ impl Engine {
     /// Forgets all input, and moves to the first frame from `position` on at which every stage
     /// begins a block. Once it has been fed a response's length of a stream from there, the engine
     /// sounds like one that heard the stream from its beginning.
-    #[doc(hidden)]
     pub fn restart_from(&mut self, position: u64) {
         self.position = position.next_multiple_of(self.largest_block as u64);
         self.processor.restart(self.position);

@@ -35,10 +35,11 @@
 
 mod order;
 mod passes;
+mod roots;
 mod shared;
 mod tile;
 
 pub(crate) use order::{Action, outer_radix};
-pub(crate) use passes::{Passes, Window, Work};
+pub(crate) use passes::{Passes, Window};
 pub(crate) use shared::Fft;
 pub(crate) use tile::{Quad, Tile};

@@ -1,28 +1,49 @@
-//! The order of the work on one block: the transform's tree, walked depth first.
+//! The order of the work on one block: the transform's tree, walked depth first down to nodes that
+//! fit the first cache, and level by level inside those.
 //!
-//! The bins of a few quads are ready long before the last ones are. They can be used at once and
-//! sent back up the tree, while they are still in the cache. For 16 quads:
+//! The bins of such a node are ready long before the last ones are. They can be used at once and sent
+//! back up the tree, while they are still in the cache.
 //!
 //! ```text
-//! Enter ─► Forward 4, Bins 0..4, Inverse 4 ─► Forward 5, Bins 4..8, Inverse 5 ─► … ─► Leave
+//! Enter ─► Forward, Forward, Bins, Inverse, Inverse ─► the same for the next node ─► … ─► Leave
 //! ```
 
 use std::ops::Range;
+
+/// The largest node that is taken level by level.
+const LEAF_QUADS: usize = 32;
+/// The most quads whose bins are used together.
+const BINS_QUADS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Action {
     /// The outermost pass, from samples.
     Enter,
+    /// The pass that makes parts of `2^order` quads.
     Forward {
-        node: u32,
+        order: u8,
     },
     /// The levels inside some quads, and whatever is done with their bins.
     Bins,
     Inverse {
-        node: u32,
+        order: u8,
     },
     /// The outermost inverse pass, to samples.
     Leave,
+}
+
+impl Action {
+    /// Its place among the variants.
+    #[inline(always)]
+    pub fn kind(self) -> usize {
+        match self {
+            Self::Enter => 0,
+            Self::Forward { .. } => 1,
+            Self::Bins => 2,
+            Self::Inverse { .. } => 3,
+            Self::Leave => 4,
+        }
+    }
 }
 
 /// An action on the columns of a pass, or on some quads.
@@ -47,39 +68,36 @@ impl Step {
 /// quads.
 #[inline(always)]
 pub(crate) fn outer_radix(quads: usize) -> usize {
-    match quads.ilog2() {
-        0 => 1,
-        levels if levels % 2 == 1 => 2,
+    const EVEN_POWERS: usize = usize::MAX / 3;
+    match quads {
+        1 => 1,
+        _ if quads & EVEN_POWERS == 0 => 2,
         _ => 4,
     }
 }
 
-/// The quads that `node` covers, in a block of `quads`.
-#[inline(always)]
-pub(super) fn node_quads(quads: usize, node: usize) -> Range<usize> {
-    let len = quads >> node.ilog2();
-    let start = node * len - quads;
-    start..start + len
-}
-
 pub(super) fn depth_first(quads: usize) -> Vec<Step> {
-    let radix = outer_radix(quads);
-    let mut steps = vec![Step::new(Action::Enter, 0..quads / radix)];
-    push_parts(&mut steps, quads, 1, radix);
-    steps.push(Step::new(Action::Leave, 0..quads / radix));
+    let part = quads / outer_radix(quads);
+    let mut steps = vec![Step::new(Action::Enter, 0..part)];
+    push_nodes(&mut steps, 0..quads, part);
+    steps.push(Step::new(Action::Leave, 0..part));
     steps
 }
 
-/// The work on the `radix` parts that a pass has cut `parent` into.
-fn push_parts(steps: &mut Vec<Step>, quads: usize, parent: usize, radix: usize) {
-    let covered = node_quads(quads, parent);
-    if covered.len() == radix {
-        return steps.push(Step::new(Action::Bins, covered));
+/// The work on `quads`, which a pass has cut into nodes of `node_quads`.
+fn push_nodes(steps: &mut Vec<Step>, quads: Range<usize>, node_quads: usize) {
+    if node_quads == 1 {
+        let runs = quads.clone().step_by(BINS_QUADS);
+        return steps.extend(
+            runs.map(|first| Step::new(Action::Bins, first..quads.end.min(first + BINS_QUADS))),
+        );
     }
-    for node in radix * parent..radix * (parent + 1) {
-        let columns = 0..covered.len() / radix / 4;
-        steps.push(Step::new(Action::Forward { node: node as u32 }, columns.clone()));
-        push_parts(steps, quads, node, 4);
-        steps.push(Step::new(Action::Inverse { node: node as u32 }, columns));
+    let together = if quads.len() <= LEAF_QUADS { quads.len() } else { node_quads };
+    let order = (node_quads / 4).ilog2() as u8;
+    for first in quads.step_by(together) {
+        let columns = first / 4..(first + together) / 4;
+        steps.push(Step::new(Action::Forward { order }, columns.clone()));
+        push_nodes(steps, first..first + together, node_quads / 4);
+        steps.push(Step::new(Action::Inverse { order }, columns));
     }
 }

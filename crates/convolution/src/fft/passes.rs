@@ -1,184 +1,171 @@
 //! The butterflies, on any few columns of a pass or any few quads.
 //!
 //! A *column* of a pass is one quad from each of the parts that it combines. In a node of 16 quads,
-//! column 1 is quads 1, 5, 9 and 13.
+//! column 1 is quads 1, 5, 9 and 13. Columns are counted on from one node of a level to the next.
 
-use super::order::{node_quads, outer_radix};
-use super::tile::{Quad, Tile};
-use crate::simd::Simd;
-use std::f64::consts::FRAC_PI_4;
+use super::order::outer_radix;
+use super::roots::{Node, Roots};
+use super::tile::{Powers, Quad, Tile};
+use crate::simd::{Simd, parts, parts_mut};
 use std::ops::Range;
 
-/// Transforms several channels at once, in a buffer indexed `[quad][channel]`.
-pub(crate) struct Passes<S: Simd> {
-    simd: S,
-    /// For each node of a quad or more, its root and its two children's.
-    families: Vec<[[f32; 2]; 3]>,
-    /// The root of every lane, indexed `[quad][level inside a tile][pair of tiles]`.
-    lane_roots: Vec<[Tile<S>; 2]>,
-}
-
-/// Recent input: one ring of `len` vectors after another, for the channels.
+/// Works in place, on the quads of one block of one channel.
 #[derive(Clone, Copy)]
-pub(crate) struct Window<'a, S: Simd> {
-    pub rings: &'a [S::Vector],
-    pub len: usize,
-    /// Where the real block begins in each ring; `None` if it is silent.
-    pub real: Option<usize>,
-    pub imaginary: usize,
+pub(crate) struct Passes<'a, S: Simd> {
+    simd: S,
+    /// Those of a block.
+    pub quads: usize,
+    nodes: &'a [Node],
+    lanes: &'a [[Powers<S>; 2]],
 }
 
-impl<S: Simd> Passes<S> {
-    const LANE_LEVELS: usize = S::LANES.ilog2() as usize;
+/// Two blocks of one channel. The real one is `None` if it is silent.
+#[derive(Clone, Copy)]
+pub(crate) struct Window<'a> {
+    pub real: Option<&'a [f32]>,
+    pub imaginary: &'a [f32],
+}
 
-    pub fn new(simd: S, block: usize) -> Self {
-        let roots = all_roots(block);
-        let tiles = block / S::LANES;
-        let family = |node: usize| [node, 2 * node, 2 * node + 1].map(|node| roots[node]);
-        let mut lane_roots = vec![[Tile::zero(simd); 2]; tiles / 4 * Self::LANE_LEVELS];
-        for pair in 0..tiles / 2 {
-            // Node numbers take the same way through the lanes as the samples will.
-            let mut nodes = [0, 1].map(|tile| simd.splat((tiles + 2 * pair + tile) as f32));
-            for level in 0..Self::LANE_LEVELS {
-                let [node, _] = simd.unzip(S::LANES >> (level + 1), nodes[0], nodes[1]);
-                let mut parts = [node; 2];
-                for (index, value) in S::samples_mut(&mut parts).iter_mut().enumerate() {
-                    *value = roots[*value as usize][index / S::LANES];
-                }
-                lane_roots[pair / 2 * Self::LANE_LEVELS + level][pair % 2] =
-                    Tile { re: parts[0], im: parts[1] };
-                let left = simd.add(node, node);
-                nodes = [left, simd.add(left, simd.splat(1.0))];
-            }
-        }
-        Self { simd, families: (0..tiles / 2).map(family).collect(), lane_roots }
+impl<'a, S: Simd> Passes<'a, S> {
+    #[inline(always)]
+    pub(super) fn new(simd: S, roots: &'a Roots<S>) -> Self {
+        let quads = roots.lanes.len();
+        Self { simd, quads, nodes: &roots.nodes[..2 * quads], lanes: &roots.lanes }
     }
 
+    /// Some columns of the outermost pass, from samples.
     #[inline(always)]
-    pub fn quads(&self) -> usize {
-        self.families.len() / 2
-    }
-
-    /// Some columns of the outermost pass, from samples into `work`.
-    #[inline(always)]
-    pub fn enter(&self, window: Window<S>, work: Work<S>, columns: Range<usize>) {
-        match outer_radix(self.quads()) {
-            1 => self.enter_by::<1>(window, work, columns),
-            2 => self.enter_by::<2>(window, work, columns),
-            _ => self.enter_by::<4>(window, work, columns),
+    pub fn enter(&self, window: Window, quads: &mut [Quad<S>], columns: Range<usize>) {
+        let Window { real, imaginary } = window;
+        match (outer_radix(self.quads), real) {
+            (1, Some(real)) => self.enter_by::<1, true>(real, imaginary, quads, columns),
+            (2, Some(real)) => self.enter_by::<2, true>(real, imaginary, quads, columns),
+            (_, Some(real)) => self.enter_by::<4, true>(real, imaginary, quads, columns),
+            (1, None) => self.enter_by::<1, false>(imaginary, imaginary, quads, columns),
+            (2, None) => self.enter_by::<2, false>(imaginary, imaginary, quads, columns),
+            (_, None) => self.enter_by::<4, false>(imaginary, imaginary, quads, columns),
         }
     }
 
     /// Some columns of the outermost inverse pass, which computes only the imaginary part.
-    /// `blocks` is indexed `[channel][vector]`.
     #[inline(always)]
-    pub fn leave(&self, work: Work<S>, blocks: &mut [S::Vector], columns: Range<usize>) {
-        match outer_radix(self.quads()) {
-            1 => self.leave_by::<1>(work, blocks, columns),
-            2 => self.leave_by::<2>(work, blocks, columns),
-            _ => self.leave_by::<4>(work, blocks, columns),
+    pub fn leave(&self, quads: &[Quad<S>], block: &mut [S::Vector], columns: Range<usize>) {
+        match outer_radix(self.quads) {
+            1 => self.leave_by::<1>(quads, block, columns),
+            2 => self.leave_by::<2>(quads, block, columns),
+            _ => self.leave_by::<4>(quads, block, columns),
         }
     }
 
-    /// Splits some columns of `node` into its four grandchildren, or merges them again.
+    /// Splits some columns of the nodes whose quarters have `2^order` quads, or merges them again.
     #[inline(always)]
-    pub fn pass<const FORWARD: bool>(&self, node: usize, work: Work<S>, columns: Range<usize>) {
-        let (roots, covered) = (self.roots(&self.families[node]), node_quads(self.quads(), node));
-        let stride = covered.len() * work.channels;
-        let len = (columns.end - columns.start) * 4 * work.channels;
-        let tiles =
-            work.quads[(covered.start + columns.start) * work.channels..].as_flattened_mut();
-        let (a, tiles) = tiles.split_at_mut(stride);
-        let (b, tiles) = tiles.split_at_mut(stride);
-        let (c, d) = tiles.split_at_mut(stride);
-        for (((a, b), c), d) in a[..len].iter_mut().zip(b).zip(c).zip(d) {
-            [*a, *b, *c, *d] = self.butterflies::<FORWARD, 4>([*a, *b, *c, *d], &roots);
+    pub fn pass<const FORWARD: bool>(
+        &self,
+        order: u8,
+        quads: &mut [Quad<S>],
+        columns: Range<usize>,
+    ) {
+        let (nodes, quarter) = (&self.nodes[self.quads >> (order + 2)..], 1 << order);
+        let mut column = columns.start;
+        while column < columns.end {
+            let (node, offset) = (column >> order, column & (quarter - 1));
+            let count = (quarter - offset).min(columns.end - column);
+            let tiles = quads[4 * node * quarter + offset..].as_flattened_mut();
+            let (a, tiles) = tiles.split_at_mut(4 * quarter);
+            let (b, tiles) = tiles.split_at_mut(4 * quarter);
+            let (c, d) = tiles.split_at_mut(4 * quarter);
+            self.combine::<FORWARD>([a, b, c, &mut d[..4 * count]], &nodes[node]);
+            column += count;
         }
     }
 
-    /// The two levels between the tiles of some quads.
+    /// The forward levels inside the quads from the `first` on, which it hands to `keep` as bins.
     #[inline(always)]
-    pub fn across_tiles<const FORWARD: bool>(&self, work: Work<S>, span: Range<usize>) {
-        let mut quads = &mut work.quads[span.start * work.channels..];
-        for family in &self.families[self.quads()..][span] {
-            let (roots, same_bins) = (self.roots(family), quads.split_at_mut(work.channels));
-            for quad in same_bins.0 {
-                *quad = self.butterflies::<FORWARD, 4>(*quad, &roots);
-            }
-            quads = same_bins.1;
+    pub fn end_forward(
+        &self,
+        first: usize,
+        quads: &mut [Quad<S>],
+        mut keep: impl FnMut(&mut Quad<S>, Quad<S>),
+    ) {
+        let (simd, (nodes, roots)) = (self.simd, self.inner_roots(first, quads.len()));
+        for ((quad, node), [upper, lower]) in quads.iter_mut().zip(nodes).zip(roots) {
+            let runs =
+                self.split_lanes(Tile::split_in_four(simd, *quad, &self.powers(node)), upper);
+            keep(quad, Tile::split_in_four(simd, Tile::unzip_four(simd, 1, runs), lower));
         }
     }
 
-    /// The levels inside the tiles of the quad at `index`, which end or begin with its bins.
-    ///
-    /// This is kept out of the loop of `across_tiles`, because the processor cannot look far enough
-    /// ahead to overlap chains that are so long.
+    /// The inverse's levels inside the quads from the `first` on.
     #[inline(always)]
-    pub fn across_lanes<const FORWARD: bool>(&self, index: usize, quad: &Quad<S>) -> Quad<S> {
-        let (simd, levels) = (self.simd, Self::LANE_LEVELS);
-        let roots = &self.lane_roots[index * levels..][..levels];
-        let mut pairs = [[quad[0], quad[1]], [quad[2], quad[3]]];
-        for step in 0..levels {
-            let level = if FORWARD { step } else { levels - 1 - step };
-            let width = S::LANES >> (level + 1);
-            for (pair, root) in pairs.iter_mut().zip(&roots[level]) {
-                *pair = if FORWARD {
-                    Tile::split(simd, Tile::unzip(simd, width, *pair), *root)
-                } else {
-                    Tile::zip(simd, width, Tile::merge(simd, *pair, *root))
+    pub fn begin_inverse(&self, first: usize, quads: &mut [Quad<S>]) {
+        let (simd, (nodes, roots)) = (self.simd, self.inner_roots(first, quads.len()));
+        for ((quad, node), [upper, lower]) in quads.iter_mut().zip(nodes).zip(roots) {
+            let runs = Tile::zip_four(simd, 1, Tile::merge_four(simd, *quad, lower));
+            *quad = Tile::merge_four(simd, self.merge_lanes(runs, upper), &self.powers(node));
+        }
+    }
+
+    #[inline(always)]
+    fn inner_roots(&self, first: usize, len: usize) -> (&[Node], &[[Powers<S>; 2]]) {
+        (&self.nodes[self.quads + first..][..len], &self.lanes[first..][..len])
+    }
+
+    /// The last part sets the length.
+    #[inline(always)]
+    fn combine<const FORWARD: bool>(&self, [a, b, c, d]: [&mut [Tile<S>]; 4], node: &Node) {
+        let powers = self.powers(node);
+        for (((a, b), c), d) in a.iter_mut().zip(b).zip(c).zip(d) {
+            [*a, *b, *c, *d] = self.butterflies::<FORWARD, 4>([*a, *b, *c, *d], &powers);
+        }
+    }
+
+    /// From tiles down to runs of four lanes.
+    #[inline(always)]
+    fn split_lanes(&self, [a, b, c, d]: Quad<S>, roots: &Powers<S>) -> Quad<S> {
+        let simd = self.simd;
+        if S::LANES == 16 {
+            return Tile::split_in_four(simd, Tile::unzip_four(simd, 4, [a, b, c, d]), roots);
+        }
+        let [a, b] = Tile::split(simd, Tile::unzip(simd, 4, [a, b]), roots[0]);
+        let [c, d] = Tile::split(simd, Tile::unzip(simd, 4, [c, d]), roots[1]);
+        [a, b, c, d]
+    }
+
+    #[inline(always)]
+    fn merge_lanes(&self, [a, b, c, d]: Quad<S>, roots: &Powers<S>) -> Quad<S> {
+        let simd = self.simd;
+        if S::LANES == 16 {
+            return Tile::zip_four(simd, 4, Tile::merge_four(simd, [a, b, c, d], roots));
+        }
+        let [a, b] = Tile::zip(simd, 4, Tile::merge(simd, [a, b], roots[0]));
+        let [c, d] = Tile::zip(simd, 4, Tile::merge(simd, [c, d], roots[1]));
+        [a, b, c, d]
+    }
+
+    #[inline(always)]
+    fn enter_by<const R: usize, const REAL: bool>(
+        &self,
+        real: &[f32],
+        imaginary: &[f32],
+        quads: &mut [Quad<S>],
+        columns: Range<usize>,
+    ) {
+        let (powers, zero) = (self.powers(&self.nodes[1]), Tile::zero(self.simd));
+        let (stride, tiles) = (4 * self.quads / R, 4 * columns.start..4 * columns.end);
+        let (first, len) = (tiles.start, tiles.len());
+        let real = parts::<_, R>(&S::vectors(real)[first..], stride, len);
+        let imaginary = parts::<_, R>(&S::vectors(imaginary)[first..], stride, len);
+        let places = parts_mut::<_, R>(&mut quads.as_flattened_mut()[first..], stride, len);
+        for tile in 0..len {
+            let mut x = [zero; R];
+            for part in 0..R {
+                x[part] = Tile {
+                    re: if REAL { real[part][tile].0 } else { zero.re },
+                    im: imaginary[part][tile].0,
                 };
             }
-        }
-        [pairs[0][0], pairs[0][1], pairs[1][0], pairs[1][1]]
-    }
-
-    /// The forward levels inside some quads.
-    #[inline(always)]
-    pub fn end_forward(&self, work: Work<S>, span: Range<usize>) {
-        self.across_tiles::<true>(Work { quads: work.quads, ..work }, span.clone());
-        self.across_all_lanes::<true>(work, span);
-    }
-
-    /// The inverse's levels inside some quads.
-    #[inline(always)]
-    pub fn begin_inverse(&self, work: Work<S>, span: Range<usize>) {
-        self.across_all_lanes::<false>(Work { quads: work.quads, ..work }, span.clone());
-        self.across_tiles::<false>(work, span);
-    }
-
-    #[inline(always)]
-    fn across_all_lanes<const FORWARD: bool>(&self, work: Work<S>, span: Range<usize>) {
-        for quad in span {
-            for bins in &mut work.quads[quad * work.channels..][..work.channels] {
-                *bins = self.across_lanes::<FORWARD>(quad, bins);
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn enter_by<const R: usize>(&self, window: Window<S>, work: Work<S>, columns: Range<usize>) {
-        let (roots, zero) = (self.roots(&self.families[1]), Tile::zero(self.simd));
-        let (stride, silence) = (self.quads() / R, [zero.re; 4]);
-        let rings = window.rings.as_chunks::<4>().0;
-        for column in columns {
-            for channel in 0..work.channels {
-                let first = channel * window.len / 4 + column;
-                let mut parts = [(&silence, &silence); R];
-                for (part, (real, imaginary)) in parts.iter_mut().enumerate() {
-                    if let Some(start) = window.real {
-                        *real = &rings[first + start / 4 + part * stride];
-                    }
-                    *imaginary = &rings[first + window.imaginary / 4 + part * stride];
-                }
-                for tile in 0..4 {
-                    let mut x = [zero; R];
-                    for (x, (real, imaginary)) in x.iter_mut().zip(&parts) {
-                        *x = Tile { re: real[tile], im: imaginary[tile] };
-                    }
-                    for (part, x) in self.butterflies::<true, R>(x, &roots).iter().enumerate() {
-                        work.quads[(part * stride + column) * work.channels + channel][tile] = *x;
-                    }
-                }
+            for (part, x) in self.butterflies::<true, R>(x, &powers).iter().enumerate() {
+                places[part][tile] = *x;
             }
         }
     }
@@ -186,27 +173,22 @@ impl<S: Simd> Passes<S> {
     #[inline(always)]
     fn leave_by<const R: usize>(
         &self,
-        work: Work<S>,
-        blocks: &mut [S::Vector],
+        quads: &[Quad<S>],
+        block: &mut [S::Vector],
         columns: Range<usize>,
     ) {
-        let (roots, stride) = (self.roots(&self.families[1]), self.quads() / R);
-        let (blocks, zero) = (blocks.as_chunks_mut::<4>().0, Tile::zero(self.simd));
-        for column in columns {
-            for channel in 0..work.channels {
-                let mut parts = [[zero.im; 4]; R];
-                for tile in 0..4 {
-                    let mut x = [zero; R];
-                    for (part, x) in x.iter_mut().enumerate() {
-                        *x = work.quads[(part * stride + column) * work.channels + channel][tile];
-                    }
-                    for (part, x) in parts.iter_mut().zip(self.butterflies::<false, R>(x, &roots)) {
-                        part[tile] = x.im;
-                    }
-                }
-                for (part, vectors) in parts.into_iter().enumerate() {
-                    blocks[(channel * R + part) * stride + column] = vectors;
-                }
+        let powers = self.powers(&self.nodes[1]);
+        let (stride, tiles) = (4 * self.quads / R, 4 * columns.start..4 * columns.end);
+        let (first, len) = (tiles.start, tiles.len());
+        let parts = parts::<_, R>(&quads.as_flattened()[first..], stride, len);
+        let places = parts_mut::<_, R>(&mut block[first..], stride, len);
+        for tile in 0..len {
+            let mut x = [parts[0][tile]; R];
+            for part in 1..R {
+                x[part] = parts[part][tile];
+            }
+            for (part, x) in self.butterflies::<false, R>(x, &powers).iter().enumerate() {
+                places[part][tile] = x.im;
             }
         }
     }
@@ -216,49 +198,32 @@ impl<S: Simd> Passes<S> {
     fn butterflies<const FORWARD: bool, const R: usize>(
         &self,
         mut x: [Tile<S>; R],
-        roots: &[Tile<S>; 3],
+        powers: &Powers<S>,
     ) -> [Tile<S>; R] {
-        // Each butterfly's two tiles, and its root.
-        let steps: &[_] = match R {
-            1 => &[],
-            2 => &[(0, 1, 0)],
-            _ => &[(0, 2, 0), (1, 3, 0), (0, 1, 1), (2, 3, 2)],
-        };
-        for step in 0..steps.len() {
-            if FORWARD {
-                let (a, b, root) = steps[step];
-                [x[a], x[b]] = Tile::split(self.simd, [x[a], x[b]], roots[root]);
+        let simd = self.simd;
+        if let Some(x) = x.first_chunk_mut() {
+            *x = if FORWARD {
+                Tile::split_in_four(simd, *x, powers)
             } else {
-                let (a, b, root) = steps[steps.len() - 1 - step];
-                [x[a], x[b]] = Tile::merge(self.simd, [x[a], x[b]], roots[root]);
-            }
+                Tile::merge_four(simd, *x, powers)
+            };
+        } else if let Some(x) = x.first_chunk_mut() {
+            *x = if FORWARD {
+                Tile::split(simd, *x, powers[1])
+            } else {
+                Tile::merge(simd, *x, powers[1])
+            };
         }
         x
     }
 
     #[inline(always)]
-    fn roots(&self, [node, left, right]: &[[f32; 2]; 3]) -> [Tile<S>; 3] {
+    fn powers(&self, node: &Node) -> Powers<S> {
         let simd = self.simd;
-        [Tile::splat(simd, *node), Tile::splat(simd, *left), Tile::splat(simd, *right)]
+        let mut powers = [Tile::zero(simd); 3];
+        for (index, power) in powers.iter_mut().enumerate() {
+            *power = Tile { re: simd.splat(node[2 * index]), im: simd.splat(node[2 * index + 1]) };
+        }
+        powers
     }
-}
-
-/// Transforms in progress, indexed `[quad][channel]`.
-pub(crate) struct Work<'a, S: Simd> {
-    pub quads: &'a mut [Quad<S>],
-    pub channels: usize,
-}
-
-/// The roots of nodes 1 to `block` − 1: √i, and then √r and √−r for the children of each r.
-fn all_roots(block: usize) -> Vec<[f32; 2]> {
-    let mut angles = vec![FRAC_PI_4; block];
-    let mut roots = vec![[std::f32::consts::FRAC_1_SQRT_2; 2]; block];
-    for parent in 1..block / 2 {
-        let angle = angles[parent] / 2.0;
-        angles[2 * parent..][..2].copy_from_slice(&[angle, angle + 2.0 * FRAC_PI_4]);
-        let (im, re) = angle.sin_cos();
-        roots[2 * parent] = [re as f32, im as f32];
-        roots[2 * parent + 1] = [-im as f32, re as f32];
-    }
-    roots
 }

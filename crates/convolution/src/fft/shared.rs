@@ -2,7 +2,8 @@
 //! and with one copy they stay in the cache however many engines run.
 
 use super::order::{Action, Step, depth_first};
-use super::passes::{Passes, Window, Work};
+use super::passes::{Passes, Window};
+use super::roots::Roots;
 use super::tile::Quad;
 use crate::simd::{Simd, kernel};
 use std::any::{Any, TypeId};
@@ -15,7 +16,7 @@ static IN_USE: Mutex<Vec<Entry>> = Mutex::new(Vec::new());
 
 pub(crate) struct Fft<S: Simd> {
     simd: S,
-    pub passes: Passes<S>,
+    roots: Roots<S>,
     pub steps: Vec<Step>,
 }
 
@@ -25,45 +26,50 @@ impl<S: Simd> Fft<S> {
         let mut in_use = IN_USE.lock().unwrap_or_else(PoisonError::into_inner);
         let found = in_use.iter().filter(|entry| entry.0 == key).find_map(|e| e.1.upgrade());
         let fft = found.unwrap_or_else(|| {
-            let passes = Passes::new(simd, block);
-            let steps = depth_first(passes.quads());
-            let fft: Arc<dyn Any + Send + Sync> = Arc::new(Self { simd, passes, steps });
+            let roots = Roots::new(simd, block);
+            let steps = depth_first(roots.lanes.len());
+            let fft: Arc<dyn Any + Send + Sync> = Arc::new(Self { simd, roots, steps });
             in_use.push((key, Arc::downgrade(&fft)));
             fft
         });
         fft.downcast().expect("the key holds the type")
     }
 
-    /// The whole transform.
-    pub fn forward(&self, window: Window<S>, quads: &mut [Quad<S>], channels: usize) {
-        let Self { simd, passes, steps } = self;
-        for step in steps {
-            let work = Work { quads: &mut *quads, channels };
-            match step.action {
-                Action::Enter => kernel!(simd, passes.enter(window, work, step.span())),
-                Action::Forward { node } => {
-                    kernel!(simd, passes.pass::<true>(node as usize, work, step.span()));
-                }
-                Action::Bins => kernel!(simd, passes.end_forward(work, step.span())),
-                Action::Inverse { .. } | Action::Leave => {}
-            }
-        }
+    #[inline(always)]
+    pub fn passes(&self) -> Passes<'_, S> {
+        Passes::new(self.simd, &self.roots)
     }
 
-    /// The whole inverse transform of one channel, which uses up `quads`.
-    pub fn inverse(&self, quads: &mut [Quad<S>], block: &mut [S::Vector]) {
-        let Self { simd, passes, steps } = self;
-        for step in steps {
-            let work = Work { quads: &mut *quads, channels: 1 };
-            match step.action {
-                Action::Enter | Action::Forward { .. } => {}
-                Action::Bins => kernel!(simd, passes.begin_inverse(work, step.span())),
-                Action::Inverse { node } => {
-                    kernel!(simd, passes.pass::<false>(node as usize, work, step.span()));
+    /// The whole transform.
+    pub fn forward(&self, window: Window, quads: &mut [Quad<S>]) {
+        let (simd, passes, steps) = (self.simd, self.passes(), &self.steps);
+        kernel!(simd, {
+            for step in steps {
+                match (step.action, step.span()) {
+                    (Action::Enter, span) => passes.enter(window, quads, span),
+                    (Action::Forward { order }, span) => passes.pass::<true>(order, quads, span),
+                    (Action::Bins, span) => {
+                        passes.end_forward(span.start, &mut quads[span], |quad, bins| *quad = bins)
+                    }
+                    (Action::Inverse { .. } | Action::Leave, _) => {}
                 }
-                Action::Leave => kernel!(simd, passes.leave(work, block, step.span())),
             }
-        }
+        });
+    }
+
+    /// The whole inverse transform, which uses up `quads`.
+    pub fn inverse(&self, quads: &mut [Quad<S>], block: &mut [S::Vector]) {
+        let (simd, passes, steps) = (self.simd, self.passes(), &self.steps);
+        kernel!(simd, {
+            for step in steps {
+                match (step.action, step.span()) {
+                    (Action::Enter | Action::Forward { .. }, _) => {}
+                    (Action::Bins, span) => passes.begin_inverse(span.start, &mut quads[span]),
+                    (Action::Inverse { order }, span) => passes.pass::<false>(order, quads, span),
+                    (Action::Leave, span) => passes.leave(quads, block, span),
+                }
+            }
+        });
     }
 }
 

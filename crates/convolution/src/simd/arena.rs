@@ -2,20 +2,29 @@
 //!
 //! With many engines, each call touches more pages than the processor keeps addresses for. So on
 //! Linux a large arena asks for huge pages, as many as it fills, and its first buffers lie in them.
+//! Smaller arenas share one.
 
 use super::hints::map_pages;
 use std::alloc::{Layout, alloc, dealloc, handle_alloc_error};
 use std::mem::MaybeUninit;
 use std::ops::{Deref, DerefMut};
 use std::ptr::NonNull;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 /// No buffer needs more, and each begins on a cache line.
 const ALIGNMENT: usize = 64;
 
+/// A smaller arena touches too few pages to gain by a huge one.
+const LEAST_SHARING: usize = 32 << 10;
+
+/// The huge page that small arenas are being put in, and its bytes that have been given out.
+static OPEN_PAGE: Mutex<(Weak<Region>, usize)> = Mutex::new((Weak::new(), 0));
+
 pub(crate) struct Arena {
     region: Option<Arc<Region>>,
+    /// The bytes of the region from here to `end` are its own, and still free.
     used: usize,
+    end: usize,
 }
 
 /// A slice that keeps its arena's memory alive.
@@ -27,9 +36,10 @@ pub(crate) struct Buffer<T> {
 impl Arena {
     /// Calls `make` twice: first to add up its buffers, which are then empty, and then for real.
     pub fn fit<T>(make: impl Fn(&mut Self) -> T) -> T {
-        let mut counting = Self { region: None, used: 0 };
+        let mut counting = Self { region: None, used: 0, end: 0 };
         make(&mut counting);
-        make(&mut Self { region: Some(Arc::new(Region::new(counting.used))), used: 0 })
+        let (region, start) = Region::with_room_for(counting.used);
+        make(&mut Self { region: Some(region), used: start, end: start + counting.used })
     }
 
     /// Every item is written, so the audio thread never takes a page fault for it.
@@ -42,7 +52,7 @@ impl Arena {
             let items = NonNull::slice_from_raw_parts(NonNull::dangling(), 0);
             return Buffer { items, _region: None };
         };
-        assert!(self.used <= region.len, "both rounds ask for the same buffers");
+        assert!(self.used <= self.end, "both rounds ask for the same buffers");
         // SAFETY: these bytes are inside the region, aligned, and given to no other buffer.
         let start = unsafe {
             let start = region.start.add(first).cast::<T>();
@@ -87,6 +97,22 @@ struct Region {
 }
 
 impl Region {
+    /// A region, and where in it `len` bytes begin that nobody else has. `len` is whole cache lines.
+    fn with_room_for(len: usize) -> (Arc<Self>, usize) {
+        if !(LEAST_SHARING..=huge_pages::PAGE / 2).contains(&len) {
+            return (Arc::new(Self::new(len)), 0);
+        }
+        let mut open = OPEN_PAGE.lock().unwrap_or_else(PoisonError::into_inner);
+        let roomy = if open.1 + len <= huge_pages::PAGE { open.0.upgrade() } else { None };
+        let page = roomy.unwrap_or_else(|| {
+            let page = Arc::new(Self::new(huge_pages::PAGE));
+            *open = (Arc::downgrade(&page), 0);
+            page
+        });
+        open.1 += len;
+        (page, open.1 - len)
+    }
+
     fn new(len: usize) -> Self {
         if let Some((mapping, start)) = huge_pages::map(len) {
             return Self { start, len, mapping: Some(mapping) };
@@ -103,6 +129,12 @@ fn layout(len: usize) -> Layout {
 
 impl Drop for Region {
     fn drop(&mut self) {
+        // Nothing stays allocated after the last one, for a library that is about to be unloaded.
+        let mut open = OPEN_PAGE.lock().unwrap_or_else(PoisonError::into_inner);
+        if open.0.strong_count() == 0 {
+            open.0 = Weak::new();
+        }
+        drop(open);
         if self.mapping.is_none() {
             // SAFETY: `new` allocated it with this layout, and no buffer is left.
             unsafe { dealloc(self.start.as_ptr(), layout(self.len)) }
@@ -121,7 +153,7 @@ mod huge_pages {
 
     pub use memmap2::MmapMut as Mapping;
 
-    const PAGE: usize = 2 << 20;
+    pub const PAGE: usize = 2 << 20;
 
     /// A mapping, and where in it `len` bytes begin on a huge page. The rest is never touched.
     pub fn map(len: usize) -> Option<(Mapping, NonNull<u8>)> {
@@ -138,6 +170,8 @@ mod huge_pages {
 mod huge_pages {
     pub enum Mapping {}
 
+    pub const PAGE: usize = 0;
+
     pub fn map(_len: usize) -> Option<(Mapping, std::ptr::NonNull<u8>)> {
         None
     }
@@ -148,8 +182,14 @@ mod tests {
     use super::*;
 
     #[test]
+    fn arenas_that_share_a_page_do_not_overlap() {
+        let all: Vec<_> = (0..20_u8).map(|n| Arena::fit(|it| it.filled(300_001, n))).collect();
+        assert!(all.iter().zip(0..).all(|(bytes, n)| bytes.iter().all(|&byte| byte == n)));
+    }
+
+    #[test]
     fn buffers_are_aligned_and_apart_and_outlive_each_other() {
-        for len in [0, 5, 3 << 20] {
+        for len in [0, 5, 100_000, 3 << 20] {
             let (mut bytes, words) = Arena::fit(|it| (it.filled(len, 1_u8), it.filled(9, 7_u64)));
             bytes.fill(2);
             assert_eq!(bytes.iter().map(|&byte| usize::from(byte)).sum::<usize>(), 2 * len);

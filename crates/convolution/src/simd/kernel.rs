@@ -34,9 +34,12 @@ impl Kernel {
         })
     }
 
-    /// The fastest kernel that this processor can run.
+    /// The fastest kernel that this processor can run. To compare with another that it can run, name
+    /// that in the environment: `OVERHALL_KERNEL=avx2`.
     pub fn best() -> Self {
-        Self::available().next().unwrap_or(Self::Portable)
+        let wanted = std::env::var("OVERHALL_KERNEL").unwrap_or_default();
+        let named = Self::available().find(|it| format!("{it:?}").eq_ignore_ascii_case(&wanted));
+        named.or_else(|| Self::available().next()).unwrap_or(Self::Portable)
     }
 
     /// Runs `task` on this kernel, or on the portable one if the processor lacks it.
@@ -57,6 +60,12 @@ impl Kernel {
 
 /// Calls `work`, an `#[inline(always)]` closure, compiled for AVX2 if the processor has it. Its loops
 /// get wider vectors, and give the same bits. It is told whether `mul_add` is one instruction.
+///
+/// ```
+/// let mut samples = [1.0_f32; 64];
+/// overhall_convolution::vectorized(#[inline(always)] |_| samples.iter_mut().for_each(|x| *x *= 0.5));
+/// assert_eq!(samples, [0.5; 64]);
+/// ```
 #[inline(always)]
 pub fn vectorized<R>(work: impl FnOnce(bool) -> R) -> R {
     #[cfg(target_arch = "x86_64")]

@@ -13,7 +13,7 @@ mod kernel;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 mod portable;
-mod ring;
+mod rows;
 mod vector;
 #[cfg(target_arch = "x86_64")]
 mod x86;
@@ -25,5 +25,5 @@ pub(crate) use kernel::Task;
 pub use kernel::{Kernel, vectorized};
 #[cfg(test)]
 pub(crate) use portable::Portable;
-pub(crate) use ring::Ring;
+pub(crate) use rows::{Ring, Rows, parts, parts_mut};
 pub(crate) use vector::{Simd, kernel, silence};

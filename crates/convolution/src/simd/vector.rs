@@ -46,6 +46,13 @@ pub(crate) unsafe trait Simd: Copy + Send + Sync + 'static {
         unsafe { samples.as_mut_ptr().cast::<Self::Vector>().write_unaligned(vector) }
     }
 
+    /// The whole vectors in `samples`.
+    #[inline(always)]
+    fn vectors(samples: &[f32]) -> &[Unaligned<Self::Vector>] {
+        // SAFETY: some of the same bytes, by the trait's contract, with the same alignment.
+        unsafe { std::slice::from_raw_parts(samples.as_ptr().cast(), samples.len() / Self::LANES) }
+    }
+
     #[inline(always)]
     fn samples(vectors: &[Self::Vector]) -> &[f32] {
         // SAFETY: the same bytes, by the trait's contract, with a smaller alignment.
@@ -60,8 +67,18 @@ pub(crate) unsafe trait Simd: Copy + Send + Sync + 'static {
     }
 }
 
+/// A vector that may begin at any sample.
+#[repr(C, packed(4))]
+pub(crate) struct Unaligned<V>(pub V);
+
 /// Compiles an expression apart, for the instruction set and with all the registers to itself.
 macro_rules! kernel {
+    ($simd:expr, move $body:expr) => {
+        $simd.enabled(
+            #[inline(always)]
+            move || $body,
+        )
+    };
     ($simd:expr, $body:expr) => {
         $simd.enabled(
             #[inline(always)]

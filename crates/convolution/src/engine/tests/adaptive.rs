@@ -2,17 +2,19 @@
 
 use super::*;
 
-/// Stretches of equal calls, long enough for a new leader to take over, with a few ragged calls
-/// between them that mostly end on a block again.
+/// Stretches of equal calls, whole blocks or not, and long enough for a new leader to take over. A few
+/// ragged calls between them mostly end on a block again.
 fn moody_host(seed: u64, longest: usize) -> impl FnMut() -> usize {
     let (mut random, mut calls, mut position) =
         (fastrand::Rng::with_seed(seed), Vec::new(), 0_usize);
     move || {
         if calls.is_empty() {
             let block = 64 << random.u32(0..=(longest / 64).ilog2());
-            calls = vec![block; [1, 2, 33, 34, 35, 40][random.usize(..6)]];
+            let call = [block, block, block, block / 16 * 15, block / 4 * 3, random.usize(1..40)];
+            calls = vec![call[random.usize(..6)]; [1, 2, 33, 34, 35, 40][random.usize(..6)]];
             let stray = if random.bool() { random.usize(..block) } else { 0 };
-            calls.extend([(position + stray).next_multiple_of(block) - position - stray, stray]);
+            let rest = (position + stray).next_multiple_of(block) - position - stray;
+            calls.extend([if random.u8(..4) == 0 { 0 } else { rest }, stray]);
         }
         let call = calls.pop().unwrap();
         position += call;
@@ -32,7 +34,16 @@ fn assert_exact_everywhere(output: &[f32], truth: &[f64], what: &str) {
 #[test]
 fn any_calls_are_exact_through_sound_and_silence() {
     let x = [[noise(1, 150_000), bursts(), noise(2, 50_000)].concat()];
-    let cases = [(65, 64), (700, 128), (5_000, 256), (9_000, 128), (30_000, 1024), (70_000, 2048)];
+    let cases = [
+        (65, 64),
+        (700, 128),
+        (3_000, 96),
+        (20_000, 480),
+        (5_000, 256),
+        (9_000, 128),
+        (30_000, 1024),
+        (70_000, 2048),
+    ];
     for (taps, longest) in cases {
         let h = noise(taps as u64, taps);
         let expected = truth(&x[0], &h);
@@ -71,25 +82,23 @@ fn the_same_calls_give_the_same_bits_after_a_reset() {
     }
 }
 
-/// The head gives an impulse's first taps to the bit, and a stage does not.
+/// A transform spreads its rounding over its whole block. So an impulse whose response ends at once
+/// is followed by exact zeros sooner if the stages that take it are smaller.
 #[test]
-fn the_head_rests_while_calls_are_whole_and_only_then() {
-    let h = noise(9, 5_000);
-    let spectra = &mono(&h, Partitioning::Adaptive(256))[0];
+fn the_leader_follows_the_length_of_the_calls_whatever_their_alignment() {
+    let h = [noise(9, 8), vec![0.0; 9_000], vec![1e-3]].concat();
+    let spectra = &mono(&h, Partitioning::Adaptive(512))[0];
     let mut engine = Engine::new(spectra);
-    let mut head_answers = |calls: &[usize]| {
-        let mut impulse = vec![0.0; calls.iter().sum()];
-        impulse[0] = 1.0;
-        let mut calls = calls.iter();
-        run(&mut engine, &[impulse], || *calls.next().unwrap())[0][..64] == h[..64]
+    let mut is_led_by_512 = |call: usize| {
+        let mut input = vec![0.0; 60 * call];
+        (input[0], input[50 * call]) = (1e-30, 1.0);
+        let output = run(&mut engine, &[input], || call).remove(0);
+        let around = output[50 * call - 400..50 * call + 400].iter();
+        around.filter(|sample| sample.abs() > 1e-20).count() > 300
     };
-    assert!(!head_answers(&[256; 64]));
-    assert!(head_answers(&[[100, 156]; 64].concat()));
-    assert!(head_answers(&[256; 64]));
-    assert!(!head_answers(&[256; 64]));
-    // An odd call puts all later ones off the blocks, but only until the next silence.
-    assert!(head_answers(&[&[77][..], &[256; 128]].concat()));
-    assert!(!head_answers(&[256; 64]));
+    for (call, expected) in [(512, true), (64, false), (480, true), (77, false), (512, true)] {
+        assert_eq!(is_led_by_512(call), expected, "calls of {call}");
+    }
 }
 
 #[test]

@@ -127,8 +127,8 @@ fn whole_blocks_may_come_in_any_numbers_and_through_silence() {
     let expected: Vec<f64> = parts[0].iter().zip(&parts[1]).map(|(a, b)| a + b).collect();
     for spectra in on_every_kernel([2, 1], &paths, Partitioning::WholeBlocks(Some(256))) {
         let (mut engine, mut random) = (Engine::new(&spectra), fastrand::Rng::with_seed(15));
-        // A call that ends inside a block ends the stream, and leaves nothing for the next.
         run(&mut engine, &[noise(16, 1_300), noise(17, 1_300)], || usize::MAX);
+        engine.reset();
         let output = run(&mut engine, &x, || 256 * random.usize(0..11)).remove(0);
         assert!(residue_db(&output, &expected) < -120.0);
         assert!(output[153_000..].iter().all(|&sample| sample == 0.0));
