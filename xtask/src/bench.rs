@@ -6,7 +6,8 @@ use anyhow::Result;
 
 use crate::{bundle, setup, workspace};
 
-const PACKAGES: &[&str] = &["g++", "libzita-convolver-dev", "libfftw3-dev", "ffmpeg", "libatomic1"];
+const PACKAGES: &[&str] =
+    &["g++", "libzita-convolver-dev", "libfftw3-dev", "ffmpeg", "libatomic1", "xvfb", "xdotool"];
 
 #[derive(clap::Args)]
 #[command(disable_help_flag = true)]
@@ -19,7 +20,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<()> {
     bundle::run()?;
     setup::packages(PACKAGES)?;
-    let python = setup::python(&[setup::PEDALBOARD, "scipy"])?;
+    let python = setup::python(&[setup::PEDALBOARD, "scipy", "matplotlib"])?;
     workspace::run(workspace::cargo("build").args(["-p", "overhall-bench"]))?;
     let mut bench = Command::new(workspace::binary("overhall-bench"));
     workspace::run(bench.arg("--python").arg(python).args(&args.arguments))

@@ -6,7 +6,6 @@
 mod block;
 mod build;
 mod case;
-mod chart;
 mod contender;
 mod contenders;
 mod host;

@@ -13,9 +13,13 @@ pub struct Bench {
     /// Takes fewer rounds, and reuses the peers' best settings from an earlier run
     #[arg(long)]
     pub quick: bool,
-    /// Leaves out the peers
+    /// Leaves out the peers that packages offer
     #[arg(long)]
     pub alone: bool,
+    /// Also races the convolver in this shared library, which has the interface of
+    /// xtask/bench/peers/convolver.h; may be repeated
+    #[arg(long, value_name = "LIBRARY")]
+    pub peer: Vec<PathBuf>,
     /// Measures only the cases whose name contains this; may be repeated
     #[arg(long, value_name = "TEXT")]
     only: Vec<String>,
@@ -25,7 +29,7 @@ pub struct Bench {
     /// Where the cpu section draws its chart
     #[arg(long, value_name = "FILE.svg")]
     pub chart: Option<PathBuf>,
-    /// A Python that has pedalboard and SciPy
+    /// A Python that has pedalboard, SciPy and Matplotlib
     #[arg(long, value_name = "PATH", default_value = "python3")]
     pub python: PathBuf,
 }

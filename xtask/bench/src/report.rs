@@ -57,7 +57,7 @@ pub fn print_table(title: &str, head: &[&str], rows: &[Vec<String>]) {
     }
     println!("### {title}\n\n| {} |\n|{}", head.join(" | "), " --- |".repeat(head.len()));
     for row in rows {
-        println!("| {} |", row.join(" | "));
+        println!("| {} |{}", row.join(" | "), " |".repeat(head.len() - row.len()));
     }
     println!();
 }

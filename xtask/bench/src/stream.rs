@@ -21,7 +21,9 @@ const PACED_LEAD_IN_FRAMES: usize = 2048;
 
 pub trait Convolver {
     /// Whether it has threads of its own that work between callbacks.
-    const THREADED: bool = false;
+    fn has_threads(&self) -> bool {
+        false
+    }
 
     fn process(&mut self, block: Block);
 
@@ -32,7 +34,7 @@ pub trait Convolver {
 pub struct Stream<C> {
     pub convolvers: Vec<C>,
     due: Instant,
-    case: Case,
+    pub case: Case,
     /// One period, and then its beginning again, so that no block wraps around.
     input: Channels,
     position: usize,
@@ -125,6 +127,16 @@ impl<C: Convolver> Stream<C> {
         (0..count).map(time_one).collect()
     }
 
+    /// The frames, paced in real time, before the output departs from `settled`, which is one period
+    /// of it. `None` if it has not done so after `most`.
+    pub fn frames_until_other_than(&mut self, settled: &Channels, most: usize) -> Option<usize> {
+        (0..most).step_by(self.case.block).find(|_| {
+            let expected = settled[0].iter().cycle().skip(self.position);
+            self.time_callbacks(self.case.block);
+            expected.zip(&self.output[0][..self.case.block]).any(|(a, b)| (a - b).abs() > 1e-3)
+        })
+    }
+
     /// The next period of the input, as it comes out.
     pub fn next_output(&mut self) -> Channels {
         let (mut period, mut done) = (vec![vec![0.0; NOISE_PERIOD]; self.output.len()], 0);
@@ -160,7 +172,7 @@ impl<C: Convolver> Stream<C> {
 
     /// So that the work that they were given is counted now, and not for the next contender.
     fn let_threads_rest(&self) {
-        if C::THREADED {
+        if self.convolvers[0].has_threads() {
             std::thread::sleep(Duration::from_millis(10 + self.case.instances as u64));
         }
     }

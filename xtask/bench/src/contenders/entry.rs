@@ -6,7 +6,7 @@ use crate::case::{Case, Standard};
 use crate::contender::Contender;
 
 pub struct Entry {
-    pub name: &'static str,
+    pub name: String,
     /// The settings that it runs with, for the reader.
     pub settings: String,
     pub standard: Standard,
@@ -14,8 +14,13 @@ pub struct Entry {
 }
 
 impl Entry {
-    pub fn peer(name: &'static str, settings: String, contender: impl Contender + 'static) -> Self {
-        Self { name, settings, standard: Standard::Peer, contender: Box::new(contender) }
+    pub fn peer(name: &str, settings: String, contender: impl Contender + 'static) -> Self {
+        Self {
+            name: name.into(),
+            settings,
+            standard: Standard::Peer,
+            contender: Box::new(contender),
+        }
     }
 }
 

@@ -41,7 +41,18 @@ pub fn spectra(case: Case, partitioning: Partitioning) -> Result<Spectra> {
 }
 
 pub fn stream(build: &Build, case: Case, setup: Setup) -> Result<Stream<Overhall>> {
-    let (library, declared) = (host::load(&build.bundle), setup.declared.unwrap_or(case.block));
+    let declared = setup.declared.unwrap_or(case.block);
+    stream_of(build, case, declared, |number| build.state(case, number, setup.flags))
+}
+
+/// With a `state` for each instance, whose response is about as long as the case's.
+pub fn stream_of(
+    build: &Build,
+    case: Case,
+    declared: usize,
+    state: impl Fn(usize) -> Result<Vec<u8>>,
+) -> Result<Stream<Overhall>> {
+    let library = host::load(&build.bundle);
     let largest_block = |each| anyhow::Ok(spectra(case, each)?.plan().largest_block());
     let period =
         largest_block(Partitioning::Adaptive(declared))?.max(largest_block(Partitioning::Graded)?);
@@ -50,7 +61,7 @@ pub fn stream(build: &Build, case: Case, setup: Setup) -> Result<Stream<Overhall
         if let Layout::Matrix { name, .. } = case.layout {
             instance.select_layout(name)?;
         }
-        instance.restore(&build.state(case, number, setup.flags)?)?;
+        instance.restore(&state(number)?)?;
         instance.activate(case.rate, declared);
         Ok(Overhall { instance, automation: Vec::new(), period })
     })
@@ -59,7 +70,7 @@ pub fn stream(build: &Build, case: Case, setup: Setup) -> Result<Stream<Overhall
 pub fn entry(build: &Build, case: Case) -> Result<Entry> {
     let contender = Box::new(stream(build, case, Setup::PLAIN)?);
     let settings = format!("{:?}", Kernel::best());
-    Ok(Entry { name: build.name, settings, standard: Standard::Overhall, contender })
+    Ok(Entry { name: build.name.into(), settings, standard: Standard::Overhall, contender })
 }
 
 impl Convolver for Overhall {

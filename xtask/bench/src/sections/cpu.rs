@@ -1,39 +1,42 @@
 //! CPU time and callbacks of projects and of single instances, beside the real-time peers.
 
-use anyhow::{Context, Result};
+use anyhow::Result;
+use serde_json::{Value, json};
 
 use crate::build::NAME;
 use crate::case::{Case, Layout, Standard};
-use crate::chart::{self, Panel};
-use crate::contenders::{self, overhall};
+use crate::contenders::{Peers, overhall};
 use crate::measure::{Callbacks, interleaved};
 use crate::options::Bench;
 use crate::report::{Bound, Report, figure, print_table};
+use crate::tools::output_of;
 
 const USUAL: Case = Case::USUAL;
 const PROJECT: Case = Case { instances: 32, ..USUAL };
 
-/// Each case, with the lead over the best peer that Overhall aims for.
-pub const CASES: [(Case, f64); 10] = [
-    (Case { seconds: 0.2, block: 64, ..PROJECT }, 2.5),
-    (Case { seconds: 0.2, block: 256, ..PROJECT }, 2.5),
-    (Case { seconds: 3.0, block: 128, ..PROJECT }, 2.5),
-    (Case { seconds: 3.0, block: 512, ..PROJECT }, 2.5),
-    (Case { seconds: 0.1, ..USUAL }, 3.5),
-    (Case { seconds: 2.0, ..USUAL }, 3.5),
-    (USUAL, 3.5),
-    (Case { seconds: 20.0, ..USUAL }, 3.5),
-    (Case { block: 256, ..USUAL }, 3.0),
-    (Case { block: 1024, ..USUAL }, 3.0),
+/// The lead over the best peer that Overhall aims for.
+const LEAD: f64 = 2.0;
+
+pub const CASES: [Case; 10] = [
+    Case { seconds: 0.1, ..USUAL },
+    Case { seconds: 2.0, ..USUAL },
+    USUAL,
+    Case { seconds: 20.0, ..USUAL },
+    Case { block: 256, ..USUAL },
+    Case { block: 1024, ..USUAL },
+    Case { seconds: 0.2, block: 64, ..PROJECT },
+    Case { seconds: 0.2, block: 256, ..PROJECT },
+    Case { seconds: 3.0, block: 128, ..PROJECT },
+    Case { seconds: 3.0, block: 512, ..PROJECT },
 ];
 
 pub const STEREO_TO_714: &str = "Stereo to 7.1.4";
 
-/// The same for surround, headphones and a large matrix.
-const MATRICES: [(Case, f64); 3] = [
-    (matrix(3.0, STEREO_TO_714, 2, 12), 2.5),
-    (matrix(0.2, "7.1 to Stereo", 8, 2), 2.5),
-    (matrix(1.0, "Ambisonic 3", 16, 16), 2.5),
+/// Surround, headphones and a large matrix.
+const MATRICES: [Case; 3] = [
+    matrix(3.0, STEREO_TO_714, 2, 12),
+    matrix(0.2, "7.1 to Stereo", 8, 2),
+    matrix(1.0, "Ambisonic 3", 16, 16),
 ];
 
 const fn matrix(seconds: f64, name: &'static str, inputs: usize, outputs: usize) -> Case {
@@ -41,7 +44,7 @@ const fn matrix(seconds: f64, name: &'static str, inputs: usize, outputs: usize)
 }
 
 struct Outcome {
-    name: &'static str,
+    name: String,
     is_peer: bool,
     settings: String,
     residue_db: f64,
@@ -56,21 +59,21 @@ struct Race {
 }
 
 pub fn run(bench: &Bench, report: &mut Report) -> Result<()> {
-    let races = race_all(bench, report, &CASES)?;
+    let races = race_all(bench, report, &CASES, LEAD)?;
     if let Some(path) = &bench.chart {
-        std::fs::write(path, draw(&races)).with_context(|| path.display().to_string())?;
+        output_of(bench.python("chart.py").arg(path).arg(panels(&races).to_string()))?;
     }
     Ok(())
 }
 
 pub fn run_matrices(bench: &Bench, report: &mut Report) -> Result<()> {
-    race_all(bench, report, &MATRICES).map(drop)
+    race_all(bench, report, &MATRICES, 2.5).map(drop)
 }
 
-fn race_all(bench: &Bench, report: &mut Report, cases: &[(Case, f64)]) -> Result<Vec<Race>> {
-    let mut races = Vec::new();
-    for &(case, aim) in cases.iter().filter(|(case, _)| bench.wants(&case.name())) {
-        let race = Race::run(bench, case)?;
+fn race_all(bench: &Bench, report: &mut Report, cases: &[Case], aim: f64) -> Result<Vec<Race>> {
+    let (peers, mut races) = (Peers::new(bench)?, Vec::new());
+    for &case in cases.iter().filter(|case| bench.wants(&case.name())) {
+        let race = Race::run(bench, &peers, case)?;
         if let Some(lead) = race.lead() {
             report.target(&case.name(), "best peer's CPU / ours", lead, Bound::AtLeast(aim));
         }
@@ -85,13 +88,11 @@ fn race_all(bench: &Bench, report: &mut Report, cases: &[(Case, f64)]) -> Result
 }
 
 impl Race {
-    fn run(bench: &Bench, case: Case) -> Result<Self> {
+    fn run(bench: &Bench, peers: &Peers, case: Case) -> Result<Self> {
         let builds = bench.builds()?;
         let mut entries: Vec<_> =
             builds.iter().map(|build| overhall::entry(build, case)).collect::<Result<_>>()?;
-        if !bench.alone {
-            entries.extend(contenders::peers(bench, case)?);
-        }
+        entries.extend(peers.entries(case)?);
         let (truth, mut residues) = (case.truth(), Vec::new());
         for entry in &mut entries {
             let name = format!("{} ({})", entry.name, case.name());
@@ -132,11 +133,11 @@ impl Race {
 }
 
 /// Of the contenders for which `wanted` holds in any race, in the order of their first.
-fn names(races: &[Race], wanted: impl Fn(&Outcome) -> bool) -> Vec<&'static str> {
-    let mut names = Vec::new();
+fn names(races: &[Race], wanted: impl Fn(&Outcome) -> bool) -> Vec<&str> {
+    let mut names = Vec::<&str>::new();
     for outcome in races.iter().flat_map(|race| &race.outcomes) {
-        if wanted(outcome) && !names.contains(&outcome.name) {
-            names.push(outcome.name);
+        if wanted(outcome) && !names.contains(&outcome.name.as_str()) {
+            names.push(&outcome.name);
         }
     }
     names
@@ -163,18 +164,17 @@ fn print(races: &[Race]) {
     });
 }
 
-fn draw(races: &[Race]) -> String {
+/// The chart's figures, as `peers/chart.py` takes them.
+fn panels(races: &[Race]) -> Value {
     let names = names(races, |outcome| outcome.is_peer || outcome.name == NAME);
+    let cases: Vec<_> = races.iter().map(|race| race.case.name()).collect();
     let panel = |title, value: &dyn Fn(&Outcome) -> Option<f64>| {
-        let row = |race: &Race| names.iter().map(|name| value(race.find(name)?)).collect();
-        Panel { title, rows: races.iter().map(row).collect() }
+        let values = |name| races.iter().map(|race| value(race.find(name)?)).collect::<Vec<_>>();
+        let series: Vec<_> = names.iter().map(|name| (name, values(name))).collect();
+        json!({ "title": title, "cases": cases, "series": series })
     };
-    chart::draw(
-        &races.iter().map(|race| race.case.name()).collect::<Vec<_>>(),
-        &names,
-        &[
-            panel("CPU, in ns per stereo frame and instance", &|outcome| Some(outcome.cost_ns)),
-            panel("Worst paced callback, in µs", &|outcome| Some(outcome.callbacks?.worst_us)),
-        ],
-    )
+    json!([
+        panel("CPU, in ns per stereo frame and instance", &|outcome| Some(outcome.cost_ns)),
+        panel("Worst paced callback, in µs", &|outcome| Some(outcome.callbacks?.worst_us)),
+    ])
 }

@@ -1,11 +1,10 @@
-//! How far each case is from what this machine allows its plan: the bytes that its stages must move
-//! over the bandwidth at their size, plus their transforms, bare. Nothing else is counted, so the
-//! limit has no multiplications, no repacking and no controls.
+//! How far each case is from what this machine allows its plan: its transforms, bare, plus either the
+//! bytes that its stages must move or their multiply-adds, whichever takes longer.
 
 use std::hint::black_box;
 
 use anyhow::Result;
-use overhall_convolution::{Partitioning, StagePlan};
+use overhall_convolution::{Partitioning, StagePlan, vectorized};
 use rustfft::FftPlanner;
 use rustfft::num_complex::Complex32;
 
@@ -27,21 +26,22 @@ type Probe = Box<dyn FnMut() -> Result<f64>>;
 
 pub fn run(bench: &Bench) -> Result<()> {
     let mut rows = Vec::new();
-    for (case, _) in CASES.into_iter().filter(|(case, _)| bench.wants(&case.name())) {
+    for case in CASES.into_iter().filter(|case| bench.wants(&case.name())) {
         let stages = &stages_at_work(case)?;
         let mut stream = overhall::stream(&bench.build()?, case, Setup::PLAIN)?;
         stream.settle();
-        let mut probes: [Probe; 3] =
-            [memory(case, stages), transforms(stages), Box::new(move || stream.cost_ns())];
+        let ours = Box::new(move || stream.cost_ns());
+        let mut probes: [Probe; 4] =
+            [memory(case, stages), products(stages), transforms(stages), ours];
         let ns = interleaved(bench.rounds(), &mut probes, |probe| probe())?;
 
-        let bytes = stages.iter().map(bytes_moved).sum();
-        let mut row = row(&case.name(), [bytes, ns[0], ns[1], ns[2], ns[2] / (ns[0] + ns[1])]);
+        let ratio = ns[3] / (ns[0].max(ns[1]) + ns[2]);
+        let mut row = row(&case.name(), ns.into_iter().chain([ratio]));
         let plan = stages.iter().map(|stage| format!("{} × {}", stage.partitions, stage.block));
         row.insert(1, plan.collect::<Vec<_>>().join(", "));
         rows.push(row);
     }
-    let head = ["case", "stages", "bytes", "memory", "transforms", "Overhall", "over the limit"];
+    let head = ["case", "stages", "memory", "products", "transforms", "Overhall", "over the limit"];
     print_table("The limit, in ns a stereo frame", &head, &rows);
     Ok(())
 }
@@ -80,6 +80,29 @@ fn memory(case: Case, stages: &[StagePlan]) -> Probe {
             bytes * each / (2 * response.len()) as f64
         });
         Ok(ns.sum())
+    })
+}
+
+/// Four multiply-adds for each partition and channel, in eight lanes and with all sums in registers.
+fn products(stages: &[StagePlan]) -> Probe {
+    const ROUNDS: usize = 1024;
+    let each_frame =
+        4.0 * CHANNELS * stages.iter().map(|stage| stage.partitions as f64).sum::<f64>();
+    Box::new(move || {
+        let mut sums = [0.0_f32; 96];
+        let each = repeated_ns(64 * ROUNDS, || {
+            vectorized(
+                #[inline(always)]
+                |_| {
+                    let (mut held, [a, b]) = (sums, black_box([0.5, 0.25]));
+                    for _ in 0..ROUNDS {
+                        held.iter_mut().for_each(|sum| *sum = sum.mul_add(a, b));
+                    }
+                    sums = black_box(held);
+                },
+            );
+        });
+        Ok(each_frame * each / (ROUNDS * sums.len()) as f64)
     })
 }
 

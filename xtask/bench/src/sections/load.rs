@@ -1,6 +1,6 @@
 //! Overhall against itself: each case beside the one that it is a variation of.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use crate::build::Build;
 use crate::case::{Case, Layout, Standard};
@@ -22,7 +22,7 @@ const FILTERED: &str =
 type Make = fn(&Build) -> Result<Stream<Overhall>>;
 
 /// A name, the most that it may cost over the usual case, and how to set it up.
-const VARIATIONS: [(&str, Option<f64>, Make); 15] = [
+const VARIATIONS: [(&str, Option<f64>, Make); 17] = [
     ("true stereo", Some(1.7), |b| {
         checked(b, Case { layout: Layout::TrueStereo, ..USUAL }, 64, vec![64])
     }),
@@ -39,15 +39,49 @@ const VARIATIONS: [(&str, Option<f64>, Make); 15] = [
     ("Width", None, |b| with(b, "--mix 100 --normalize off --width 150")),
     ("Duck", None, |b| with(b, "--mix 100 --normalize off --duck 12")),
     ("all four filters", None, |b| with(b, FILTERED)),
-    ("Motion", Some(1.25), |b| with(b, "--mix 100 --normalize off --motion 50")),
+    ("Muffle", None, |b| with(b, "--mix 100 --normalize off --muffle 50")),
+    ("Freeze", None, frozen),
+    ("Motion", Some(1.2), |b| with(b, "--mix 100 --normalize off --motion 50")),
 ];
+
+/// A name, the most that it may cost per second of audio, and how to set up both it and its like.
+const AWKWARD: [(&str, f64, [Make; 2]); 5] = [
+    (
+        "0.2 s, 256 frames, after one odd block",
+        1.15,
+        [|b| shifted(b, 0.2, 256), |b| even(b, 0.2, 256)],
+    ),
+    (
+        "3 s, 512 frames, after one odd block",
+        1.15,
+        [|b| shifted(b, 3.0, 512), |b| even(b, 3.0, 512)],
+    ),
+    ("3 s, 480 frames against 512", 1.25, [|b| even(b, 3.0, 480), |b| even(b, 3.0, 512)]),
+    ("3 s, 96 frames against 128", 1.35, [|b| even(b, 3.0, 96), |b| even(b, 3.0, 128)]),
+    ("the hall, 96 kHz against 48", 1.7, [|b| hall(b, 96_000.0), |b| hall(b, 48_000.0)]),
+];
+
+pub fn run_awkward(bench: &Bench, report: &mut Report) -> Result<()> {
+    let (builds, mut rows) = (bench.builds()?, Vec::new());
+    for (name, limit, pair) in AWKWARD.into_iter().filter(|each| bench.wants(each.0)) {
+        let streams = builds.iter().flat_map(|build| pair.map(|make| make(build)));
+        let mut streams: Vec<_> = streams.collect::<Result<_>>()?;
+        let each_second = |it: &mut Stream<Overhall>| Ok(it.cost_ns()? * it.case.rate / 1e6);
+        let ms = interleaved(2 * bench.rounds(), &mut streams, each_second)?;
+        report.target(name, "CPU / that of the plain case", ms[0] / ms[1], Bound::AtMost(limit));
+        rows.push(row(name, ms[..2].iter().copied().chain(ms.chunks(2).map(|it| it[0] / it[1]))));
+    }
+    let head = ["case", "Overhall", "the plain case", "ratio", "the baseline's ratio"];
+    print_table("Awkward hosts, in ms of CPU per second", &head[..3 + builds.len()], &rows);
+    Ok(())
+}
 
 pub fn run(bench: &Bench, report: &mut Report) -> Result<()> {
     let (builds, mut rows) = (bench.builds()?, Vec::new());
     for (name, limit, make) in VARIATIONS.into_iter().filter(|each| bench.wants(each.0)) {
-        let usual = with(&builds[0], Setup::PLAIN.flags);
-        let mut streams: Vec<_> =
-            [usual].into_iter().chain(builds.iter().map(make)).collect::<Result<_>>()?;
+        let mut streams = vec![with(&builds[0], Setup::PLAIN.flags)?, make(&builds[0])?];
+        // An older build may lack the control.
+        streams.extend(builds[1..].iter().flat_map(make));
         let costs = interleaved(2 * bench.rounds(), &mut streams, Contender::cost_ns)?;
         let ratio = costs[1] / costs[0];
         if let Some(limit) = limit {
@@ -79,6 +113,36 @@ fn checked(
     let setup = Setup { declared: Some(declared), ..Setup::PLAIN };
     let mut stream = overhall::stream(build, case, setup)?.with_blocks(blocks);
     case.truth().check(&case.name(), &stream.settled_output()?, Standard::Overhall)?;
+    Ok(stream)
+}
+
+fn even(build: &Build, seconds: f64, block: usize) -> Result<Stream<Overhall>> {
+    checked(build, Case { seconds, block, ..USUAL }, block, vec![block])
+}
+
+/// As after a loop point: one short block, and then whole ones for as long as the music plays.
+fn shifted(build: &Build, seconds: f64, block: usize) -> Result<Stream<Overhall>> {
+    let mut stream = even(build, seconds, block)?.with_blocks(vec![77]);
+    stream.run(1);
+    let mut stream = stream.with_blocks(vec![block]);
+    stream.case.truth().check("shifted", &stream.settled_output()?, Standard::Overhall)?;
+    Ok(stream)
+}
+
+fn hall(build: &Build, rate: f64) -> Result<Stream<Overhall>> {
+    let case = Case { seconds: 3.0, rate, block: 256, ..USUAL };
+    let state = |_| build.state_of("hall".as_ref(), "");
+    let mut stream = overhall::stream_of(build, case, case.block, state)?;
+    stream.settle();
+    Ok(stream)
+}
+
+fn frozen(build: &Build) -> Result<Stream<Overhall>> {
+    let mut stream = with(build, Setup::PLAIN.flags)?;
+    let instance = &mut stream.convolvers[0].instance;
+    ensure!(instance.plugin.parameters().iter().any(|it| it.name == "Freeze"), "no Freeze");
+    instance.events.push(instance.plugin.change(0, "Freeze", "On"));
+    stream.settle();
     Ok(stream)
 }
 

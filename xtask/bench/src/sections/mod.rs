@@ -1,6 +1,7 @@
 //! The parts of the benchmark. Each prints its tables, and adds its targets to the report.
 
 mod change;
+mod commands;
 mod cpu;
 pub mod editor;
 mod limit;
@@ -18,7 +19,7 @@ use crate::report::Report;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum Section {
-    /// CPU time and callbacks of projects and single instances, beside zita-convolver, fft-convolver and JUCE
+    /// CPU time and callbacks of projects and single instances, beside the real-time peers
     Cpu,
     /// The same for stereo into 7.1.4, 7.1 into two ears, and 16 × 16, beside zita-convolver
     Matrix,
@@ -26,9 +27,11 @@ pub enum Section {
     Limit,
     /// One stage of the engine, beside the same stage built on realfft
     Transform,
-    /// What true stereo, awkward hosts, silence, length, denormals and the controls cost
+    /// What odd blocks, 480 and 96 frames, and 96 kHz cost
+    Awkward,
+    /// What true stereo, ragged calls, silence, length, denormals and the controls cost
     Load,
-    /// The worst callback while the response changes
+    /// A change of response: its worst callback, its delay, and a bounce with it
     Change,
     /// What an instance weighs: memory, time to open, threads and state
     Memory,
@@ -38,6 +41,8 @@ pub enum Section {
     Prepare,
     /// File to file, beside ffmpeg's afir and SciPy's oaconvolve
     Render,
+    /// Each format, shaping step and command, with responses of 0.5, 5 and 50 s
+    Commands,
     /// The textbook methods, beside each other and beside SciPy
     Methods,
 }
@@ -49,12 +54,14 @@ impl Section {
             Self::Matrix => cpu::run_matrices(bench, report),
             Self::Limit => limit::run(bench),
             Self::Transform => transform::run(bench),
+            Self::Awkward => load::run_awkward(bench, report),
             Self::Load => load::run(bench, report),
             Self::Change => change::run(bench, report),
             Self::Memory => memory::run(bench, report),
             Self::Editor => editor::run(bench),
             Self::Prepare => prepare::run(bench, report),
             Self::Render => render::run(bench, report),
+            Self::Commands => commands::run(bench, report),
             Self::Methods => methods::run(bench, report),
         }
     }

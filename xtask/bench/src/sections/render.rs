@@ -59,7 +59,7 @@ pub fn run(bench: &Bench, report: &mut Report) -> Result<()> {
         rows.push(row(&job.name(), [time, 60.0 * job.minutes as f64 / time, peak_mb]));
         if let Tool::Afir { .. } = job.tool {
             let lead = time / times[0];
-            report.target("render, 3 minutes", "afir's time / ours", lead, Bound::AtLeast(3.0));
+            report.target("render, 3 minutes", "afir's time / ours", lead, Bound::AtLeast(6.0));
         } else if job.minutes == 30 {
             let (name, flat) = ("render, 30 minutes", Bound::AtMost(FLAT));
             report.target(name, "time a minute / that at 3 minutes", time / times[0] / 10.0, flat);
