@@ -15,8 +15,9 @@ use overhall_reverb::chain::{PIECE_FRAMES, prefetch_after};
 const SPARE_FRAMES: usize = 1 << 13;
 
 pub struct InputHistory {
-    /// A ring for each channel, with two frames in a cell.
-    rings: Vec<Box<[AtomicU64]>>,
+    /// A ring for each channel, one after the other, with two frames in a cell.
+    cells: Vec<AtomicU64>,
+    channels: usize,
     capacity: usize,
     epoch: AtomicU64,
     start: AtomicU64,
@@ -39,21 +40,12 @@ impl InputHistory {
     pub fn new(channels: usize, capacity: usize) -> Self {
         // Opaque zeros are really written, so the audio thread never takes their page faults.
         let zero = std::hint::black_box(0);
-        let ring = |_| {
-            let mut ring = Vec::with_capacity(ring_frames(capacity) / 2);
-            map_pages(ring.spare_capacity_mut());
-            ring.resize_with(ring_frames(capacity) / 2, || AtomicU64::new(zero));
-            ring.into_boxed_slice()
-        };
+        let count = channels * ring_frames(capacity) / 2;
+        let mut cells = Vec::with_capacity(count);
+        map_pages(cells.spare_capacity_mut());
+        cells.resize_with(count, || AtomicU64::new(zero));
         let [epoch, start, end] = [0; 3].map(AtomicU64::new);
-        Self {
-            rings: (0..channels).map(ring).collect(),
-            capacity,
-            epoch,
-            start,
-            end,
-            unsent: Default::default(),
-        }
+        Self { cells, channels, capacity, epoch, start, end, unsent: Default::default() }
     }
 
     /// How far back a reader may begin.
@@ -89,10 +81,12 @@ impl InputHistory {
             self.unsent[1].store(end + frames as u64, Relaxed);
         }
         let (first, before_wrap) = self.place(end, frames);
-        for (ring, channel) in self.rings.iter().zip(channels) {
+        for (ring, channel) in self.rings().zip(channels) {
             let (early, late) = channel.as_ref()[..frames].split_at(before_wrap);
             write(ring, first, early);
-            write(ring, 0, late);
+            if !late.is_empty() {
+                write(ring, 0, late);
+            }
             prefetch_after(ring, first / 2, frames / 2);
         }
         self.end.store(end + frames as u64, Release);
@@ -100,13 +94,19 @@ impl InputHistory {
 
     pub fn read(&self, position: u64, channels: &mut [Vec<f32>], frames: usize) {
         let (first, before_wrap) = self.place(position, frames);
-        for (ring, channel) in self.rings.iter().zip(channels) {
+        for (ring, channel) in self.rings().zip(channels) {
             let places = (first..first + before_wrap).chain(0..);
             for (place, sample) in places.zip(&mut channel[..frames]) {
                 *sample =
                     f32::from_bits((ring[place / 2].load(Relaxed) >> (place % 2 * 32)) as u32);
             }
         }
+    }
+
+    #[inline]
+    fn rings(&self) -> impl Iterator<Item = &[AtomicU64]> {
+        let len = ring_frames(self.capacity) / 2;
+        (0..self.channels).map(move |channel| &self.cells[channel * len..][..len])
     }
 
     /// Where a frame lies in the rings, and how many of `frames` fit before their end.
@@ -125,7 +125,7 @@ fn ring_frames(capacity: usize) -> usize {
 }
 
 /// Atomic stores are never vectorised, so each takes two samples: the even frame in its low half.
-#[inline]
+#[inline(always)]
 fn write(ring: &[AtomicU64], first: usize, samples: &[f32]) {
     let write_one = |place: usize, sample: &f32| {
         let (cell, shift) = (&ring[place / 2], place % 2 * 32);
@@ -135,9 +135,14 @@ fn write(ring: &[AtomicU64], first: usize, samples: &[f32]) {
     let (odd, rest) = samples.split_at((first % 2).min(samples.len()));
     let (pairs, last) = rest.as_chunks::<2>();
     odd.iter().for_each(|sample| write_one(first, sample));
-    for (cell, [low, high]) in ring[first.div_ceil(2)..].iter().zip(pairs) {
+    let write_two = |(cell, [low, high]): (&AtomicU64, &[f32; 2])| {
         cell.store(u64::from(low.to_bits()) | u64::from(high.to_bits()) << 32, Relaxed);
-    }
+    };
+    // The compiler unrolls only a loop whose length it knows.
+    let (lines, few) = ring[first.div_ceil(2)..][..pairs.len()].as_chunks::<8>();
+    let (eights, fewer) = pairs.as_chunks::<8>();
+    lines.iter().zip(eights).for_each(|(line, pairs)| line.iter().zip(pairs).for_each(write_two));
+    few.iter().zip(fewer).for_each(write_two);
     last.iter().for_each(|sample| write_one(first + samples.len() - 1, sample));
 }
 

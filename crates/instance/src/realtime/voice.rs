@@ -29,14 +29,16 @@ pub struct Order {
     pub is_small: bool,
 }
 
+/// What every block reads comes first, and stays together.
+#[repr(C)]
 pub struct Voice {
     engine: Engine,
+    pub history: Arc<InputHistory>,
     chain: Chain,
     /// What the chain gets.
     pub controls: Controls,
     /// Its delay is 0 without Align.
     pub dry: DryPath,
-    pub history: Arc<InputHistory>,
     pub order: Order,
     /// What its response was shaped with.
     shape: Settings,
@@ -89,6 +91,7 @@ impl Voice {
     }
 
     pub fn set(&mut self, controls: Controls) {
+        self.chain.expect_controls();
         // It knows how late the dry signal must be, and that is 0 without Align.
         self.controls =
             Controls { settings: controls.settings.with(Setting::Align, 1.0), ..controls };
@@ -139,6 +142,18 @@ impl Voice {
     /// Works in place, on at most a piece.
     #[inline]
     pub fn process(&mut self, channels: &mut [&mut [f32]], key: &[&[f32]], frames: usize) {
+        let Self { chain, history, engine, .. } = self;
+        let is_done = chain.process_directly(channels, frames, |input, wet| {
+            history.write(input, frames, false);
+            engine.process(input, wet, frames);
+        });
+        if !is_done {
+            self.process_fully(channels, key, frames);
+        }
+    }
+
+    #[inline(never)]
+    fn process_fully(&mut self, channels: &mut [&mut [f32]], key: &[&[f32]], frames: usize) {
         self.history.write(channels, frames, self.controls.bypass || self.controls.is_frozen());
         self.chain.process(channels, key, &self.controls, self.dry, |send, wet, frames| {
             self.engine.process(send, wet, frames);
@@ -197,6 +212,7 @@ impl Voice {
         self.chain.process(&mut channels, key, &controls, self.dry, |send, wet, frames| {
             self.engine.process(send, wet, frames);
         });
+        self.chain.expect_controls();
     }
 
     fn next_epoch(&self) -> u64 {

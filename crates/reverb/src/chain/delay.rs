@@ -10,7 +10,8 @@ use super::sample::{buffer, prefetch_after};
 
 /// The recent past of some channels. Each piece is written, then read, then advanced over.
 pub struct Line {
-    rings: Vec<Vec<f32>>,
+    /// One after the other.
+    rings: Vec<f32>,
     max_delay: usize,
     capacity: usize,
     /// Where the current piece starts.
@@ -26,7 +27,7 @@ impl Line {
     pub fn new(channels: usize, max_delay: usize, max_frames: usize) -> Self {
         // Whole cache lines, so that blocks which start aligned stay so after wrapping around.
         let capacity = (max_delay + max_frames).next_multiple_of(16);
-        let rings = (0..channels).map(|_| buffer(capacity)).collect();
+        let rings = buffer(channels * capacity);
         Self { rings, max_delay, capacity, head: 0, recorded: 0, missed: false }
     }
 
@@ -47,7 +48,7 @@ impl Line {
 
     #[inline]
     pub fn write(&mut self, channel: usize, piece: &[f32]) {
-        let ring = &mut self.rings[channel];
+        let ring = &mut self.rings[channel * self.capacity..][..self.capacity];
         let (first, wrapped) = piece.split_at(piece.len().min(self.capacity - self.head));
         ring[self.head..][..first.len()].copy_from_slice(first);
         prefetch_after(ring, self.head, piece.len());
@@ -62,8 +63,9 @@ impl Line {
         silent.fill(0.0);
         let start = self.wrapped(self.head + self.capacity - (delay - silent.len()));
         let (first, wrapped) = out.split_at_mut(out.len().min(self.capacity - start));
-        first.copy_from_slice(&self.rings[channel][start..][..first.len()]);
-        wrapped.copy_from_slice(&self.rings[channel][..wrapped.len()]);
+        let ring = &self.rings[channel * self.capacity..];
+        first.copy_from_slice(&ring[start..][..first.len()]);
+        wrapped.copy_from_slice(&ring[..wrapped.len()]);
     }
 
     #[inline]
@@ -152,6 +154,39 @@ impl Delay {
         }
         self.line.advance(piece.len());
         self.tap.advance(piece.len());
+    }
+
+    /// Whether so many frames can be written straight into the line, by [`Self::pass`].
+    #[inline]
+    pub fn has_room_for(&self, frames: usize) -> bool {
+        self.line.head + frames <= self.line.capacity
+    }
+
+    /// For one or two channels at rest: `write` puts a piece into the line, and the delayed one
+    /// comes back. That is in `spare`, unless the delay is zero.
+    #[inline(always)]
+    pub fn pass<'a>(
+        &'a mut self,
+        frames: usize,
+        spare: &'a mut [Vec<f32>],
+        write: impl FnOnce(&mut [&mut [f32]]),
+    ) -> [&'a [f32]; 2] {
+        let Line { head, capacity, .. } = self.line;
+        let (left, right) = self.line.rings.split_at_mut(capacity);
+        let mut pieces = [left, right].map(|ring| {
+            prefetch_after(ring, head, frames);
+            ring.get_mut(head..head + frames).unwrap_or_default()
+        });
+        write(&mut pieces[..spare.len()]);
+        let delay = self.tap.from;
+        for (channel, spare) in spare.iter_mut().enumerate().take_while(|_| delay > 0) {
+            self.line.read(channel, delay, &mut spare[..frames]);
+        }
+        self.line.advance(frames);
+        [0, spare.len() - 1].map(|channel| match delay {
+            0 => &self.line.rings[channel * capacity + head..][..frames],
+            _ => &spare[channel][..frames],
+        })
     }
 
     fn fade_in_new_tap(&mut self, channel: usize, samples: &mut [f32]) {

@@ -58,10 +58,15 @@ impl Mix {
     }
 
     #[inline(always)]
-    pub fn process(&mut self, channels: &mut [&mut [f32]], piece: Range<usize>, wet: &[Vec<f32>]) {
+    pub fn process(
+        &mut self,
+        channels: &mut [&mut [f32]],
+        piece: Range<usize>,
+        wet: &[impl AsRef<[f32]>],
+    ) {
         let resting = self.0.at_rest().map(|gains| gains.map(|gain| gain as f32));
         for (channel, wet) in channels.iter_mut().zip(wet) {
-            let (out, wet) = (&mut channel[piece.clone()], &wet[..piece.len()]);
+            let (out, wet) = (&mut channel[piece.clone()], &wet.as_ref()[..piece.len()]);
             match resting {
                 Some([1.0, 0.0]) => {}
                 Some([0.0, gain]) => combine(out, wet, |_, _, wet| wet * gain),

@@ -88,30 +88,34 @@ pub struct DelayCapacity {
     pub predelay: usize,
 }
 
+/// What [`Self::process_directly`] reads comes first, and stays together.
+#[repr(C)]
 pub struct Chain {
+    /// Whether the controls are applied and at rest, and only Pre-delay and Mix act.
+    is_direct: bool,
+    /// Whether all but Pre-delay and Mix are off, and have been told that sound went by. With many
+    /// instances, even asking them costs a cache miss each.
+    is_plain: bool,
     format: Format,
+    mix: Mix,
+    wet: Vec<Vec<f32>>,
+    predelay: Delay,
     max_frames: usize,
     /// What the stages are heading for; `None` until the first frame after a reset.
     applied: Option<Applied>,
     /// Whether any stage may still be moving.
     moving: bool,
-    /// Whether all but Pre-delay and Mix are off, and have been told that sound went by. With many
-    /// instances, even asking them costs a cache miss each.
-    is_plain: bool,
     /// The frames until the stages get the second half of a change.
     deferred: usize,
     sent: Vec<Vec<f32>>,
-    wet: Vec<Vec<f32>>,
     send: ReverbSend,
     align: Delay,
-    predelay: Delay,
     freeze: Option<Box<Freeze>>,
     motion: Motion,
     tone: Tone,
     dry_tone: Tone,
     width: Width,
     duck: Duck,
-    mix: Mix,
     /// Only on a surround or ambisonic bus.
     spatial: Option<Box<SpatialMix>>,
 }
@@ -133,6 +137,7 @@ impl Chain {
             applied: None,
             moving: false,
             is_plain: false,
+            is_direct: false,
             deferred: 0,
             sent: vec![sample::buffer(max_frames); format.sends()],
             wet: vec![sample::buffer(max_frames); outputs],
@@ -183,7 +188,7 @@ impl Chain {
             let [rise, _] = level_steps_db(&before.controls, controls);
             freeze.take_over(held, sample::gain_of_db(-rise.max(0.0)) as f32);
         }
-        self.applied = None;
+        self.skip_smoothing();
     }
 
     /// Whether Freeze holds some sound, or is letting go of it.
@@ -231,11 +236,51 @@ impl Chain {
             }
             start = end;
         }
+        let (inputs, outputs) = (self.format.inputs(), self.format.outputs());
+        self.is_direct = self.is_plain
+            && !self.moving
+            && self.send.is_plain()
+            && !self.predelay.is_off()
+            && (inputs..=2).contains(&outputs);
+    }
+
+    /// The usual block, with no copy: `convolve(input, wet)` reads the channels, and writes into
+    /// Pre-delay's line. It has the controls of the last [`Self::process`], and gives that sound.
+    /// If the block or the controls need more, it does nothing and returns false.
+    #[inline(always)]
+    pub fn process_directly(
+        &mut self,
+        channels: &mut [&mut [f32]],
+        frames: usize,
+        convolve: impl FnOnce(&[&mut [f32]], &mut [&mut [f32]]),
+    ) -> bool {
+        let (inputs, outputs) = (self.format.inputs(), self.format.outputs());
+        self.is_direct
+            && self.predelay.has_room_for(frames)
+            && vectorized(
+                #[inline(always)]
+                |_| {
+                    if channels[..inputs].iter().any(|channel| !sample::is_sane(channel)) {
+                        return false;
+                    }
+                    let wet = self
+                        .predelay
+                        .pass(frames, &mut self.wet, |wet| convolve(&channels[..inputs], wet));
+                    mix::route_dry(channels, 0..frames, inputs, outputs);
+                    self.mix.process(&mut channels[..outputs], 0..frames, &wet);
+                    true
+                },
+            )
+    }
+
+    /// The next block must go through [`Self::process`].
+    pub fn expect_controls(&mut self) {
+        self.is_direct = false;
     }
 
     /// Forgets all sound, in constant time. The next controls apply at once, unsmoothed.
     pub fn reset(&mut self) {
-        self.applied = None;
+        self.skip_smoothing();
         self.align.reset();
         self.predelay.reset();
         self.motion.reset();
@@ -249,12 +294,12 @@ impl Chain {
     pub fn forget_past(&mut self) {
         self.align.forget_past();
         self.predelay.forget_past();
-        self.is_plain = false;
+        (self.is_plain, self.is_direct) = (false, false);
     }
 
     /// The next controls apply at once, unsmoothed.
     pub fn skip_smoothing(&mut self) {
-        self.applied = None;
+        (self.applied, self.is_direct) = (None, false);
     }
 
     /// Compares bits, without a branch for each setting, because this runs for every block.

@@ -9,7 +9,7 @@ use overhall_convolution::vectorized;
 
 use super::delay::Line;
 use super::fade::{Crossfade, Pacing, Ramp};
-use super::sample::{buffer, quarter_sine};
+use super::sample::quarter_sine;
 use crate::bus::Bus;
 use crate::dsp::sinc;
 use crate::settings::{Setting, Settings};
@@ -29,6 +29,8 @@ const LANES: usize = TAPS / 4;
 
 /// Frames worked on at a time.
 const RUN: usize = 64;
+/// The frames that a run can read, with room for its delay to move.
+const SPAN: usize = RUN + TAPS + 2;
 
 /// Aligned, so that no load of taps straddles two cache lines.
 #[repr(align(64))]
@@ -66,7 +68,7 @@ pub struct Motion {
     depth: Ramp<1>,
     frame: u32,
     line: Line,
-    past: Vec<f32>,
+    past: [f32; SPAN],
     /// Partial sums for each frame of a run.
     sums: Box<[[f32; LANES]; RUN]>,
 }
@@ -84,8 +86,8 @@ impl Motion {
             on: Crossfade::new(false, rate),
             depth: Ramp::new([0.0], DEPTH_RAMP_S * rate),
             frame: 0,
-            line: Line::new(bus.channels(), reach, RUN),
-            past: buffer(reach + RUN),
+            line: Line::new(bus.channels(), reach + 2, RUN),
+            past: [0.0; SPAN],
             sums: Box::new([[0.0; LANES]; RUN]),
         }
     }
@@ -160,13 +162,15 @@ impl Motion {
         for ((position, between), delay) in positions.iter_mut().zip(&mut betweens).zip(delays) {
             (*position, *between) = whole_and_fraction(delay * PHASES as f32);
         }
-        let past = &mut self.past[..self.reach + samples.len()];
-        self.line.read(channel, self.reach, past);
+        // In one run the delay moves by less than a frame.
+        let latest = (positions[0] as usize / PHASES).saturating_sub(1);
+        let past = &mut self.past;
+        self.line.read(channel, latest + SPAN - RUN, &mut past[..SPAN - RUN + samples.len()]);
         let (kernels, sums) = (self.kernels, &mut *self.sums);
         for frame in 0..samples.len().min(RUN) {
             let position = positions[frame] as usize;
             let (whole, phase) = (position / PHASES, position % PHASES);
-            let window = &past[frame + (self.reach + 1 - TAPS).saturating_sub(whole)..][..TAPS];
+            let window = &past[frame + (latest + 3).wrapping_sub(whole) % 4..][..TAPS];
             let kernels = [&kernels[phase], &kernels[phase + 1]];
             sums[frame] = interpolate(window, kernels, betweens[frame], fused);
         }

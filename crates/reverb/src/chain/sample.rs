@@ -30,6 +30,16 @@ pub fn sanitise(input: &mut [f32], sent: &mut [f32]) {
     }
 }
 
+/// Whether [`sanitise`] would change nothing but the sign of a zero.
+#[inline(always)]
+pub fn is_sane(input: &[f32]) -> bool {
+    let (mut least, mut most) = (u32::MAX, 0);
+    for bits in input.iter().map(|sample| sample.abs().to_bits()) {
+        (least, most) = (least.min(bits.wrapping_sub(1)), most.max(bits));
+    }
+    least >= FAINTEST.to_bits() - 1 && most <= LOUDEST.to_bits()
+}
+
 /// Silence in place of samples that are, or would soon become, denormal and slow.
 #[inline]
 pub fn flushed(sample: f32) -> f32 {

@@ -40,6 +40,11 @@ impl ReverbSend {
         self.width.set(controls.settings.get(Setting::InputWidth), pacing);
     }
 
+    /// Whether it only sanitises.
+    pub fn is_plain(&self) -> bool {
+        self.gain.at_rest() == Some([1.0]) && self.width.is_off() && self.fold.is_empty()
+    }
+
     #[inline(always)]
     pub fn process(
         &mut self,
