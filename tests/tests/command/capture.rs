@@ -103,7 +103,7 @@ fn any_wait_and_any_channel_count_give_the_same_trimmed_response() {
     let desk = Desk::new();
     let played = sweep(&desk, SHORT);
     // The last recording starts just as the sweep does.
-    for (channels, wait, late) in [(1, 0, 0), (2, 1_000_003, 0), (6, 0, RATE as usize)] {
+    for (channels, wait, late) in [(1, 0, 0), (2, 5_000_003, 0), (6, 0, RATE as usize)] {
         let mut response = room(channels);
         response[channels - 1].splice(..0, [0.0; 77]);
         let response = signal::resized(&response, 9077);

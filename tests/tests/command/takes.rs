@@ -214,6 +214,23 @@ fn different_responses_are_never_mixed() {
 }
 
 #[test]
+fn minutes_of_waiting_lose_no_sweep_however_faint() {
+    let (desk, played) = (Desk::new(), plain_sweep());
+    let faint: Vec<f32> = hall(2, 1)[0].iter().map(|tap| 0.1 * tap).collect();
+    let sweeps = [hall(1, 1), vec![faint]];
+    let [first, second] = sweeps.each_ref().map(|room| record(&played, room, 0, 0.0).remove(0));
+    let mut take = [silence(70.0), first, silence(50.0), second, silence(80.0)].concat();
+    let hiss = signal::mono_noise(1, take.len());
+    take.iter_mut().zip(hiss).for_each(|(sample, hiss)| *sample += 1e-6 * hiss);
+    desk.write("sweep.wav", &[played]);
+    desk.write("take.wav", &[take]);
+    desk.succeed(&format!("{CAPTURE} --each"));
+    for (name, room) in ["out-sweep1.wav", "out-sweep2.wav"].into_iter().zip(sweeps) {
+        assert!(capture_error_db(&desk.read(name), &room, RATE) <= -50.0, "{name}");
+    }
+}
+
+#[test]
 fn an_echo_later_than_the_sweep_is_long_stays_with_once() {
     let desk = Desk::new();
     let mut canyon = signal::resized(&hall(1, 1), frames(2.6));

@@ -248,8 +248,8 @@ fn measuring_starts_quietly_never_howls_and_finds_both_speakers() {
     let made = rig.slots().a;
     assert_eq!((made.name.as_str(), made.channels.len()), ("Measurement.wav", 2));
     let start = onset(&made.channels);
-    // The sweep's band ends just under the Nyquist frequency.
-    let heard = |taps: &[f32]| convolve(taps, &[1.0, 3.0, 3.0, 1.0]);
+    // The sweep's band ends just short of 0 Hz and of the Nyquist frequency.
+    let heard = |taps: &[f32]| convolve(taps, &[1.0, 3.0, 2.0, -2.0, -3.0, -1.0]);
     for (channel, echoes) in made.channels.iter().zip(studio.echoes) {
         let mut truth = vec![0.0; channel.len()];
         echoes.iter().for_each(|(delay, gain)| truth[start + delay - 600] = 3.0 * gain);

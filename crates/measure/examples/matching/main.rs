@@ -4,8 +4,8 @@
 //! OVERHALL_TEST_AUDIO=FOLDER cargo run --release -p overhall-measure --example matching -- [tuning] [WORD]
 //! ```
 //!
-//! It reports on the held-out talkers and rooms unless told `tuning`, and only on the rows that hold
-//! WORD. `calibrate` fits the weights of `room/speech.rs` to the tuning set.
+//! It reports on the held-out talkers and rooms unless told `tuning`, which also lists each case,
+//! and only on the rows that hold WORD. `calibrate` fits the weights of `room/speech.rs` to the tuning set.
 
 mod calibration;
 mod material;

@@ -91,10 +91,17 @@ pub fn run(material: &Material, filter: &str) {
         (0..).zip(&SCENES).filter(|it| it.1.0.contains(filter))
     {
         let mut rng = Rng::with_seed(seed);
-        let mut case = |(_, room): &(String, Vec<f32>)| {
+        let mut case = |(place, room): &(String, Vec<f32>)| {
             let room = if way == Way::Close { material.closer(room, 10.0) } else { room.clone() };
             let found = simulate(material, &mut rng, &room, way, seconds, down_db);
             let truth = Figures::of(&[room], material.rate);
+            if !material.is_held_out {
+                let words = found.as_ref().map_or_else(Error::to_string, RoomMatch::to_string);
+                eprintln!(
+                    "{place:30.30} {:.2} s, C50 {:+.1} dB: {words}",
+                    truth.t20_s, truth.c50_db
+                );
+            }
             judge(found, &truth, way)
         };
         let takes = if material.is_held_out { 2 } else { 1 };

@@ -17,6 +17,7 @@ mod division;
 mod drift;
 mod excitation;
 mod interpolation;
+mod occupied;
 mod repeats;
 mod result;
 mod trim;
@@ -36,7 +37,7 @@ use trim::{Cut, Span};
 pub const MAX_FRAMES: usize = 1 << 25;
 const MAX_RECORDED_SAMPLES: usize = 1 << 27;
 /// For each point of the transforms: the plans and the filters, and then each channel.
-const BYTES_PER_POINT: (usize, usize) = (44, 16);
+const BYTES_PER_POINT: (usize, usize) = (40, 16);
 /// Speakers whose sound arrives further apart than this were not played from one file.
 const MOST_APART_S: f64 = 0.5;
 
@@ -55,13 +56,20 @@ pub fn capture(
     options: Options,
     progress: Progress,
 ) -> Result<Capture, Error> {
-    let (channels, rate) = (whole(recording)?, recording.rate());
+    let (mut channels, rate) = (whole(recording)?, recording.rate());
     let excitation = Excitation::new(&whole(played)?, played.rate(), rate);
     let excitation = excitation.map_err(|cause| played.refuse(cause))?;
+    let reserve = |bytes: u64| memory::reserve(bytes).map_err(|error| recording.refuse(error));
+    let granted = reserve(occupied::bytes(channels[0].len(), &excitation))?;
+    let kept = occupied::frames(&channels, &excitation);
+    drop(granted);
+    for channel in &mut channels {
+        channel.truncate(kept.end);
+        channel.drain(..kept.start);
+        channel.shrink_to_fit();
+    }
     let bytes = BYTES_PER_POINT.0 + BYTES_PER_POINT.1 * channels.len();
-    let _granted =
-        memory::reserve(bytes as u64 * Division::size(channels[0].len(), &excitation) as u64)
-            .map_err(|error| recording.refuse(error))?;
+    let _granted = reserve(bytes as u64 * Division::size(kept.len(), &excitation) as u64)?;
     let clipped = channels.iter().map(|channel| clipping::clipped_samples(channel)).collect();
 
     let no_sweep = || recording.refuse(Cause::NoSweep { played: played.name().to_owned() });

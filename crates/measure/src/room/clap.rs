@@ -105,8 +105,9 @@ impl Claps {
             decays.iter().map(|decay| arrivals(decay.as_ref()?, frames)).collect();
         let level_db = |octave: usize| {
             let (hz, decay) = (centre_hz(octave), decays[octave].as_ref()?);
-            let band =
-                |clap: &&[f32]| band_passed(&clap[..decay.end()], (hz / 1.414, hz * 1.414), RATE);
+            let band = |clap: &&[f32]| {
+                band_passed(&clap[..decay.end().min(frames)], (hz / 1.414, hz * 1.414), RATE)
+            };
             let heard: f64 = claps.iter().filter_map(band).map(|band| energy(&band)).sum();
             octaves[octave].as_ref().map(|_| db(heard / hz) - CLAP_DB[octave])
         };

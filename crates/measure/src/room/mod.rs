@@ -138,22 +138,29 @@ pub fn holds_speech(recording: &mut Recording) -> bool {
 /// From the recording alone: from claps, unless more of its parts hold speech.
 fn estimate(recording: &mut Recording, progress: Progress) -> Result<Estimate, Error> {
     let (mut claps, mut speech) = (Claps::default(), Speech::new());
-    let (mut excerpts, mut cause, mut votes) = (Excerpts::new(recording), Cause::Silent, 0);
+    let (mut excerpts, mut votes, mut seconds) = (Excerpts::new(recording), 0, 0.0);
+    let (mut is_brief, mut is_steady) = (false, false);
     while let Some(part) = excerpts.next(PART_S, progress)? {
+        seconds += part.len() as f64 / RATE;
         let Some(powers) = Powers::new(&part) else { continue };
         if claps.add(&part) {
             votes += 1;
-        } else if part.len() as f64 / RATE < SHORTEST_SPEECH_S {
-            if cause == Cause::Silent {
-                cause = Cause::Brief { least_s: SHORTEST_SPEECH_S };
-            }
+        } else if powers.seconds() < SHORTEST_SPEECH_S {
+            is_brief = true;
         } else if powers.are_steady() {
-            cause = Cause::Steady;
+            is_steady = true;
         } else {
             speech.add(&powers);
             votes -= 1;
         }
     }
+    let cause = if is_steady {
+        Cause::Steady
+    } else if is_brief || seconds < octaves::FRAME_S * 3.0 {
+        Cause::Brief { least_s: SHORTEST_SPEECH_S }
+    } else {
+        Cause::Silent
+    };
     let from_claps = if votes >= 0 { claps.estimate() } else { None };
     let found = from_claps.or_else(|| speech.estimate()).unwrap_or(Err(cause));
     found.map_err(|cause| recording.refuse(cause))

@@ -82,6 +82,10 @@ impl Powers {
             .then(|| Self { octaves: octaves.into_iter().map(kept).collect(), scale })
     }
 
+    pub fn seconds(&self) -> f64 {
+        self.octaves[0].len() as f64 * FRAME_S
+    }
+
     /// How often the sound doubles and comes near its loudest again.
     pub fn swells(&self) -> usize {
         let total = |frame: usize| self.octaves[1..].iter().map(|powers| powers[frame]).sum();

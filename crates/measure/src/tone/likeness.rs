@@ -10,7 +10,7 @@ const ROUNDS: usize = 5;
 /// At most this many frames of each side are paired.
 const MOST_FRAMES: usize = 640;
 /// A band counts down to this far under its usual level, in dB.
-const FLOOR_DB: f64 = -25.0;
+const FLOOR_DB: f64 = -35.0;
 /// The bands that tell notes apart: from 62 Hz to 6 kHz.
 const COMPARED: (usize, usize) = (12, 92);
 
@@ -41,7 +41,7 @@ pub fn refine(
         let (mut sums, mut weights) = (vec![0.0; usual_db.len()], vec![0.0; usual_db.len()]);
         for (distance, our, their) in pairs {
             let (our, their) = (&ours[our], &theirs[their]);
-            let weight = (our.loudness * their.loudness).powf(0.15)
+            let weight = (our.loudness * their.loudness).powf(0.3)
                 / f64::from(distance + 0.2 * median + 1e-3).powi(2);
             for (band, (our, their)) in our.levels_db.iter().zip(&their.levels_db).enumerate() {
                 // Between the harmonics there is little but noise.

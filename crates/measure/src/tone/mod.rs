@@ -18,13 +18,19 @@ const MOST_BOOST_DB: f64 = 24.0;
 const MOST_CUT_DB: f64 = -60.0;
 /// The smoothing in octaves, for the same performance and for another.
 const WIDTHS: (f64, f64) = (0.03, 0.2);
+/// Paired frames differ less by their notes, and need less.
+const PAIRED_WIDTH: f64 = 0.1;
 /// Rhythms are this alike: in another performance at most, and in the same one at least.
 const SAME_RHYTHM: (f64, f64) = (0.7, 0.85);
 /// The mean spectra keep this much of their say against the paired frames.
-const PLAIN_SHARE: f64 = 0.25;
+const PLAIN_SHARE: f64 = 0.3;
 /// A band holds only noise if playing lifts it by the first of these, and none if by the second.
 const LIFT_DB: (f64, f64) = (4.0, 9.0);
-/// Or if it lies this far under the source's strongest band.
+/// A source whose quietest moments are not this far down never pauses, and does not show its noise.
+/// Its bands count as sound if they come this near the strongest.
+const PAUSE_DB: f64 = 12.0;
+const STRONG_DB: (f64, f64) = (-45.0, -35.0);
+/// A band holds nothing if it lies this far under the source's strongest band.
 const UNDER_DB: (f64, f64) = (-75.0, -65.0);
 
 pub struct ToneMatch {
@@ -67,7 +73,8 @@ pub fn match_tone(
     let mut gains_db = smoothed(&ratios, WIDTHS.0);
     if same < 1.0 {
         let (plain, pairing) = (smoothed(&ratios, WIDTHS.1), |share| progress.0(0.8 + 0.2 * share));
-        let paired = likeness::refine(&ours, &theirs, plain.clone(), WIDTHS.1, Progress(&pairing))?;
+        let paired =
+            likeness::refine(&ours, &theirs, plain.clone(), PAIRED_WIDTH, Progress(&pairing))?;
         let shift = level_db(&ours, &plain) - level_db(&ours, &paired);
         for ((gain, plain), paired) in gains_db.iter_mut().zip(plain).zip(paired) {
             let broad = PLAIN_SHARE * plain + (1.0 - PLAIN_SHARE) * (paired + shift);
@@ -91,11 +98,12 @@ pub fn match_tone(
 fn limited(source: &Frames, gains_db: &[f64], amount: f64) -> Vec<f64> {
     let (mean, quiet) = (smoothed(&source.mean, 0.1), smoothed(&source.quiet, 0.1));
     let strongest = mean.iter().copied().fold(0.0, f64::max);
-    // A source that never pauses does not show its noise.
-    let pauses = db(mean.iter().sum::<f64>() / quiet.iter().sum::<f64>()) > LIFT_DB.0;
+    let pauses = db(mean.iter().sum::<f64>() / quiet.iter().sum::<f64>()) > PAUSE_DB;
     let most_db = |band: usize| {
-        let lifted = if pauses { ramp(db(mean[band] / quiet[band]), LIFT_DB) } else { 1.0 };
-        MOST_BOOST_DB * lifted.min(ramp(db(mean[band] / strongest), UNDER_DB))
+        let under_db = db(mean[band] / strongest);
+        let strong = if pauses { 0.0 } else { ramp(under_db, STRONG_DB) };
+        let sounds = ramp(db(mean[band] / quiet[band]), LIFT_DB).max(strong);
+        MOST_BOOST_DB * sounds.min(ramp(under_db, UNDER_DB))
     };
     let most_db: Vec<f64> = (0..mean.len()).map(most_db).collect();
     let lowered = |by_db: f64| -> Vec<f64> {
