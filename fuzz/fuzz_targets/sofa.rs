@@ -2,11 +2,6 @@
 
 #![no_main]
 
-use overhall_audio_file::sofa::Sofa;
-
 libfuzzer_sys::fuzz_target!(init: overhall_fuzz::let_decoders_panic(), |bytes: &[u8]| {
-    let Ok(sofa) = Sofa::from_bytes("fuzz", bytes) else { return };
-    if let Ok(measurement) = sofa.measurement(sofa.nearest([1.0, 0.0, 0.0]).0) {
-        assert!(measurement.taps.iter().all(|taps| taps.len() as u64 == sofa.frames));
-    }
+    overhall_fuzz::check_loader(&[b"\x89HDF\r\n\x1a\n", bytes.get(8..).unwrap_or_default()].concat());
 });

@@ -12,7 +12,7 @@ use rawzip::{CompressionMethod, ZipArchive};
 use crate::description::Description;
 use crate::error::{Cause, refuse};
 use crate::read::Source;
-use crate::{Error, text};
+use crate::text;
 
 pub(crate) const MAGIC: &[u8] = b"PK\x03\x04";
 /// Packed, and unpacked.
@@ -35,10 +35,6 @@ impl AsRef<[u8]> for Bytes {
 
 impl Archive {
     /// `path` becomes the folder of its files.
-    pub fn from_bytes(path: &Path, bytes: &[u8]) -> Result<Self, Error> {
-        Self::unpack(path, bytes).map_err(|cause| cause.of(path.display()))
-    }
-
     pub(crate) fn read(path: &Path, source: Source) -> Result<Self, Cause> {
         Self::unpack(path, &source.whole(MAX_BYTES)?.ok_or_else(too_large)?)
     }

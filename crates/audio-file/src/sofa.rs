@@ -63,10 +63,6 @@ impl Sofa {
         })
     }
 
-    pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Self, Error> {
-        guarded(name, || Self::new(name, &Hdf5File::from_bytes_with_options(bytes, limits())?))
-    }
-
     fn new(name: &str, file: &Hdf5File) -> Result<Self, Cause> {
         let Some(filters) = variable(file, "Data.IR")? else {
             refuse!("is HDF5, but has no impulse responses (SOFA's Data.IR)");

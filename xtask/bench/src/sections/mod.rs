@@ -4,6 +4,7 @@ mod change;
 mod commands;
 mod cpu;
 pub mod editor;
+mod formats;
 mod limit;
 mod load;
 pub mod memory;
@@ -37,6 +38,8 @@ pub enum Section {
     Memory,
     /// Saving and opening a project; opening the editor, its frames, and browsing 10,000 files
     Editor,
+    /// The time from a file of each format to a response
+    Formats,
     /// The time from a response to a running processor
     Prepare,
     /// File to file, beside ffmpeg's afir and SciPy's oaconvolve
@@ -59,6 +62,7 @@ impl Section {
             Self::Change => change::run(bench, report),
             Self::Memory => memory::run(bench, report),
             Self::Editor => editor::run(bench),
+            Self::Formats => formats::run(bench),
             Self::Prepare => prepare::run(bench, report),
             Self::Render => render::run(bench, report),
             Self::Commands => commands::run(bench, report),
