@@ -199,6 +199,9 @@ impl Instance {
             self.values.set(parameter, value);
             self.gestures.record(parameter, Gesture::Change);
         });
+        if setting.spec().shapes {
+            self.values.reverb.wake();
+        }
     }
 
     /// Ends the gestures that [`Self::turn`] began.

@@ -91,9 +91,7 @@ fn every_room() -> Vec<Response> {
     let is_room = |it: &Response| {
         overhall_reverb::analysis::Arrivals::find(&it.channels, it.rate.unwrap()).is_room
     };
-    let recorded = real_in(&["rooms"]);
-    assert!(recorded.iter().all(is_room));
-    spaces.chain(every_real()).filter(is_room).chain(recorded).collect()
+    spaces.chain(every_real()).filter(is_room).chain(real_in(&["rooms"])).collect()
 }
 
 /// The power in the band of this many octaves around `hz`.

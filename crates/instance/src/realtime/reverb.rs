@@ -183,6 +183,11 @@ impl Reverb {
 
     fn start_work(&self) {
         self.preparer.report(None);
+        self.wake();
+    }
+
+    /// Has the worker look now, rather than at its next round. It is not for real time.
+    pub fn wake(&self) {
         self.worker().inspect(|worker| _ = worker.wake());
     }
 }

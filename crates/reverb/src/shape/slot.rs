@@ -199,6 +199,10 @@ impl<'a> RoutedSlot<'a> {
         let trimmed = arrivals_if(Setting::Trim).map_or(0, |it| trim::frames_before(it, self.rate));
         let room = arrivals.as_ref().filter(|it| self.is_room(it));
         if let Some((time_s, arrivals)) = settings.if_on(Setting::DecayTime).zip(room) {
+            // It would count as a part of the decay.
+            if infrasound::offset_power(&taps).is_some() {
+                infrasound::remove(&mut taps);
+            }
             let heard = |taps: &mut Taps| {
                 let cut = trim::begin(taps, trimmed, settings);
                 trim::attack(taps, settings);
