@@ -21,6 +21,15 @@ fn fixture(name: &str) -> PathBuf {
     paths::source("tests/bundle/first-release").join(name)
 }
 
+/// The first release resampled a pair of unlike rates apart, which moved one against the other. For
+/// those two, the truth is what the second release made of them without `resampled-apart`.
+fn promised_sound(name: &str) -> PathBuf {
+    match name {
+        "built-in" => fixture("built-in.wav"),
+        _ => paths::source("tests/bundle/second-release").join(format!("{name}-together.wav")),
+    }
+}
+
 /// A short sweep, upwards on the left and downwards on the right, and then silence.
 pub fn input(frames: usize) -> Channels {
     let sweep = |n: i32| (0.5 * (f64::from(n * n) / 1400.0).sin()) as f32;
@@ -75,8 +84,10 @@ fn its_states_keep_their_sound_in_the_plugin_after_saving_again_and_in_the_comma
     let migrated = (SOUNDS[1], paths::source("tests/bundle/format-2.overhall"));
     for (name, file) in files.into_iter().chain([migrated]) {
         let state = fs::read(file).unwrap();
-        let promised = wav::read(&fixture(&format!("{name}.wav"))).1;
+        let promised = wav::read(&promised_sound(name)).1;
         let input = input(promised[0].len());
+        let energy = |audio: &Channels| audio.iter().flatten().map(|x| x * x).sum::<f32>();
+        let first = energy(&wav::read(&fixture(&format!("{name}.wav"))).1);
         let play = |state: &[u8]| {
             let mut plugin = Plugin::new(&clap::load(&paths::clap()));
             assert!(plugin.restore(state), "{name}");
@@ -92,6 +103,8 @@ fn its_states_keep_their_sound_in_the_plugin_after_saving_again_and_in_the_comma
         {
             let residue = residue_db(&output.concat(), &promised.concat());
             assert!(residue < -90.0, "{name}, {way}: {residue} dB");
+            let level_db = 10.0 * (energy(&output) / first).log10();
+            assert!(level_db.abs() < 0.5, "{name}, {way}: {level_db} dB over the first release");
         }
     }
 }

@@ -38,6 +38,12 @@ fn wide_input(channels: usize, frames: usize) -> Channels {
     resized(&(0..channels).map(late).collect::<Channels>(), frames)
 }
 
+/// The third difference, which has 180 Hz about 100 dB under the treble.
+fn without_bass(audio: &Channels) -> Channels {
+    let third = |x: &[f32]| x[3] - 3.0 * x[2] + 3.0 * x[1] - x[0];
+    audio.iter().map(|channel| channel.windows(4).map(third).collect()).collect()
+}
+
 #[test]
 fn parameters_keep_their_places_ids_ranges_tapers_and_defaults() {
     let (table, promised) =
@@ -65,8 +71,13 @@ fn its_states_keep_their_sound_in_the_plugin_after_saving_again_and_in_the_comma
         let rendered = studio.render(&input, &flags);
         for (way, output) in [("played", played), ("saved", play(&saved).0), ("rendered", rendered)]
         {
-            let residue = difference_db(&output, &promised);
-            let is_kept = residue < -90.0;
+            let whole = difference_db(&output, &promised);
+            // The tails of a wide bus had the wrong level under 180 Hz, and only that has changed.
+            let residue = match name {
+                "filled" => difference_db(&without_bass(&output), &without_bass(&promised)),
+                _ => whole,
+            };
+            let is_kept = residue < -90.0 && whole < -25.0;
             misses.extend((!is_kept).then(|| format!("{name}, {way}: {residue:.0} dB")));
         }
     }

@@ -132,7 +132,8 @@ fn length_sync_is_its_note_while_there_is_a_tempo() {
 /// From the loudest to the faintest 20 ms, between the first sound and the cut.
 fn gate_range_db(response: &Response, ms: f32, hold: f32) -> f64 {
     let rate = response.rate.unwrap();
-    let shaped = shaped(response, rate, &[(Normalize, 1.0), (Trim, 1.0), (LengthTime, ms), (Hold, hold)]);
+    let shaped =
+        shaped(response, rate, &[(Normalize, 1.0), (Trim, 1.0), (LengthTime, ms), (Hold, hold)]);
     assert_near(shaped.frames as f64 / rate * 1e3, ms.into(), 0.1, &response.name);
     let paths: Vec<_> = shaped.paths.iter().map(|path| &path.taps).collect();
     let (window, onset) = ((0.02 * rate) as usize, overhall_reverb::analysis::onset(&paths));
