@@ -14,7 +14,8 @@ pub fn transform_size(frames: usize) -> usize {
 }
 
 pub fn of(fourier: &Fourier, taps: &[f32]) -> Vec<f32> {
-    let magnitudes = fourier.forward(taps.iter().copied()).iter().map(|bin| bin.norm()).collect();
+    let magnitudes =
+        fourier.forward(taps.iter().copied()).iter().map(|bin| bin.norm_sqr().sqrt()).collect();
     with_magnitudes(fourier, magnitudes, taps.len())
 }
 

@@ -39,7 +39,11 @@ pub fn of(a: &Taps, b: &Taps, has_room: bool, cancelled: Cancelled) -> Option<Ta
             fourier.forward(taps.path(input, output).unwrap_or_default().iter().copied())
         };
         let (mut sum, other) = (!cancelled()).then(|| (spectrum(a), spectrum(b)))?;
-        let magnitudes: Vec<_> = sum.iter().zip(&other).map(|(a, b)| a.norm() + b.norm()).collect();
+        let magnitudes: Vec<_> = sum
+            .iter()
+            .zip(&other)
+            .map(|(a, b)| a.norm_sqr().sqrt() + b.norm_sqr().sqrt())
+            .collect();
         if !has_room {
             return Some((
                 input,
@@ -50,26 +54,31 @@ pub fn of(a: &Taps, b: &Taps, has_room: bool, cancelled: Cancelled) -> Option<Ta
         sum.iter_mut().zip(other).for_each(|(sum, bin)| *sum += bin);
         let least_bins = (NARROWEST_BAND_HZ / a.rate * fourier.size() as f64).ceil() as usize;
         // Each round mends what the slopes between the bands left of the one before.
+        let mut powers: Vec<_> = sum.iter().map(Complex64::norm_sqr).collect();
+        let mut gains = vec![1.0; sum.len()];
         for _ in 0..3 {
-            let filter =
-                fourier.minimum_phase(smooth_gains(&sum, &magnitudes, least_bins).into_iter());
-            sum.iter_mut().zip(filter).for_each(|(bin, gain)| *bin *= gain);
+            let round = smooth_gains(&powers, &magnitudes, least_bins);
+            for ((power, gain), more) in powers.iter_mut().zip(&mut gains).zip(round) {
+                (*power, *gain) = (*power * more * more, *gain * more);
+            }
         }
+        let filter = fourier.minimum_phase(gains.into_iter());
+        sum.iter_mut().zip(filter).for_each(|(bin, gain)| *bin *= gain);
         Some((input, output, fourier.taps(sum, frames + (RINGING_S * a.rate) as usize)))
     });
     Some(Taps::from_paths(a.rate, paths.collect::<Option<_>>()?))
 }
 
 /// For each bin, in straight lines between the gains that give each band its target's power.
-fn smooth_gains(spectrum: &[Complex64], targets: &[f64], least_bins: usize) -> Vec<f64> {
-    let bins = spectrum.len();
+fn smooth_gains(powers: &[f64], targets: &[f64], least_bins: usize) -> Vec<f64> {
+    let bins = powers.len();
     let from = |first: usize| {
         first..bins.min((first + least_bins).max((first as f64 * BAND_RATIO) as usize))
     };
     let bands =
         std::iter::successors(Some(from(0)), |band| (band.end < bins).then(|| from(band.end)));
     let knot = |band: Range<usize>| {
-        let power: f64 = spectrum[band.clone()].iter().map(Complex64::norm_sqr).sum();
+        let power: f64 = powers[band.clone()].iter().sum();
         let target: f64 = targets[band.clone()].iter().map(|it| it * it).sum();
         let gain = if power > 0.0 { (target / power).sqrt().min(MOST_GAIN) } else { 1.0 };
         (band.start.midpoint(band.end), gain)
