@@ -47,6 +47,7 @@ functions! {
     context_new(Object, Object, usize) -> Object;
     context_connect(Object, Object, usize) -> Object;
     context_destroy(Object);
+    proxy_destroy(Object);
     stream_new(Object, *const c_char, Object) -> Object;
     stream_add_listener(Object, *mut Hook, *const StreamEvents, Object);
     stream_connect(Object, u32, u32, u32, *const *const c_void, u32) -> c_int;

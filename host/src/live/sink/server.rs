@@ -35,7 +35,8 @@ struct Listener {
     registry: Cell<*const Interface<RegistryMethods>>,
     /// The session manager's metadata, and its id.
     defaults: Cell<Option<(*const Interface<MetadataMethods>, u32)>>,
-    hooks: RefCell<Vec<*mut Hook>>,
+    /// All that it listens to.
+    proxies: RefCell<Vec<(Object, *mut Hook)>>,
 }
 
 impl Server {
@@ -47,7 +48,7 @@ impl Server {
             is_astray: Arc::clone(&is_astray),
             registry: null::<Interface<_>>().into(),
             defaults: None.into(),
-            hooks: RefCell::default(),
+            proxies: RefCell::default(),
         });
         let (core, thread, context) = (null_mut(), null_mut(), null_mut());
         let mut server = Self { library, core, is_astray, thread, context, listener };
@@ -105,26 +106,27 @@ impl Server {
 
 impl Drop for Server {
     fn drop(&mut self) {
-        // SAFETY: the thread ends first. The context takes every proxy with it, and so ends the use
-        // of the hooks.
+        // SAFETY: the thread ends first, and the hooks outlive the context.
         unsafe {
             if !self.context.is_null() {
                 (self.library.thread_loop_stop)(self.thread);
+                let proxies = self.listener.proxies.take();
+                proxies.iter().rev().for_each(|&(proxy, _)| (self.library.proxy_destroy)(proxy));
                 (self.library.context_destroy)(self.context);
+                proxies.into_iter().for_each(|(_, hook)| drop(Box::from_raw(hook)));
             }
             if !self.thread.is_null() {
                 (self.library.thread_loop_destroy)(self.thread);
             }
-            self.listener.hooks.take().into_iter().for_each(|hook| drop(Box::from_raw(hook)));
         }
     }
 }
 
 impl Listener {
-    fn hook(&self) -> (*mut Hook, Object) {
+    fn hook_for<T>(&self, proxy: *const T) -> *mut Hook {
         let hook = Box::into_raw(Box::default());
-        self.hooks.borrow_mut().push(hook);
-        (hook, ptr::from_ref(self).cast_mut().cast())
+        self.proxies.borrow_mut().push((proxy.cast_mut().cast(), hook));
+        hook
     }
 
     fn change(&self, change: impl FnOnce(&mut Graph)) {
@@ -137,11 +139,12 @@ impl Listener {
     /// This outlives the core.
     unsafe fn listen(&self, core: &Interface<CoreMethods>) {
         const EVENTS: &RegistryEvents = &RegistryEvents { version: 0, global, global_remove };
-        let (hook, this) = self.hook();
+        let this = ptr::from_ref(self).cast_mut().cast();
         // SAFETY: the caller's promise.
         unsafe {
             self.registry.set(((*core.methods).get_registry)(core.data, INTERFACE_VERSION, 0));
             if let Some(registry) = self.registry.get().as_ref() {
+                let hook = self.hook_for(self.registry.get());
                 ((*registry.methods).add_listener)(registry.data, hook, EVENTS, this);
             }
         }
@@ -161,7 +164,7 @@ unsafe extern "C" fn global(it: Object, id: u32, _: u32, kind: Text, _: u32, abo
             let Some(metadata) = bound.cast::<Interface<MetadataMethods>>().as_ref() else {
                 return;
             };
-            ((*metadata.methods).add_listener)(metadata.data, listener.hook().0, EVENTS, it);
+            ((*metadata.methods).add_listener)(metadata.data, listener.hook_for(bound), EVENTS, it);
             if name == "default" {
                 listener.defaults.set(Some((metadata, id)));
             }

@@ -185,7 +185,7 @@ pcm.hw { @args [ CARD DEV ] @args.CARD.type string @args.DEV.type integer
     type mulaw; slave { pcm speakers; format S16_LE } }
 pcm.plughw { @args [ CARD DEV ] @args.CARD.type string @args.DEV.type integer
     type plug; slave.pcm speakers }
-namehint.pcm { bare "NAMEhw:CARD=Usb,DEV=0|DESCUsb" plug "NAMEplughw:CARD=Usb,DEV=0|DESCUsb" }"#;
+namehint.pcm { bare "hw:CARD=Usb,DEV=0|Usb" plug "plughw:CARD=Usb,DEV=0|Usb" }"#;
     let desk = with_devices(&noise(1, 2, 9000));
     fs::write(desk.path("alsa.conf"), [DEVICES, CARD].concat()).unwrap();
     let (_, said) = hear(&desk, "--output-device alsa:hw:CARD=Usb,DEV=0 --ir cabinet", 2, 100);

@@ -50,14 +50,15 @@ fn write_crossover(desk: &Desk) -> &'static str {
     "--ir crossover.conf"
 }
 
-/// Waits until a growing file of bare floats has `frames` from its first sound on.
+/// Waits until a growing file of bare floats has `frames` from its first sound on. The engine's
+/// rounding may come earlier in the same block.
 #[track_caller]
 fn from_first_sound(file: &Path, channels: usize, frames: usize) -> Channels {
     let mut samples = Vec::new();
     wait_for("the sound", || {
         let bytes = fs::read(file).unwrap_or_default();
         let all = Vec::from_iter(bytes.as_chunks().0.iter().map(|&it| f32::from_le_bytes(it)));
-        let first = all.iter().position(|&sample| sample != 0.0).unwrap_or(all.len());
+        let first = all.iter().position(|sample| sample.abs() > 1e-6).unwrap_or(all.len());
         samples = all[first / channels * channels..].to_vec();
         samples.len() >= frames * channels
     });

@@ -12,7 +12,7 @@ use crate::support::*;
 impl Studio {
     fn make_default(&self, name: &str) {
         let line = format!(r#"pw-metadata 0 default.configured.audio.sink '{{"name":"{name}"}}'"#);
-        self.desk.succeed(self.command(&line));
+        self.desk.succeed(self.command(&format!("{line} Spa:String:JSON")));
     }
 
     fn state_of(&self, name: &str) -> String {
@@ -23,10 +23,12 @@ impl Studio {
         node["state"].as_str().unwrap().to_owned()
     }
 
-    /// Plays `in.wav` to the default output, and compares what this card gets with `render`.
+    /// Plays `in.wav` to the default output once that is Ears, and compares what this card gets with `render`.
     #[track_caller]
     fn assert_card_gets(&self, card: &str, flags: &str) {
         let (rendered, file) = (self.desk.render(flags), self.desk.path("heard.raw"));
+        let default = || self.desk.succeed(self.command("pw-metadata 0 default.audio.sink")).stdout;
+        wait_for("the default", || String::from_utf8_lossy(&default()).contains("Ears"));
         let monitor = "-P '{stream.capture.sink=true}'";
         let record = format!("pw-record --target {card} {monitor} --format f32 --latency 8192 -");
         let mut record = self.command(&record);
