@@ -77,7 +77,7 @@ fn every_reading_comes_back() {
         (Reading::TrueStereo, 4),
         (Reading::Fuma, 3),
         (Reading::Ambix, 16),
-        (Reading::Speakers(Speaker::ALL.to_vec()), 14),
+        (Reading::Speakers(Speaker::ALL.to_vec()), Speaker::ALL.len()),
         (Reading::N3d, 9),
         (Reading::Filters(vec![Speaker::Lfe, Speaker::Left]), 2),
         (

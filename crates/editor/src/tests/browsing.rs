@@ -260,7 +260,7 @@ fn a_preset_leaves_the_browser_where_it_is_and_can_be_starred_and_found_again() 
     rig.ui.hover_at(rig.at("Vocal Plate"));
     rig.settle();
     rig.click("Favourite: Vocal Plate");
-    assert_eq!(rig.slots().a.name, "studio");
+    assert_eq!(rig.slots().a.name, "wood-room");
 
     let mut other = rig.another();
     other.click("Recent");

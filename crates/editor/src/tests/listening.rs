@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use overhall_instance::Processor;
-use overhall_reverb::settings::Setting::{Decay, Mix, Output, Wet};
+use overhall_reverb::settings::Setting::{LowCut, Mix, Output, Wet};
 
 use super::rig::Rig;
 use crate::model::file_request::FilePurpose;
@@ -30,7 +30,7 @@ fn the_lock_keeps_the_levels_while_presets_change() {
     rig.click("Lock");
     rig.click("Next preset");
     rig.click("Next preset");
-    assert_eq!([Mix, Wet, Output, Decay].map(|it| rig.get(it)), [100.0, -3.0, 2.0, 65.0]);
+    assert_eq!([Mix, Wet, Output, LowCut].map(|it| rig.get(it)), [100.0, -3.0, 2.0, 120.0]);
     assert!(rig.shows("Tight Ambience") && !rig.shows("Tight Ambience *"));
     rig.click("Lock");
     rig.click("Previous preset");

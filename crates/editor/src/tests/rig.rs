@@ -200,7 +200,24 @@ impl Rig {
         self.ui.event(Event::PointerButton { pos, button, pressed, modifiers });
     }
 
+    /// Turns the wheel over the browser, if the row of this name is not wholly in sight.
+    fn scroll_to(&mut self, name: &str) {
+        for _ in 0..40 {
+            let browser = &self.model().browser;
+            let (entries, sight) = (browser.entries(), &browser.in_sight);
+            let row = entries.iter().position(|entry| entry.name == name);
+            let lines = match row.filter(|_| !egui::Popup::is_any_open(&self.ui.ctx)) {
+                Some(row) if row <= sight.start && sight.start > 0 => 2.0,
+                Some(row) if row + 1 >= sight.end => -2.0,
+                _ => return,
+            };
+            self.wheel(&entries[sight.start + 2].name.clone(), lines);
+            self.ui.run_steps(8);
+        }
+    }
+
     pub fn click_times(&mut self, name: &str, times: usize) {
+        self.scroll_to(name);
         let pos = self.at(name);
         self.ui.hover_at(pos);
         for pressed in [true, false].repeat(times) {

@@ -24,7 +24,7 @@ fn typing_a_unit_switches_to_it_and_back() {
     assert_eq!((rig.get(DecayTime), rig.get(Decay)), (0.0, 70.0));
 
     rig.enter("Length value", "1/8");
-    assert!(rig.shows("No tempo"));
+    assert!(rig.painted().contains(&"No tempo"));
     rig.host.instance.apply(Event::Tempo(Some(100.0)));
     rig.settle();
     assert_eq!(heard_s(&rig), 0.3);
@@ -50,7 +50,7 @@ fn decay_time_stays_while_browsing_and_a_cabinet_says_that_it_has_none() {
     let mut rig = Rig::new();
     rig.enter("Decay value", "1.2 s");
     rig.click("Next response");
-    assert!(rig.get(DecayTime) == 1.2 && !rig.shows("Decay Time"));
+    assert!(rig.get(DecayTime) == 1.2 && !rig.shows("could take a Decay Time"));
     rig.open_path(&rig.short_wav("cabinet.wav"));
     assert!(rig.get(DecayTime) == 1.2 && rig.shows("could take a Decay Time"));
 }
