@@ -172,7 +172,8 @@ impl Encoder {
         let legacy = LEGACY_WORDS.into_iter().zip([warped_high_cut, dry_before_swell]);
         let legacy: Vec<_> = legacy.filter_map(|(word, is_kept)| is_kept.then_some(word)).collect();
         // Its text, and that again in the JSON while that grows.
-        let _memory = memory::reserve(4 * state.refused.as_ref().map_or(0, Vec::len) as u64)?;
+        let refused = state.refused.as_ref();
+        let _memory = refused.map(|json| memory::reserve(4 * json.len() as u64)).transpose()?;
         let document = Document {
             version: env!("CARGO_PKG_VERSION").into(),
             params: values
@@ -186,7 +187,7 @@ impl Encoder {
                 format: FORMAT.to_string(),
                 legacy: legacy.join(" "),
                 locked: state.is_locked.then(|| "true".to_owned()),
-                refused: state.refused.as_ref().map(|json| BASE64_STANDARD.encode(json)),
+                refused: refused.map(|json| BASE64_STANDARD.encode(json)),
                 responses: encoded.responses.as_str().into(),
                 samples: "".into(),
             },

@@ -212,6 +212,7 @@ fn in_vst3_a_value_shows_at_once_and_is_heard_with_its_block() {
     let [more, less] = ["75", "50"].map(|typed| plugin.change(0, "Mix", typed));
     plugin.set(&[more]);
     assert_eq!((&*plugin.text("Mix"), audio.play(&impulse)[0][1]), ("75.0", 0.25));
+    assert_eq!(json(&plugin.save())["params"]["mix"]["f32"], 75.0, "it is saved already");
     audio.block(&impulse, &[less]);
     assert_eq!((&*plugin.text("Mix"), audio.play(&impulse)[0][1]), ("50.0", 0.5));
     plugin.set(&[more]);

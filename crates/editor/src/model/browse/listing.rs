@@ -48,9 +48,8 @@ impl Entry {
     pub fn new(origin: Origin) -> Self {
         let detail = match &origin {
             Origin::BuiltIn(name) => {
-                // Only its first clause fits.
                 let space = SPACES.iter().filter(|space| space.name == *name);
-                space.filter_map(|space| space.description.split(',').next()).collect()
+                space.map(|space| space.description).collect()
             }
             Origin::File(path) => match origin.recording() {
                 Some(recording) => return Self::recorded(recording, Target::Load(origin)),
@@ -60,7 +59,8 @@ impl Entry {
             Origin::Preset(PresetId::File(_)) => "Your preset".to_owned(),
         };
         let name = origin.name();
-        let keywords = format!("{name} {detail}").to_lowercase();
+        let key = if let Origin::BuiltIn(key) = origin { key } else { "" };
+        let keywords = format!("{name} {detail} {key}").to_lowercase();
         Self { name, detail, keywords, target: Target::Load(origin) }
     }
 

@@ -47,7 +47,7 @@ impl Origin {
 
     pub fn name(&self) -> String {
         match self {
-            Self::BuiltIn(name) => capitalised(name),
+            Self::BuiltIn(name) => space_title(name),
             Self::Preset(id) => id.name(),
             Self::File(path) => {
                 self.recording().map_or_else(|| file_name(path), |it| it.title.into())
@@ -65,10 +65,14 @@ impl Origin {
     }
 }
 
+fn space_title(name: &str) -> String {
+    capitalised(&name.replace('-', " "))
+}
+
 /// A response's name as the browser has it.
 pub fn response_name(response: &Response) -> String {
     match (response.space, recording_of(response)) {
-        (Some(space), _) => capitalised(space),
+        (Some(space), _) => space_title(space),
         (_, Some(recording)) => recording.title.to_owned(),
         _ => response.name.clone(),
     }
