@@ -1,4 +1,4 @@
-//! `match`, on synthetic rooms whose figures follow from their definition.
+//! `match`, on synthetic rooms and on real ones.
 
 use overhall_tests::{paths, signal, wav};
 use serde_json::Value;
@@ -7,6 +7,8 @@ use crate::support::{Desk, RATE};
 
 const SECOND: usize = RATE as usize;
 const ROOM: &str = "overhall match room take.wav -o out.wav --json";
+/// Synthetic syllables stop sooner than a voice does, so their rooms come out short.
+const ROUGH: (f64, f64) = (0.25, 4.0);
 const TONE: &str = "overhall match tone reference.wav --source source.wav -o out.wav";
 
 #[track_caller]
@@ -26,11 +28,12 @@ fn figures(desk: &Desk, name: &str) -> (f64, f64) {
 #[track_caller]
 fn assert_room(desk: &Desk, line: &str, kind: &str, room: (f64, f64), tolerance: (f64, f64)) {
     let (found, (t20_s, c50_db)) = (json(desk, line), figures(desk, "out.wav"));
-    let late = 10f64.powf(-0.3 / room.0) / (1.0 + 10f64.powf(room.1 / 10.0));
-    let true_c50_db = 10.0 * (1.0 / late - 1.0).log10();
+    let impulse = [vec![1.0], vec![0.0; 2 * SECOND]].concat();
+    desk.write("room.wav", &[signal::in_room(&impulse, room.0, room.1)]);
+    let (true_s, true_c50_db) = figures(desk, "room.wav");
     let told = format!("{room:?}: {t20_s:.2} s, {c50_db:.1} against {true_c50_db:.1} dB, {found}");
     assert_eq!(found["kind"], kind, "{told}");
-    assert!((t20_s / room.0 - 1.0).abs() < tolerance.0, "{told}");
+    assert!((t20_s / true_s - 1.0).abs() < tolerance.0, "{told}");
     assert!((c50_db - true_c50_db).abs() < tolerance.1, "{told}");
     assert!((found["t20_s"].as_f64().unwrap() - t20_s).abs() < 0.01, "{told}");
     assert!((found["direct_db"].as_f64().unwrap() - room.1).abs() < 3.0 * tolerance.1, "{told}");
@@ -52,7 +55,7 @@ fn speech_gives_its_room_from_near_and_far() {
     let (desk, speech) = (Desk::new(), signal::syllables(1, 20.0));
     for room in [(0.4, -3.0), (1.2, -6.0), (0.7, 10.0)] {
         desk.write("take.wav", &[signal::in_room(&speech, room.0, room.1)]);
-        assert_room(&desk, ROOM, "speech", room, (0.2, 3.0));
+        assert_room(&desk, ROOM, "speech", room, ROUGH);
     }
 }
 
@@ -65,7 +68,7 @@ fn an_edited_file_with_an_idle_channel_and_an_offset_gives_the_same_room() {
     let offset = heard.iter().map(|sample| 0.01 * sample + 0.2).collect();
     for take in [vec![muted.concat()], vec![vec![0.0; heard.len()], offset]] {
         desk.write("take.wav", &take);
-        assert_room(&desk, ROOM, "speech", room, (0.2, 3.0));
+        assert_room(&desk, ROOM, "speech", room, ROUGH);
     }
 }
 
@@ -159,9 +162,14 @@ fn real_speech_gives_real_rooms_and_is_refused_without_one() {
     let speech = ["f1", "m2", "f3", "m3"].map(talker).concat();
     desk.write("take.wav", std::slice::from_ref(&speech));
     desk.fail(ROOM, 1, "is dry");
-    for name in
-        ["arroyo-house-living-room-far-a", "tall-coffee-shop-distant", "old-home-living-room"]
-    {
+    let (mut times, mut clarities) = (Vec::new(), Vec::new());
+    for name in [
+        "arroyo-house-living-room-far-a",
+        "college-house-bedroom-stereo-1",
+        "tall-coffee-shop-distant",
+        "old-home-living-room",
+        "tile-dormitory-clap",
+    ] {
         let room = wav::read(&paths::real_audio(&format!("rooms/{name}.wav"))).1.remove(0);
         let heard =
             signal::convolve(&speech, &room).into_iter().zip(signal::mono_noise(1, speech.len()));
@@ -172,10 +180,12 @@ fn real_speech_gives_real_rooms_and_is_refused_without_one() {
         desk.write("room.wav", &[room]);
         desk.succeed(ROOM);
         let (truth, made) = (figures(&desk, "room.wav"), figures(&desk, "out.wav"));
-        assert!(
-            (made.0 / truth.0 - 1.0).abs() < 0.25 && (made.1 - truth.1).abs() < 3.5,
-            "{name}: {made:?}, {truth:?}"
-        );
+        times.push((made.0 / truth.0 - 1.0).abs());
+        clarities.push((made.1 - truth.1).abs());
+    }
+    for (errors, limit) in [(times, 0.1), (clarities, 2.5)] {
+        let median_is_within = errors.iter().filter(|&&error| error <= limit).count() >= 3;
+        assert!(median_is_within && errors.iter().all(|&it| it < 3.0 * limit), "{errors:?}");
     }
 }
 

@@ -286,12 +286,14 @@ fn real_speakers_own_delay_is_not_taken_for_drift() {
 #[test]
 fn drift_is_never_guessed() {
     let (desk, played) = (Desk::new(), plain_sweep());
-    // One bare sweep through a drifting recorder is also one through a speaker that smears.
-    let smeared = drifted(&record(&played, &hall(1, 1), WAIT, 1e-5)[0], 80.0);
+    // A speaker may smear a sweep just as a drifting recorder does.
+    let take = [drifted(&record(&played, &hall(1, 1), WAIT, 1e-5)[0], 80.0)];
+    let (speaker, _) = capture(&desk, &played, &take, "--drift 0");
+    let smeared = record(&played, &speaker, WAIT, 1e-5);
     // A player that loops may leave a gap.
     let looped = [&played[..], &silence(1.0)].concat();
     let gapped = record(&[&looped[..], &[0.0; 12], &looped].concat(), &hall(1, 1), WAIT, 1e-5);
-    for (played, take) in [(played, vec![smeared]), (looped, gapped)] {
+    for (played, take) in [(played, smeared), (looped, gapped)] {
         let (_, told) = capture(&desk, &played, &take, "");
         assert_eq!(reported_ppm(&told), None, "{told}");
     }

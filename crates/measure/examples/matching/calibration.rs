@@ -52,10 +52,10 @@ pub fn run() {
     let rows: Vec<&[f64]> = long().map(|case| &case.0.of_room[..]).collect();
     let level_db =
         |it: &Figures| 3.0 / it.t20_s - 10.0 * (1.0 + 10f64.powf(it.c50_db / 10.0)).log10();
-    let time = robust(&rows, &Vec::from_iter(long().map(|case| case.1.t20_s.ln())), 0.05);
-    let level = robust(&rows, &Vec::from_iter(long().map(|case| level_db(&case.1))), 1.0);
+    let time = robust(&rows, &Vec::from_iter(long().map(|case| case.1.t20_s.ln())), 0.05, 0.3);
+    let level = robust(&rows, &Vec::from_iter(long().map(|case| level_db(&case.1))), 1.0, 1.0);
     let rows: Vec<&[f64]> = cases.iter().map(|case| &case.0.of_doubt[..]).collect();
-    let odds = fit(&rows, |index, log_odds| {
+    let odds = fit(&rows, 0.0, |index, log_odds| {
         let (readings, truth, _) = &cases[index];
         let is_good = (weighed(&time, &readings.of_room).exp() / truth.t20_s - 1.0).abs() <= 0.2;
         let chance = 1.0 / (1.0 + (-log_odds).exp());
@@ -69,16 +69,17 @@ fn weighed(weights: &[f64], values: &[f64]) -> f64 {
 }
 
 /// Huber's regression: an error over `usual` counts only in proportion.
-fn robust(rows: &[&[f64]], truths: &[f64], usual: f64) -> Vec<f64> {
-    fit(rows, |index, fitted| {
+fn robust(rows: &[&[f64]], truths: &[f64], usual: f64, ridge: f64) -> Vec<f64> {
+    fit(rows, ridge, |index, fitted| {
         let error = truths[index] - fitted;
         let weight = (usual / error.abs()).min(1.0);
         (weight * error, weight)
     })
 }
 
-/// Newton's method. `pull` gives the slope and the curvature for a row's fitted value.
-fn fit(rows: &[&[f64]], pull: impl Fn(usize, f64) -> (f64, f64)) -> Vec<f64> {
+/// Newton's method. `pull` gives the slope and the curvature for a row's fitted value. The
+/// readings are much alike, so `ridge` keeps their weights from growing against each other.
+fn fit(rows: &[&[f64]], ridge: f64, pull: impl Fn(usize, f64) -> (f64, f64)) -> Vec<f64> {
     let count = rows[0].len();
     let mut weights = vec![0.0; count];
     for _ in 0..50 {
@@ -89,6 +90,10 @@ fn fit(rows: &[&[f64]], pull: impl Fn(usize, f64) -> (f64, f64)) -> Vec<f64> {
                 let terms = row.iter().map(|other| curvature * other).chain([slope]);
                 equation.iter_mut().zip(terms).for_each(|(sum, term)| *sum += value * term);
             }
+        }
+        for (index, equation) in equations.iter_mut().enumerate().skip(1) {
+            equation[index] += ridge;
+            equation[count] -= ridge * weights[index];
         }
         for pivot in 0..count {
             let unit: Vec<f64> =

@@ -35,6 +35,8 @@ pub struct Division<'a> {
     recording: Vec<Vec<Complex32>>,
     /// The excitation's, with its end at time zero.
     played: Vec<Complex32>,
+    /// The samples of its markers alone, and the frame that is at time zero.
+    markers: Option<(Vec<f32>, usize)>,
 }
 
 impl<'a> Division<'a> {
@@ -42,7 +44,9 @@ impl<'a> Division<'a> {
         let recorded_frames = recording[0].len();
         let fourier = Fourier::new(Self::size(recorded_frames, excitation));
         let recording = recording.into_iter().map(|channel| fourier.forward(channel)).collect();
-        let mut division = Self { excitation, fourier, recorded_frames, recording, played: vec![] };
+        let (played, markers) = Default::default();
+        let mut division =
+            Self { excitation, fourier, recorded_frames, recording, played, markers };
         division.set_drift(0.0);
         division
     }
@@ -54,10 +58,15 @@ impl<'a> Division<'a> {
 
     /// The quotients stay on the recorder's clock.
     pub fn set_drift(&mut self, stretch: f64) {
-        let (mut samples, end) = self.excitation.stretched(stretch);
+        let (samples, end) = self.excitation.stretched(stretch);
+        self.markers = self.excitation.markers(&samples, end).map(|markers| (markers, end));
+        self.played = self.spectrum(samples, end);
+    }
+
+    fn spectrum(&self, mut samples: Vec<f32>, zero: usize) -> Vec<Complex32> {
         samples.resize(self.fourier.size(), 0.0);
-        samples.rotate_left(end);
-        self.played = self.fourier.forward(samples);
+        samples.rotate_left(zero);
+        self.fourier.forward(samples)
     }
 
     /// Peaks roughly where the channel has a response, even while the drift is not known.
@@ -78,12 +87,12 @@ impl<'a> Division<'a> {
     /// The quotients as far as the recording is clean, and the band that they then have. It takes
     /// the frames that hold the responses, and how many more to either side may ring.
     pub fn widened(
-        &self,
+        mut self,
         responses: &[Range<usize>],
         ringing: usize,
     ) -> (Vec<Vec<f32>>, (f64, f64)) {
         let (coverage, bin_hz) = (&self.excitation.coverage, self.bin_hz());
-        let noise = self.noise(responses, ringing);
+        let noise = self.separate(responses, ringing);
         let energy = |bins: &Vec<Complex32>| bins.iter().map(power).sum::<f64>();
         let response_power = self.recording.iter().map(energy).sum::<f64>()
             / (energy(&self.played) * responses.len() as f64);
@@ -111,7 +120,10 @@ impl<'a> Division<'a> {
 
     /// The power, in each band, of the noise that falls within a response. Whatever the responses
     /// do not explain is noise, and so is distortion.
-    fn noise(&self, responses: &[Range<usize>], ringing: usize) -> Vec<f64> {
+    ///
+    /// It also takes the markers out of both sides. Dividing by them would give the sweep's harmonics
+    /// a faint echo, which falls in the tail.
+    fn separate(&mut self, responses: &[Range<usize>], ringing: usize) -> Vec<f64> {
         let mut window = vec![0f32; self.fourier.size()];
         for response in responses {
             let frames = response.start.saturating_sub(ringing)..response.end + ringing;
@@ -127,14 +139,25 @@ impl<'a> Division<'a> {
         let plain =
             self.bins().map(|(_, power, mean)| 1.0 / (power + FLOORS.1 * mean + self.rounding()));
         let (plain, bands) = (self.filter(plain), &self.excitation.coverage.bands);
-        let mut noise = vec![0.0; bands.count()];
-        for channel in &self.recording {
+        let markers = self.markers.take().map(|(samples, end)| self.spectrum(samples, end));
+        let (mut noise, mut recording) =
+            (vec![0.0; bands.count()], std::mem::take(&mut self.recording));
+        for channel in &mut recording {
             let quotient = self.apply(&plain, channel).into_iter().zip(&window);
             let kept = self.fourier.forward(quotient.map(|(sample, weight)| sample * weight));
             let rest =
                 bands.means(self.bin_hz(), |at| power(&(channel[at] - kept[at] * self.played[at])));
             noise.iter_mut().zip(rest).for_each(|(sum, rest)| *sum += share * rest);
+            for (bin, (marker, kept)) in channel.iter_mut().zip(markers.iter().flatten().zip(kept))
+            {
+                *bin -= marker * kept;
+            }
         }
+        self.recording = recording;
+        self.played
+            .iter_mut()
+            .zip(markers.iter().flatten())
+            .for_each(|(bin, marker)| *bin -= marker);
         noise
     }
 

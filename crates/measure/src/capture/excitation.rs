@@ -60,8 +60,8 @@ impl Excitation {
 
         let padding = (PADDING_S * file_rate) as usize;
         let end = whole.len().min(last + part.end + padding);
-        let samples = &whole[last + part.start.saturating_sub(padding)..end];
-        let samples = convert(samples, file_rate, rate);
+        let samples =
+            convert(whole, last + part.start.saturating_sub(padding)..end, file_rate, rate);
         let turn = turn_frames(file);
         let schedule = Schedule {
             period_frames: turn.unwrap_or(period) as f64 * rate / file_rate,
@@ -70,6 +70,20 @@ impl Excitation {
         };
         let sounding = without_markers(&samples, (PAUSE_S * rate) as usize);
         Ok(Self { coverage: Coverage::new(&samples, rate)?, samples, sounding, rate, schedule })
+    }
+
+    /// Only the markers of a [`Self::stretched`] copy that ends at `end`, if there are any.
+    pub fn markers(&self, stretched: &[f32], end: usize) -> Option<Vec<f32>> {
+        let all = sounding_part(&self.samples);
+        let start = (self.sounding.start as f64 * end as f64 / self.sounding.end as f64) as usize;
+        let slack = (PAUSE_S / 2.0 * self.rate) as usize;
+        let from = if self.sounding.start > all.start { start.saturating_sub(slack) } else { 0 };
+        let to = if self.sounding.end < all.end { end + slack } else { stretched.len() };
+        (all != self.sounding).then(|| {
+            let mut markers = stretched.to_vec();
+            markers[from..to].fill(0.0);
+            markers
+        })
     }
 
     /// As a recorder takes it whose clock is faster by `stretch`, and the frame where it ends.
@@ -144,13 +158,14 @@ fn turn_frames(file: &[Vec<f32>]) -> Option<usize> {
 }
 
 /// A sweep may reach 96 % of the Nyquist frequency, which is beyond the usual converter's band.
-fn convert(samples: &[f32], from_hz: f64, to_hz: f64) -> Vec<f32> {
+fn convert(samples: &[f32], part: Range<usize>, from_hz: f64, to_hz: f64) -> Vec<f32> {
     if from_hz == to_hz {
-        return samples.to_vec();
+        return samples[part].to_vec();
     }
     let step = from_hz / to_hz;
     let table = sinc::Table::new((192.0 * step.max(1.0)) as usize, 256, step.recip().min(1.0), 9.0);
-    // An abrupt start or end rings, and needs room for that.
-    let frames = ((samples.len() + 2 * table.taps()) as f64 / step) as usize;
-    table.read(samples, -(table.taps() as f64 / step).floor() * step, step, frames)
+    // An abrupt start or end rings, and needs room for that. The new frames count from the file's start.
+    let first = ((part.start as f64 - table.taps() as f64) / step).floor();
+    let frames = ((part.len() + 2 * table.taps()) as f64 / step) as usize;
+    table.read(&samples[part.clone()], first * step - part.start as f64, step, frames)
 }

@@ -37,7 +37,7 @@ use trim::{Cut, Span};
 pub const MAX_FRAMES: usize = 1 << 25;
 const MAX_RECORDED_SAMPLES: usize = 1 << 27;
 /// For each point of the transforms: the plans and the filters, and then each channel.
-const BYTES_PER_POINT: (usize, usize) = (40, 16);
+const BYTES_PER_POINT: (usize, usize) = (44, 16);
 /// Speakers whose sound arrives further apart than this were not played from one file.
 const MOST_APART_S: f64 = 0.5;
 

@@ -18,6 +18,10 @@ const MUTED: f64 = 1e-8;
 const SMOOTHING_S: f64 = 0.096;
 /// The search for the noise starts at this quantile, and looks this many times higher and lower.
 const NOISE_SEARCH: (f64, f32) = (0.03, 1.8);
+/// A frame is loud with this share of the mean power. No room lets it fall to this share within
+/// these frames.
+const LOUD: f64 = 0.3;
+const STEEP: (usize, f64) = (5, 8e-4);
 /// In steady sound, the mean power is under this many times the first quartile.
 const STEADY: f64 = 1.6;
 
@@ -61,6 +65,8 @@ pub struct Powers {
     pub octaves: Vec<Vec<f32>>,
     /// What they were divided by.
     pub scale: f64,
+    /// How many of the middle octaves' loud frames are followed by a steep fall, and how many there are.
+    pub falls: (usize, usize),
 }
 
 impl Powers {
@@ -70,6 +76,12 @@ impl Powers {
         let totals: Vec<f64> =
             (0..octaves[0].len()).map(|frame| octaves.iter().map(|it| it[frame]).sum()).collect();
         let scale = mean(&totals);
+        let middle = |frame: usize| octaves[MID].iter().map(|it| it[frame]).sum::<f64>();
+        let middle = Vec::from_iter((0..totals.len()).map(middle));
+        let least = LOUD * mean(&middle);
+        let loud = || middle.windows(STEEP.0 + 1).filter(|near| near[0] > least);
+        let falls =
+            (loud().filter(|near| near[STEEP.0] < STEEP.1 * near[0]).count(), loud().count());
         let sounds = |&frame: &usize| {
             totals[frame.saturating_sub(1)..totals.len().min(frame + 2)]
                 .iter()
@@ -78,8 +90,11 @@ impl Powers {
         let frames: Vec<usize> = (0..totals.len()).filter(sounds).collect();
         let kept =
             |octave: Vec<f64>| frames.iter().map(|&it| (octave[it] / scale) as f32).collect();
-        (!frames.is_empty())
-            .then(|| Self { octaves: octaves.into_iter().map(kept).collect(), scale })
+        (!frames.is_empty()).then(|| Self {
+            octaves: octaves.into_iter().map(kept).collect(),
+            scale,
+            falls,
+        })
     }
 
     pub fn seconds(&self) -> f64 {

@@ -59,12 +59,16 @@ const VIEWS: [View; 3] = [
 /// For a constant, for the logarithm of the time and the level in bels of each reading, and for the
 /// bels of sound over the noise. The benchmark prints all weights with `calibrate`.
 const TIME_WEIGHTS: [f64; 10] =
-    [0.622, 0.783, 0.17, 0.377, -0.176, -0.496, -0.052, 0.494, 0.276, -0.116];
+    [0.558, 0.624, 0.091, 0.481, -0.108, -0.324, 0.057, 0.366, 0.131, -0.11];
 const LEVEL_WEIGHTS: [f64; 10] =
-    [-1.596, -4.9, 1.097, 4.379, 8.006, 6.94, 2.449, -4.777, -2.351, -0.233];
+    [-1.447, -1.783, 2.575, 0.473, 5.063, 4.479, 1.152, -1.23, 0.787, -0.252];
+/// A room that builds up slowly has a late sound over that of an even decay, but hardly more.
+const MOST_LEVEL_DB: f64 = 0.5;
+/// Speech is dry if this share of its loud frames is followed by a steep fall.
+const DRY_FALLS: f64 = 0.05;
 /// For a constant, those bels, and the logarithms of two readings' spreads.
 const ODDS_WEIGHTS: [f64; 4] = [-2.375, 0.295, -0.855, -0.162];
-/// Dry speech seems to have a faint room, but a quick one when seen from near. It is dry if the late
+/// In noise, falls are cut short. Dry speech then seems to have a faint room, but a quick one when seen from near. It is dry if the late
 /// sound is under this level in dB, which is this much higher for each neper that it is quicker.
 const DRY: (f64, f64) = (-24.0, 8.0);
 const QUICK_S: f64 = 0.2;
@@ -87,6 +91,7 @@ pub struct Speech {
     scores: Vec<[Scores; OCTAVES]>,
     /// Each octave's energy, with the noise, and that of the noise.
     energies: [(f64, f64); OCTAVES],
+    falls: (usize, usize),
 }
 
 /// What speech was judged by. The benchmark fits the weights to these.
@@ -108,10 +113,12 @@ impl Speech {
             likelihoods: VIEWS.iter().map(View::likelihoods).collect(),
             scores: vec![[[[0.0; LEVELS]; TIMES]; OCTAVES]; VIEWS.len()],
             energies: [(0.0, 0.0); OCTAVES],
+            falls: (0, 0),
         }
     }
 
-    pub fn add(&mut self, Powers { octaves, scale }: &Powers) {
+    pub fn add(&mut self, Powers { octaves, scale, falls }: &Powers) {
+        self.falls = (self.falls.0 + falls.0, self.falls.1 + falls.1);
         for (octave, powers) in octaves.iter().enumerate() {
             let (mean, noise) = (mean(powers), octaves::noise(powers, FRAME_S));
             self.energies[octave].0 += scale * mean * powers.len() as f64;
@@ -134,6 +141,8 @@ impl Speech {
     pub fn estimate(&self) -> Option<Result<Estimate, Cause>> {
         if self.energies == [(0.0, 0.0); OCTAVES] {
             return None;
+        } else if self.falls.0 as f64 > DRY_FALLS * self.falls.1 as f64 {
+            return Some(Err(Cause::Dry));
         }
         let views = [self.read(0, MID), self.read(1, MID), self.read(2, WIDE), self.read(0, WIDE)];
         let over_noise = Vec::from_iter(self.energies[MID].iter().map(|it| db(it.0 / it.1)));
@@ -153,7 +162,7 @@ impl Speech {
         };
         let log_time = weighed(&TIME_WEIGHTS, &readings.of_room)
             .clamp(trial_time_s(0).ln(), trial_time_s(TIMES).ln());
-        let level_db = weighed(&LEVEL_WEIGHTS, &readings.of_room);
+        let level_db = weighed(&LEVEL_WEIGHTS, &readings.of_room).min(MOST_LEVEL_DB);
         let late_db = level_db - 60.0 * EARLY_S / log_time.exp();
         if late_db < DRY.0 + DRY.1 * (QUICK_S.ln() - views[1].log_time) {
             return Some(Err(Cause::Dry));
