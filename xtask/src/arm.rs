@@ -12,8 +12,8 @@ use crate::system::System;
 use crate::workspace::{output, run};
 use crate::{lv2, setup, tree, workspace};
 
-const TARGET: &str = "aarch64-unknown-linux-gnu";
-const COMPILER: &str = "aarch64-linux-gnu-gcc";
+pub const TARGET: &str = "aarch64-unknown-linux-gnu";
+pub const COMPILER: &str = "aarch64-linux-gnu-gcc";
 const EMULATOR: [&str; 3] = ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"];
 const SELECTION: &[&str] =
     &["-p", "overhall", "-p", lv2::PACKAGE, "--no-default-features", "--features=overhall/devices"];

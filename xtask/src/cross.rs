@@ -12,7 +12,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
-use crate::{setup, tree, workspace};
+use crate::{arm, setup, tree, workspace};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
@@ -71,6 +71,8 @@ fn compile(source: &Path, target: &str, purpose: Purpose, work: &Path, to: &Path
     cargo.args(["--quiet", "--locked", "--package=sysroot", "--target", target]);
     cargo.arg("--manifest-path").arg(source.join("Cargo.toml")).arg("--target-dir").arg(work);
     cargo.envs([unstable, ("RUSTFLAGS", "-Zforce-unstable-if-unmarked --cap-lints=allow")]);
+    // On Linux it is also linked as a shared library.
+    cargo.arg(format!("--config=target.{}.linker={:?}", arm::TARGET, arm::COMPILER));
     // Keeps the symbols of its dependencies apart from those of the same crates in Overhall.
     workspace::run(
         cargo.env("__CARGO_DEFAULT_LIB_METADATA", "sysroot").env("CARGO_INCREMENTAL", "0"),
