@@ -13,7 +13,7 @@ use super::processor::{Channels, Processor};
 use super::samples::has_sound;
 use super::sizes::BATCH_BLOCKS;
 use crate::fft::{Quad, Tile, Window};
-use crate::simd::{Simd, kernel, prefetch, silence};
+use crate::simd::{Simd, kernel, prefetch};
 use std::sync::Arc;
 
 /// The tiles that go through all paths together, while their sums stay in the first cache.
@@ -25,8 +25,8 @@ pub(super) struct Batch<S: Simd> {
     response: Arc<Partitions<S>>,
     inputs: Vec<Input<S>>,
     outputs: Vec<Output<S>>,
-    /// One block of output.
-    result: Vec<S::Vector>,
+    /// For the short block that ends a stream.
+    padded: Vec<f32>,
     /// The blocks in this batch.
     blocks: usize,
     /// The blocks, from this batch's first, that may have output. With none, `coming` is stale.
@@ -34,10 +34,8 @@ pub(super) struct Batch<S: Simd> {
 }
 
 struct Input<S: Simd> {
-    /// The last two blocks, in either order.
-    window: Vec<S::Vector>,
-    /// Where the newer one begins.
-    newest: usize,
+    /// The last block of the batch before.
+    previous: Vec<f32>,
     /// Whether the batch before had sound, and whether this one has.
     sounding: [bool; 2],
     spectra: Slots<S>,
@@ -80,41 +78,38 @@ impl<S: Simd> Batch<S> {
         let Partitions { simd, plan, inputs, outputs, fft, .. } = &**response;
         let (zero, quads) = (Tile::zero(*simd), fft.passes().quads);
         let slots = || std::array::from_fn(|_| vec![[zero; 4]; quads]);
-        let input = |_| Input {
-            window: silence(*simd, 2 * plan.block),
-            newest: 0,
-            sounding: [false; 2],
-            spectra: slots(),
-        };
+        // Opaque zeros are really written, so that no call takes their page faults.
+        let block = || std::iter::repeat_n(std::hint::black_box(0.0), plan.block).collect();
+        let input = |_| Input { previous: block(), sounding: [false; 2], spectra: slots() };
         let output =
             |_| Output { spectra: slots(), coming: vec![zero; 4 * quads * plan.partitions] };
         Self {
             response: Arc::clone(response),
             inputs: (0..*inputs).map(input).collect(),
             outputs: (0..*outputs).map(output).collect(),
-            result: silence(*simd, plan.block),
+            padded: block(),
             blocks: 0,
             ringing: 0,
         }
     }
 
     fn write(&mut self, input: usize, samples: &[f32]) {
-        let response = &*self.response;
-        let Input { window, newest, sounding, spectra } = &mut self.inputs[input];
-        let block = response.plan.block;
+        let Input { previous, sounding, spectra } = &mut self.inputs[input];
         *sounding = [sounding[1], has_sound(samples)];
         if *sounding == [false; 2] {
             return;
         }
-        for (index, (samples, slot)) in samples.chunks(block).zip(spectra).enumerate() {
-            let real = (index > 0 || sounding[0]).then_some(*newest);
-            *newest ^= block;
-            let kept = &mut S::samples_mut(window)[*newest..][..block];
-            kept[..samples.len()].copy_from_slice(samples);
-            kept[samples.len()..].fill(0.0);
-            let from = |start: usize| &S::samples(window)[start..];
-            response.fft.forward(Window { real: real.map(from), imaginary: from(*newest) }, slot);
+        let (block, mut real) = (previous.len(), sounding[0].then_some(&previous[..]));
+        for (samples, slot) in samples.chunks(block).zip(spectra) {
+            if samples.len() < block {
+                self.padded[..samples.len()].copy_from_slice(samples);
+                self.padded[samples.len()..].fill(0.0);
+                return self.response.fft.forward(Window { real, imaginary: &self.padded }, slot);
+            }
+            self.response.fft.forward(Window { real, imaginary: samples }, slot);
+            real = Some(samples);
         }
+        previous.copy_from_slice(&samples[samples.len() - block..]);
     }
 
     fn compute(&mut self) {
@@ -143,8 +138,12 @@ impl<S: Simd> Batch<S> {
         }
         let slots = &mut self.outputs[output].spectra;
         for (samples, slot) in samples.chunks_mut(self.response.plan.block).zip(slots) {
-            self.response.fft.inverse(slot, &mut self.result);
-            samples.copy_from_slice(&S::samples(&self.result)[..samples.len()]);
+            if samples.len() == self.padded.len() {
+                self.response.fft.inverse(slot, samples);
+            } else {
+                self.response.fft.inverse(slot, &mut self.padded);
+                samples.copy_from_slice(&self.padded[..samples.len()]);
+            }
         }
     }
 

@@ -13,7 +13,7 @@ use crate::fft::{Passes, Quad, Tile};
 use crate::simd::{Arena, Buffer, Rows, Simd, kernel};
 use std::ops::Range;
 
-/// The most rows of partitions to prefetch ahead. A large matrix's whole quad would overflow the cache.
+/// The most rows to prefetch ahead. A large matrix's whole quad would overflow the cache.
 const ROWS_AHEAD: usize = 4;
 
 pub(super) struct DelayLine<S: Simd> {
@@ -214,7 +214,7 @@ impl<S: Simd> DelayLine<S> {
             (self.slots, self.filled(), &routes[..], &mut *self.pending);
         let h = Rows::new(spectra, spectra.len() / 4, slots, partition, tiles);
         let x = Rows::new(&self.history, self.history.len() / 4, slots, slot, tiles);
-        let ahead = [slots * routes.len().min(ROWS_AHEAD), slots * inputs];
+        let ahead = slots * routes.len().min(ROWS_AHEAD);
         let mut h_row = span.start * routes.len() * slots;
         for quad in span {
             for &Route { input, output, first } in routes {

@@ -34,7 +34,7 @@ pub(super) struct Turns<'a, S: Simd> {
     /// The blocks in the history that count.
     pub filled: usize,
     /// How many tiles ahead to prefetch, in `h` and in `x`.
-    pub ahead: [usize; 2],
+    pub ahead: usize,
     pub sums: &'a mut Quad<S>,
     pub pending: &'a mut Pending<S>,
 }
@@ -54,7 +54,7 @@ impl<S: Simd> Turns<'_, S> {
                 let sum = pending[if FIRST { FOR_TURN[turn] + later } else { place }];
                 pending[place] = sum.plus_product(simd, h[later], x);
             }
-            (0..TURNS - turn).for_each(|later| prefetch(h, ahead[0] + later));
+            (0..TURNS - turn).for_each(|later| prefetch(h, ahead + later));
         }
     }
 
@@ -98,11 +98,11 @@ fn long_turn<S: Simd>(
     mut sums: Quad<S>,
     (h, mut x): (&[Tile<S>], Ring<Tile<S>>),
     ages: usize,
-    ahead: [usize; 2],
+    ahead: usize,
 ) -> Quad<S> {
     let ask = |h: &[Tile<S>], x: &Tile<S>| {
-        prefetch(h, ahead[0]);
-        prefetch(std::slice::from_ref(x), ahead[1]);
+        prefetch(h, ahead);
+        prefetch(std::slice::from_ref(x), ahead);
     };
     let (whole, last) = h.split_last_chunk::<MIN_PARTITIONS>().expect("a stage has that many");
     for h in h[..ages.min(whole.len()) + MIN_PARTITIONS].array_windows::<TURNS>() {

@@ -204,9 +204,9 @@ impl<S: Simd> Work<S> {
                 }
             }
             (Action::Leave, _, Some(slot)) => {
-                let results = &mut *self.results;
+                let results = S::samples_mut(&mut self.results);
                 for index in 0..outputs {
-                    let result = &mut results[(slot * outputs + index) * 4 * quads..][..4 * quads];
+                    let result = &mut results[(slot * outputs + index) * block..][..block];
                     passes.leave(
                         &work[first_output_quad + index * quads..][..quads],
                         result,

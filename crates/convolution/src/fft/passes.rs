@@ -49,7 +49,7 @@ impl<'a, S: Simd> Passes<'a, S> {
 
     /// Some columns of the outermost inverse pass, which computes only the imaginary part.
     #[inline(always)]
-    pub fn leave(&self, quads: &[Quad<S>], block: &mut [S::Vector], columns: Range<usize>) {
+    pub fn leave(&self, quads: &[Quad<S>], block: &mut [f32], columns: Range<usize>) {
         match outer_radix(self.quads) {
             1 => self.leave_by::<1>(quads, block, columns),
             2 => self.leave_by::<2>(quads, block, columns),
@@ -174,21 +174,21 @@ impl<'a, S: Simd> Passes<'a, S> {
     fn leave_by<const R: usize>(
         &self,
         quads: &[Quad<S>],
-        block: &mut [S::Vector],
+        block: &mut [f32],
         columns: Range<usize>,
     ) {
         let powers = self.powers(&self.nodes[1]);
         let (stride, tiles) = (4 * self.quads / R, 4 * columns.start..4 * columns.end);
         let (first, len) = (tiles.start, tiles.len());
         let parts = parts::<_, R>(&quads.as_flattened()[first..], stride, len);
-        let places = parts_mut::<_, R>(&mut block[first..], stride, len);
+        let places = parts_mut::<_, R>(&mut S::vectors_mut(block)[first..], stride, len);
         for tile in 0..len {
             let mut x = [parts[0][tile]; R];
             for part in 1..R {
                 x[part] = parts[part][tile];
             }
             for (part, x) in self.butterflies::<false, R>(x, &powers).iter().enumerate() {
-                places[part][tile] = x.im;
+                places[part][tile].0 = x.im;
             }
         }
     }

@@ -58,7 +58,7 @@ impl<S: Simd> Fft<S> {
     }
 
     /// The whole inverse transform, which uses up `quads`.
-    pub fn inverse(&self, quads: &mut [Quad<S>], block: &mut [S::Vector]) {
+    pub fn inverse(&self, quads: &mut [Quad<S>], block: &mut [f32]) {
         let (simd, passes, steps) = (self.simd, self.passes(), &self.steps);
         kernel!(simd, {
             for step in steps {

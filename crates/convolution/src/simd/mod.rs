@@ -26,4 +26,4 @@ pub use kernel::{Kernel, vectorized};
 #[cfg(test)]
 pub(crate) use portable::Portable;
 pub(crate) use rows::{Ring, Rows, parts, parts_mut};
-pub(crate) use vector::{Simd, kernel, silence};
+pub(crate) use vector::{Simd, kernel};

@@ -54,6 +54,13 @@ pub(crate) unsafe trait Simd: Copy + Send + Sync + 'static {
     }
 
     #[inline(always)]
+    fn vectors_mut(samples: &mut [f32]) -> &mut [Unaligned<Self::Vector>] {
+        let len = samples.len() / Self::LANES;
+        // SAFETY: as in `vectors`, and any bits are a sample.
+        unsafe { std::slice::from_raw_parts_mut(samples.as_mut_ptr().cast(), len) }
+    }
+
+    #[inline(always)]
     fn samples(vectors: &[Self::Vector]) -> &[f32] {
         // SAFETY: the same bytes, by the trait's contract, with a smaller alignment.
         unsafe { std::slice::from_raw_parts(vectors.as_ptr().cast(), vectors.len() * Self::LANES) }
@@ -97,11 +104,4 @@ pub(crate) use kernel;
 pub(super) const fn transposed_lane(lanes: usize, width: usize, half: usize, lane: usize) -> usize {
     let source = if lane & width == 0 { lane } else { lanes + lane - width };
     source + half * width
-}
-
-/// Zeros that have been written, so that the audio thread never takes their page faults.
-pub(crate) fn silence<S: Simd>(simd: S, frames: usize) -> Vec<S::Vector> {
-    let mut vectors = Vec::with_capacity(frames / S::LANES);
-    vectors.resize(frames / S::LANES, std::hint::black_box(simd.splat(0.0)));
-    vectors
 }
