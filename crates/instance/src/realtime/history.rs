@@ -9,7 +9,7 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use overhall_convolution::map_pages;
 
-use overhall_reverb::chain::{PIECE_FRAMES, prefetch_after};
+use overhall_reverb::chain::{PIECE_FRAMES, prefetch_piece};
 
 /// Frames kept beyond the capacity, which is the time that a reader has to get ahead of the writer.
 const SPARE_FRAMES: usize = 1 << 13;
@@ -70,6 +70,13 @@ impl InputHistory {
         self.epoch.store(epoch, Release);
     }
 
+    /// Asks for the memory of the next `frames`, which arrives while other work is done.
+    #[inline]
+    pub fn expect(&self, frames: usize) {
+        let (first, _) = self.place(self.end.load(Relaxed), frames);
+        self.rings().for_each(|ring| prefetch_piece(ring, first / 2, frames / 2));
+    }
+
     /// Appends at most a piece. Only its one writer may call this.
     #[inline]
     pub fn write(&self, channels: &[impl AsRef<[f32]>], frames: usize, is_unsent: bool) {
@@ -87,7 +94,6 @@ impl InputHistory {
             if !late.is_empty() {
                 write(ring, 0, late);
             }
-            prefetch_after(ring, first / 2, frames / 2);
         }
         self.end.store(end + frames as u64, Release);
     }

@@ -14,6 +14,7 @@ pub struct Peaks {
 }
 
 #[derive(Default)]
+#[repr(C)]
 pub struct Meters {
     open: AtomicBool,
     input: [AtomicF32; MAX_BUS_CHANNELS],

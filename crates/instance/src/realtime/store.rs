@@ -26,14 +26,16 @@ use overhall_reverb::{Controls, Sound};
 /// Files up to this length count as cabinets and filters, rather than rooms.
 const SHORT_S: f64 = 0.5;
 
+#[repr(C, align(64))]
 pub struct SoundStore {
+    // What every block reads comes first, in one cache line.
     /// Moves whenever there is anything new for the audio thread, which otherwise reads only this.
     news: AtomicU32,
-    pub meters: Meters,
-    pub auditions: Auditions,
-    pub tap: Tap,
     /// Zero for none.
     tempo_bpm: AtomicF64,
+    pub tap: Tap,
+    pub meters: Meters,
+    pub auditions: Auditions,
     /// The tempo that Length Sync is cut for, which follows the other in steps.
     cut_tempo_bpm: AtomicF64,
     bypass: AtomicBool,

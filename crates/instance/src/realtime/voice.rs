@@ -144,8 +144,9 @@ impl Voice {
     pub fn process(&mut self, channels: &mut [&mut [f32]], key: &[&[f32]], frames: usize) {
         let Self { chain, history, engine, .. } = self;
         let is_done = chain.process_directly(channels, frames, |input, wet| {
-            history.write(input, frames, false);
+            history.expect(frames);
             engine.process(input, wet, frames);
+            history.write(input, frames, false);
         });
         if !is_done {
             self.process_fully(channels, key, frames);
@@ -155,6 +156,7 @@ impl Voice {
     #[inline(never)]
     fn process_fully(&mut self, channels: &mut [&mut [f32]], key: &[&[f32]], frames: usize) {
         self.history.write(channels, frames, self.controls.bypass || self.controls.is_frozen());
+        self.history.expect(frames);
         self.chain.process(channels, key, &self.controls, self.dry, |send, wet, frames| {
             self.engine.process(send, wet, frames);
         });

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::fade::{Crossfade, Pacing};
-use super::sample::{buffer, prefetch_after};
+use super::sample::{buffer, prefetch_piece};
 
 /// The recent past of some channels. Each piece is written, then read, then advanced over.
 pub struct Line {
@@ -51,7 +51,7 @@ impl Line {
         let ring = &mut self.rings[channel * self.capacity..][..self.capacity];
         let (first, wrapped) = piece.split_at(piece.len().min(self.capacity - self.head));
         ring[self.head..][..first.len()].copy_from_slice(first);
-        prefetch_after(ring, self.head, piece.len());
+        prefetch_piece(ring, self.head + piece.len(), piece.len());
         if !wrapped.is_empty() {
             ring[..wrapped.len()].copy_from_slice(wrapped);
         }
@@ -174,7 +174,7 @@ impl Delay {
         let Line { head, capacity, .. } = self.line;
         let (left, right) = self.line.rings.split_at_mut(capacity);
         let mut pieces = [left, right].map(|ring| {
-            prefetch_after(ring, head, frames);
+            prefetch_piece(ring, head, frames);
             ring.get_mut(head..head + frames).unwrap_or_default()
         });
         write(&mut pieces[..spare.len()]);

@@ -81,14 +81,15 @@ pub fn buffer(frames: usize) -> Vec<f32> {
     buffer
 }
 
-/// Asks for the start of what follows `len` items from `first`. A long ring has left the cache by
-/// the time that it comes round, and the next block would wait for it.
+/// Asks for the start of the `len` items from `first` on. A long ring has left the cache by the time
+/// that it comes round, and writing to it would wait.
 #[inline]
-pub fn prefetch_after<T>(ring: &[T], first: usize, len: usize) {
+pub fn prefetch_piece<T>(ring: &[T], first: usize, len: usize) {
     const LINE_BYTES: usize = 64;
-    const LINES: usize = 4;
-    for line in 0..LINES {
-        overhall_convolution::prefetch(ring, first + len + line * LINE_BYTES / size_of::<T>());
+    /// The processor follows a longer run by itself.
+    const MOST_LINES: usize = 16;
+    for line in 0..(len * size_of::<T>()).div_ceil(LINE_BYTES).min(MOST_LINES) {
+        overhall_convolution::prefetch(ring, first + line * LINE_BYTES / size_of::<T>());
     }
 }
 
