@@ -31,6 +31,8 @@ pub struct Sofa {
     pub receivers: usize,
     /// The receivers are spherical harmonics, in ACN order.
     pub is_ambisonic: bool,
+    /// The receivers have places of their own, as the capsules of an array do.
+    pub are_apart: bool,
     /// The length of each filter, without its delay.
     pub frames: u64,
     /// One or more.
@@ -102,6 +104,7 @@ impl Sofa {
             name: name.to_owned(),
             sources: sources(file, count, emitters)?,
             is_ambisonic: kind(file, "ReceiverPosition").contains("harmonics"),
+            are_apart: are_apart(file, receivers, count),
             filters,
             emitter_axis,
             rate,
@@ -175,6 +178,13 @@ fn rows(file: &Hdf5File, name: &str, width: usize, count: usize) -> Result<Vec<f
         refuse!("its {name} holds NaN or infinity");
     }
     Ok(values)
+}
+
+fn are_apart(file: &Hdf5File, receivers: usize, count: usize) -> bool {
+    let places = rows(file, "ReceiverPosition", 3 * receivers, count).unwrap_or_default();
+    let mut each = places.chunks((places.len() / receivers).max(1));
+    let first = each.next();
+    each.any(|other| Some(other) != first)
 }
 
 /// The kind of a position's coordinates, in small letters.

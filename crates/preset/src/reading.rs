@@ -83,6 +83,7 @@ pub struct SavedKind {
 #[serde(remote = "Source", rename_all = "kebab-case")]
 enum SavedSource {
     Audio,
+    Array,
     Raw,
     List,
     Description,

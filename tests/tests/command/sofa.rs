@@ -56,10 +56,13 @@ fn every_kind_of_head_has_its_near_ear_on_the_speaker_s_side() {
         assert_near(&desk.read("out.wav"), &truth);
         assert_eq!(told.contains("clockwise, by its sound"), name == "clockwise", "{told}");
     }
-    for (name, layout) in [("one", "mono"), ("field", "B-format (AmbiX)")] {
+    for (name, layout) in
+        [("one", "mono"), ("capsules", "4-channel parallel"), ("field", "B-format (AmbiX)")]
+    {
         let report = desk.succeed(&format!("overhall info --json {name}.sofa")).stdout;
         assert_eq!(serde_json::from_slice::<serde_json::Value>(&report).unwrap()["layout"], layout);
     }
+    assert_eq!(desk.render("--ir field.sofa").len(), 4);
 }
 
 #[test]

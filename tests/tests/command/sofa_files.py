@@ -68,6 +68,8 @@ def write_all():
     write("one", plain | {"Data.IR": taps[:, :1]})
     harmonics = ("spherical harmonics", np.zeros((4, 3, 1)))
     write("field", plain | {"Data.IR": np.ones((400, 4, 8)), "ReceiverPosition": harmonics})
+    capsules = ("cartesian", np.eye(4, 3))
+    write("capsules", plain | {"Data.IR": np.ones((400, 4, 8)), "ReceiverPosition": capsules})
 
     write("other", {"temperature": [1.0]})
     write("array", plain | {"Data.IR": np.ones((400, 100, 8))})

@@ -142,6 +142,10 @@ impl Matrix {
             let each = description.terms.iter().map(reach);
             (description.inputs, description.outputs) =
                 each.fold((1, 1), |most, each| (most.0.max(each.0), most.1.max(each.1)));
+            // Its first input is the left channel, and not the mean of both.
+            if description.outputs > 1 {
+                description.inputs = description.inputs.max(2);
+            }
         }
         Ok(description)
     }

@@ -10,13 +10,15 @@ use crate::{decoded_by_ffmpeg, ffmpeg, from_bytes, from_pipe};
 use crate::{interleaved, largest_difference, run, tones};
 
 const FRAMES: usize = 20_000;
-/// ffmpeg's own encoder, which every build has.
-pub const VORBIS: &str = "-c:a vorbis -strict -2";
 
 pub fn encoded(folder: &TempDir, name: &str, options: &str) -> PathBuf {
     let (source, path) = (folder.path().join("source.wav"), folder.path().join(name));
     write(&source, 44_100, &tones(2, FRAMES), Bits::Float32).unwrap();
-    ffmpeg(&source, options, &path);
+    // Homebrew's ffmpeg lacks libvorbis.
+    match name.ends_with(".ogg") {
+        true => run(folder.path(), &format!("sox source.wav {name}")),
+        false => ffmpeg(&source, options, &path),
+    };
     path
 }
 
@@ -50,7 +52,7 @@ fn lossy_formats_agree_with_ffmpeg_and_start_on_time() {
         ("ima.wav", "-c:a adpcm_ima_wav", 0.0),
         ("mp3.wav", "-c:a libmp3lame", 1e-4),
         ("a.mp3", "", 1e-4),
-        ("a.ogg", VORBIS, 1e-4),
+        ("a.ogg", "", 1e-4),
         ("a.m4a", "-aac_pns 0", 1e-4),
         ("a.aac", "-aac_pns 0", 1e-4),
     ] {
@@ -67,20 +69,16 @@ fn lossy_formats_agree_with_ffmpeg_and_start_on_time() {
 #[test]
 fn lossy_formats_agree_with_ffmpeg_at_every_quality_and_rate() {
     let folder = tempdir().unwrap();
-    let mut encoders = vec![
-        ("ogg", VORBIS, &["-q:a 1", "-q:a 9"][..], &[2][..]),
-        ("mp3", "", &["-b:a 32k", "-q:a 5", "-b:a 160k"], &[1, 2]),
+    let encoders = [
+        ("ogg", "", ["-C -1", "-C 3", "-C 10"]),
+        ("mp3", "", ["-b:a 32k", "-q:a 5", "-b:a 160k"]),
         // Noise substitution is random by design.
-        ("m4a", "-aac_pns 0", &["-b:a 24k", "-b:a 64k", "-b:a 128k"], &[1, 2]),
+        ("m4a", "-aac_pns 0", ["-b:a 24k", "-b:a 64k", "-b:a 128k"]),
     ];
-    // Homebrew's ffmpeg lacks it.
-    if !cfg!(target_os = "macos") {
-        encoders.push(("oga", "-c:a libvorbis", &["-q:a -1", "-q:a 3", "-q:a 10"], &[1, 2]));
-    }
     let mut outputs = Vec::new();
-    for (ending, codec, qualities, counts) in encoders {
+    for (ending, codec, qualities) in encoders {
         for (index, quality) in qualities.iter().enumerate() {
-            for (channels, rate) in counts.iter().flat_map(|it| [(it, 22_050), (it, 48_000)]) {
+            for (channels, rate) in [(1, 22_050), (1, 48_000), (2, 22_050), (2, 48_000)] {
                 outputs.push((
                     format!("{index}-{channels}-{rate}.{ending}"),
                     format!("{codec} {quality} -ac {channels} -ar {rate}"),
@@ -99,7 +97,14 @@ fn lossy_formats_agree_with_ffmpeg_at_every_quality_and_rate() {
             .map(|(index, (name, options))| word(index, name, options))
             .collect::<String>()
     };
-    let encoding = each(&|_, name, options| format!(" {options} {name}"));
+    let encoding = each(&|_, name, options| {
+        if !name.ends_with(".ogg") {
+            return format!(" {options} {name}");
+        }
+        let options = options.replace("-ac", "-c").replace("-ar", "-r");
+        run(folder.path(), &format!("sox a.wav {options} {name}"));
+        String::new()
+    });
     let inputs = each(&|_, name, _| format!(" -i {name}"));
     let decoding = each(&|index, name, _| format!(" -map {index} -c:a pcm_f32le {name}.wav"));
     run(folder.path(), &format!("ffmpeg -nostdin -v error -i a.wav{encoding}"));

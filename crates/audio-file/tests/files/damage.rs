@@ -51,11 +51,10 @@ fn damaged_riff_files_and_lists_never_panic() {
 #[test]
 fn damaged_compressed_files_never_panic() {
     let folder = tempfile::tempdir().unwrap();
-    let plain = ["a.flac", "a.mp3", "a.m4a", "a.aiff", "a.caf"].map(|name| (name, ""));
+    let plain = ["a.flac", "a.ogg", "a.mp3", "a.m4a", "a.aiff", "a.caf"].map(|name| (name, ""));
     for (name, codec) in [
         &plain[..],
         &[
-            ("a.ogg", codecs::VORBIS),
             ("a.wav", "-c:a adpcm_ms"),
             ("b.m4a", "-c:a alac"),
             ("b.caf", "-c:a alac"),

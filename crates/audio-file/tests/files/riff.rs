@@ -127,7 +127,16 @@ fn every_container_encoding_and_order_of_chunks_gives_its_samples() {
         assert_eq!((audio.rate, audio.warnings.len()), (Some(8000.0), 0), "seed {seed}");
         let single = decode::<f32>("test", &file, samples.len()).unwrap();
         assert_eq!(single.channels[0][0], samples[0] as f32, "seed {seed}");
-        assert_eq!(from_pipe(&file).ok(), in_order.then_some(audio), "seed {seed}");
+        // A pipe does not get to the markers that follow the audio.
+        let unmarked = |mut audio: overhall_audio_file::Audio<f64>| {
+            audio.labels.cues = Default::default();
+            audio
+        };
+        assert_eq!(
+            from_pipe(&file).ok().map(unmarked),
+            in_order.then_some(audio).map(unmarked),
+            "seed {seed}"
+        );
     }
 }
 

@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use overhall_audio_file::Labels;
 use overhall_audio_file::sofa::{Sofa, Source as Measured, Vector, dot, unit};
 use overhall_reverb::bus::Speaker;
 use overhall_reverb::dsp::energy;
@@ -10,7 +9,7 @@ use overhall_reverb::memory;
 
 use super::decode::response_of_file;
 use super::error::{LoadError, Refusal};
-use super::judge::judge;
+use super::judge;
 use super::limits::check_size;
 use super::{Choice, Loaded, Note, Reading, Response, Source};
 
@@ -59,11 +58,8 @@ pub fn load(path: &Path, sofa: &Sofa, choice: Choice) -> Result<Loaded, LoadErro
             ..loaded.response
         };
     } else {
-        loaded.take(judge(
-            &loaded.response,
-            choice,
-            &Labels { ambix: sofa.is_ambisonic, ..Labels::default() },
-        )?);
+        loaded.response.source = if count > 2 { Source::Array } else { Source::Audio };
+        loaded.take(judge::of_array(&loaded.response, choice, sofa)?);
     }
     Ok(loaded)
 }

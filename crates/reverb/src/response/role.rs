@@ -8,6 +8,8 @@ pub enum Source {
     /// Audio with a header.
     #[default]
     Audio,
+    /// What the receivers of a SOFA file hear of one source. They keep their channels if they can.
+    Array,
     /// Bare samples.
     Raw,
     /// Coefficients as text.

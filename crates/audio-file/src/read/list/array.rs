@@ -84,7 +84,7 @@ fn opening<'a>(line: Row<'a>, declaration: &mut &'a str) -> Option<Row<'a>> {
     };
     let text = value.trim_start();
     let inside = text.trim_start_matches(['{', '[', ' ', '\t']);
-    let has_numbers =
-        inside.is_empty() || inside.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c));
+    let digits = inside.trim_start_matches(['+', '-', '.']);
+    let has_numbers = inside.is_empty() || digits.starts_with(|c: char| c.is_ascii_digit());
     (inside.len() < text.len() && has_numbers).then_some(Row { text, ..line })
 }

@@ -194,7 +194,10 @@ pub fn weigh(channels: &[Vec<f32>], rate: f64, among: &[Choice]) -> Evidence {
     } else {
         Strength::Strong
     };
-    let lead = match rivals.iter().map(|it| it.oddness - best.oddness).fold(f64::MAX, f64::min) {
+    // N3D is too rare to cast a doubt where the sound speaks against it.
+    let rivals = rivals.iter().filter(|it| it.is_possible || it.convention != Choice::N3d);
+    let gaps = rivals.map(|it| it.oddness + f64::from(has_tail && !it.is_possible) - best.oddness);
+    let lead = match gaps.fold(f64::MAX, f64::min) {
         CLEAR_LEAD.. => Lead::Clear,
         SLIGHT_LEAD.. => Lead::Slight,
         _ => Lead::None,

@@ -15,6 +15,7 @@ pub mod sound;
 use std::path::Path;
 
 use overhall_audio_file::Labels;
+use overhall_audio_file::sofa::Sofa;
 use overhall_reverb::bus::Bus;
 use overhall_reverb::response::Role;
 
@@ -76,6 +77,24 @@ pub fn judge(response: &Response, choice: Choice, labels: &Labels) -> Result<Ver
         }
     };
     Ok(Verdict { reading: choice.reading(channels).filter(|_| choice != case.plain()), note })
+}
+
+/// The receivers of a SOFA file hear one source, so they are never true stereo.
+pub fn of_array(response: &Response, choice: Choice, sofa: &Sofa) -> Result<Verdict, LoadError> {
+    let (name, channels) = (&response.name, response.channels.len());
+    let is_field = is_full_sphere(channels) && !sofa.are_apart;
+    let is_named = Hint::of(name, channels).is_some_and(Hint::is_ambisonic);
+    if !choice.is_open() || channels <= 2 || is_named {
+        return judge(response, choice, &Labels::default());
+    }
+    let (reading, alternatives) = match is_field || sofa.is_ambisonic && channels >= 4 {
+        true => (Reading::Ambix, &[N3d, Fuma, Parallel][..]),
+        false => (Reading::Parallel(channels), &[][..]),
+    };
+    let text =
+        format!("{name}: taken for {reading} (not sure: it does not say what its receivers are)");
+    let note = (!sofa.is_ambisonic).then(|| Note::unsure(text, alternatives));
+    Ok(Verdict { reading: Some(reading), note })
 }
 
 /// A response of three or more channels.

@@ -68,7 +68,8 @@ pub fn of(response: &Response) -> Role {
     let ring = sound::rings(channels, rate);
     let is_room =
         ring.is_long() || ring == Ring::Short && !name.says(CABINETS) && !name.says(CORRECTIONS);
-    if response.source != Source::Audio || matches!(response.reading, Some(Reading::Matrix { .. }))
+    if !matches!(response.source, Source::Audio | Source::Array)
+        || matches!(response.reading, Some(Reading::Matrix { .. }))
     {
         let mut files = response.joined.iter().filter_map(|file| file.file_name());
         let is_for_ears = name.says(HEADPHONES)

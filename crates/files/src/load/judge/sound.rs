@@ -114,10 +114,7 @@ pub fn is_true_stereo(channels: &[impl AsRef<[f32]>], rate: f64) -> bool {
     let leads = |own: &[f32], other: &[f32]| {
         let [(own_s, own), (other_s, other)] = [own, other].map(|taps| direct(taps, rate));
         let lag_s = other_s - own_s;
-        own > 0.0
-            && (other < 0.5 * own
-                || lag_s >= 0.0 && other < FAR_SHARE * own
-                || lag_s > EAR_LAG_S.0 && other < own / FAR_SHARE)
+        own > 0.0 && (other < 0.5 * own || lag_s > EAR_LAG_S.0 && other < own / FAR_SHARE)
     };
     matches!(channels, [ll, lr, rl, rr] if leads(ll.as_ref(), lr.as_ref()) && leads(rr.as_ref(), rl.as_ref()))
 }

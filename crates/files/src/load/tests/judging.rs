@@ -39,9 +39,9 @@ fn true_stereo_is_not_mistaken_even_where_its_clicks_coincide() {
     {
         let loaded = load(&folder.write("hall.wav", &channels)).unwrap();
         assert_eq!(reading(&loaded), Reading::TrueStereo, "case {case}");
-        // Only in these does each source reach its own side first, or louder.
+        // Only in these does each source reach its own side first, or much louder.
         if case < 8 {
-            assert_eq!(is_sure(&loaded), [0, 1, 2, 5].contains(&case), "case {case}");
+            assert_eq!(is_sure(&loaded), [0, 1, 5].contains(&case), "case {case}");
         }
     }
 }

@@ -36,8 +36,8 @@ pub fn format_for(
     output: Option<Bus>,
 ) -> Result<Format, ShapeError> {
     let lanes = |channels: &Channels, input: Bus| {
-        let is_lanes =
-            !channels.is_matrix() || channels.reading == Reading::Hesuvi && input == Bus::Plain(14);
+        let is_lanes = !channels.is_matrix() && !channels.stays_a_field
+            || channels.reading == Reading::Hesuvi && input == Bus::Plain(14);
         let outputs = channels.lanes_for(input.channels()).ok().filter(|_| is_lanes);
         outputs.map(Bus::plain).ok_or(())
     };
@@ -96,6 +96,10 @@ impl Channels<'_> {
                 }
             },
             _ if input.is_spatial() => Ok(input),
+            _ if self.stays_a_field && !is_plain => {
+                let mut orders = [Bus::Ambi3, Bus::Ambi2].into_iter();
+                Ok(orders.find(|bus| bus.channels() <= self.channels.len()).unwrap_or(Bus::Ambi1))
+            }
             Reading::Speakers(speakers)
             | Reading::Filters(speakers)
             | Reading::Sources { speakers, .. }

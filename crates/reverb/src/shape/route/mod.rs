@@ -24,7 +24,7 @@ use super::level::Reference;
 use super::shaped::Format;
 use super::taps::Route;
 use crate::bus::{Bus, Gains};
-use crate::response::{Reading, Response};
+use crate::response::{Reading, Response, Source};
 use crate::settings::Layout;
 
 /// An input, an output, and the weighted sum of the file's channels that leads between them.
@@ -36,6 +36,8 @@ pub(super) struct Channels<'a> {
     reading: Reading,
     /// The user has asked for `parallel`, so no channel is treated unlike the others.
     is_literal: bool,
+    /// It is an ambisonic field that is not decoded unless a bus asks for that.
+    stays_a_field: bool,
     /// The halves of a file pair may differ in length.
     channels: Vec<&'a [f32]>,
 }
@@ -55,7 +57,15 @@ pub(super) struct Routing {
 impl<'a> Channels<'a> {
     pub fn new(response: &'a Response, layout: Layout) -> Self {
         let (reading, channels) = response.read(layout);
-        Self { name: &response.name, reading, is_literal: layout == Layout::Parallel, channels }
+        let stays_a_field = response.source == Source::Array
+            && matches!(reading, Reading::Fuma | Reading::Ambix | Reading::N3d);
+        Self {
+            name: &response.name,
+            reading,
+            is_literal: layout == Layout::Parallel,
+            stays_a_field,
+            channels,
+        }
     }
 
     pub fn all(&self) -> &[&'a [f32]] {
