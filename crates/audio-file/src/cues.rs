@@ -76,7 +76,9 @@ impl Cues {
 
     /// WAV's two chunks, if there is anything for them. They cannot count past 32 bits.
     pub(crate) fn chunks(&self) -> Option<Vec<u8>> {
-        let (mut count, mut points, mut list) = (0_u32, Vec::new(), Vec::new());
+        let (mut count, mut points) = (0_u32, Vec::new());
+        // The names go first, because ffmpeg reads no further than the first item of another kind.
+        let (mut names, mut details) = (Vec::new(), Vec::new());
         for (id, frame, cue) in self.placed() {
             let Ok(frame) = u32::try_from(frame) else { continue };
             let [id, frame] = [id, frame].map(u32::to_le_bytes);
@@ -84,15 +86,18 @@ impl Cues {
             points.extend([id, frame, *b"data", [0; 4], [0; 4], frame].as_flattened());
             if let Ok(frames @ 1..) = u32::try_from(cue.frames) {
                 let region = [id, frames.to_le_bytes(), *b"rgn ", [0; 4], [0; 4]];
-                list.extend(chunk(b"ltxt", region.as_flattened()));
+                details.extend(chunk(b"ltxt", region.as_flattened()));
             }
-            for (kind, words) in [(b"labl", &cue.name), (b"note", &cue.note)] {
+            for (list, kind, words) in
+                [(&mut names, b"labl", &cue.name), (&mut details, b"note", &cue.note)]
+            {
                 if !words.is_empty() {
                     list.extend(chunk(kind, &[&id, &words[..], &[0]].concat()));
                 }
             }
         }
         let mut chunks = chunk(b"cue ", &[&count.to_le_bytes(), &points[..]].concat());
+        let list = [names, details].concat();
         if !list.is_empty() {
             chunks.extend(chunk(b"LIST", &[b"adtl", &list[..]].concat()));
         }

@@ -5,6 +5,7 @@ use crate::Cues;
 /// The comment by which a WAV or FLAC file says that it is AmbiX. Neither has a field for that.
 const AMBIX_COMMENT: &str = "AmbiX: ACN channel order, SN3D normalisation";
 const TRUE_STEREO_COMMENT: &str = "True stereo: LL, LR, RL, RR";
+const HESUVI_COMMENT: &str = "Headphones: HeSuVi channel order";
 /// The Vorbis comment that holds a FLAC file's channel mask (RFC 9639, section 8.6.2).
 pub(crate) const MASK_COMMENT: &str = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK";
 
@@ -18,8 +19,9 @@ pub struct Labels {
     pub fuma: bool,
     /// The file marks itself as ambisonics in ACN order with SN3D normalisation.
     pub ambix: bool,
-    /// The file marks itself as a true-stereo response.
+    /// The file marks itself as a true-stereo response, or as HeSuVi's for headphones.
     pub true_stereo: bool,
+    pub hesuvi: bool,
     /// In ACN order with N3D normalisation.
     pub n3d: bool,
     /// RIFF's `IKEY` tag, where a packed matrix may give its number of inputs.
@@ -30,12 +32,15 @@ pub struct Labels {
 
 impl Labels {
     pub(crate) fn comment(&self) -> Option<&'static str> {
-        self.ambix.then_some(AMBIX_COMMENT).or(self.true_stereo.then_some(TRUE_STEREO_COMMENT))
+        (self.ambix.then_some(AMBIX_COMMENT))
+            .or(self.true_stereo.then_some(TRUE_STEREO_COMMENT))
+            .or(self.hesuvi.then_some(HESUVI_COMMENT))
     }
 
     pub(crate) fn read_comment(&mut self, comment: &str) {
         self.ambix |= comment == AMBIX_COMMENT;
         self.true_stereo |= comment == TRUE_STEREO_COMMENT;
+        self.hesuvi |= comment == HESUVI_COMMENT;
     }
 }
 

@@ -11,10 +11,11 @@ use overhall_reverb::bus::{Bus, Speaker};
 use overhall_reverb::dsp::energy;
 use overhall_reverb::dsp::window::rise;
 use overhall_reverb::response::{Reading, Slots, USUAL_RATE};
-use overhall_reverb::settings::{Setting, Settings};
+use overhall_reverb::settings::{self, Setting, Settings};
 use overhall_reverb::shape::{self, Format, HESUVI, ShapeError};
 use overhall_reverb::{Controls, analysis, memory};
 
+use crate::load;
 use crate::render::{Buses, Input, Pace, Prepared, RenderError, Span, collect, labels_of};
 
 /// What a user may ask for.
@@ -71,6 +72,8 @@ pub struct Exported {
 
 /// The taps from each input to each output.
 type Ways = Vec<Vec<Vec<f32>>>;
+/// What kind of file it is, its channels, and its labels.
+type Layout = (Reading, Vec<Vec<f32>>, Labels);
 
 /// Those of the sound's controls that are in use, but that no response can hold.
 pub fn left_out(settings: &Settings) -> Option<String> {
@@ -103,18 +106,33 @@ pub fn export(
         let gain = 10f64.powf(db / 20.0) / f64::from(peak);
         ways.iter_mut().flatten().flatten().for_each(|tap| *tap = (f64::from(*tap) * gain) as f32);
     }
-    let frames = ways[0][0].len();
-    let (kind, channels, labels) = lay_out(ways, format, &readings);
-    if labels.keywords.is_some() && Bits::best_for(path) != Bits::Float32 {
-        return Err(ExportError::MatrixInFlac(name));
-    }
+    let (frames, is_flac) = (ways[0][0].len(), Bits::best_for(path) != Bits::Float32);
     let bits = options.bits.unwrap_or(Bits::best_for(path));
-    let report = write_labelled(path, rate, &channels, bits, &labels)?;
+    let write = |(kind, channels, labels): Layout| {
+        write_labelled(path, rate, &channels, bits, &labels).map(|report| (kind, report))
+    };
+    let mut written = match lay_out(&ways, format, &readings) {
+        Some(layout) => write(layout)?,
+        None if is_flac => return Err(ExportError::MatrixInFlac(name)),
+        None => write(pack(&ways, format))?,
+    };
+    // No label says all: a name or the sound itself can make the loader take it for something else.
+    let is_wide = format.inputs().max(format.outputs()) > 2 && path.is_file();
+    let loaded = || load::load(path).ok().map(|it| it.response.read(settings::Layout::Auto).0);
+    let mut mistaken = None;
+    if is_wide && !matches!(written.0, Reading::Matrix { .. }) {
+        mistaken = loaded().filter(|reading| *reading != written.0);
+    }
+    if mistaken.take_if(|_| !is_flac).is_some() {
+        written = write(pack(&ways, format))?;
+    }
 
+    let (kind, report) = written;
+    let mistaken = mistaken.map(|it| format!("{name}: loads as {it}; a .wav file avoids that"));
     let left_out = left_out(&controls.settings).map(|it| format!("{name}: {it}"));
     Ok(Exported {
         summary: format!("{kind}, {frames} frames at {rate} Hz"),
-        warnings: left_out.into_iter().chain(report.warning(&name)).collect(),
+        warnings: left_out.into_iter().chain(mistaken).chain(report.warning(&name)).collect(),
     })
 }
 
@@ -197,8 +215,8 @@ fn measure(
     (0..format.inputs()).map(from_input).collect()
 }
 
-/// What kind of file it is, its channels, and its labels.
-fn lay_out(ways: Ways, format: Format, readings: &[Reading]) -> (Reading, Vec<Vec<f32>>, Labels) {
+/// `None` if only a matrix holds the ways.
+fn lay_out(ways: &Ways, format: Format, readings: &[Reading]) -> Option<Layout> {
     let (inputs, outputs) = (format.inputs(), format.outputs());
     let floor = NEGLIGIBLE * ways.iter().flatten().map(|taps| energy(taps)).sum::<f64>();
     let are_alike = |a: &Vec<f32>, b: &Vec<f32>| {
@@ -206,7 +224,7 @@ fn lay_out(ways: Ways, format: Format, readings: &[Reading]) -> (Reading, Vec<Ve
     };
     let mut cells = (0..inputs).flat_map(|from| (0..outputs).map(move |to| (from, to)));
     let is_lanes = inputs == outputs
-        && !format.is_spatial()
+        && (!format.is_spatial() || format.input == format.output)
         && cells.all(|(from, to)| from == to || energy(&ways[from][to]) <= floor);
     let is_matrix = readings.iter().any(|it| matches!(it, Reading::Matrix { .. }));
     let of_speaker = |speaker| format.input.channel_of(speaker).map(|input| &ways[input]);
@@ -216,22 +234,23 @@ fn lay_out(ways: Ways, format: Format, readings: &[Reading]) -> (Reading, Vec<Ve
             |(lfe, centre)| lfe.iter().zip(centre).all(|(lfe, centre)| are_alike(lfe, centre)),
         );
 
-    let plain = Labels::default();
-    match (inputs, outputs) {
+    let (plain, speakers) = (Labels::default(), format.output.speakers().to_vec());
+    let lanes = || Vec::from_iter((0..outputs).map(|lane| ways[lane][lane].clone()));
+    Some(match (inputs, outputs) {
         (1, 1) => (Reading::Parallel(1), ways.concat(), plain),
-        _ if is_matrix => pack(ways, format),
+        _ if is_matrix => return None,
         (2, 2) if is_lanes && are_alike(&ways[0][0], &ways[1][1]) => {
             (Reading::Parallel(1), vec![ways[0][0].clone()], plain)
         }
-        _ if is_lanes => {
-            let lanes = ways.into_iter().enumerate().map(|(lane, mut row)| row.swap_remove(lane));
-            (Reading::Parallel(outputs), lanes.collect(), plain)
+        _ if is_lanes && !format.is_spatial() => (Reading::Parallel(outputs), lanes(), plain),
+        _ if is_lanes && !speakers.is_empty() => {
+            (Reading::Filters(speakers), lanes(), labels_of(format.output))
         }
         (2, 2) => (Reading::TrueStereo, ways.concat(), Labels { true_stereo: true, ..plain }),
         (1, _) => {
             let kind = match format.output {
                 bus if bus.ambisonic_order().is_some() => Reading::Ambix,
-                bus if bus.is_spatial() => Reading::Speakers(bus.speakers().to_vec()),
+                bus if bus.is_spatial() => Reading::Speakers(speakers),
                 _ => Reading::Parallel(outputs),
             };
             (kind, ways.concat(), labels_of(format.output))
@@ -242,14 +261,14 @@ fn lay_out(ways: Ways, format: Format, readings: &[Reading]) -> (Reading, Vec<Ve
                 let ears = of_speaker(speaker).into_iter().flatten();
                 places.into_iter().zip(ears).for_each(|(at, taps)| channels[at].clone_from(taps));
             }
-            (Reading::Hesuvi, channels, plain)
+            (Reading::Hesuvi, channels, Labels { hesuvi: true, ..plain })
         }
-        _ => pack(ways, format),
-    }
+        _ => return None,
+    })
 }
 
 /// Each output's channel holds its inputs one after another.
-fn pack(ways: Ways, format: Format) -> (Reading, Vec<Vec<f32>>, Labels) {
+fn pack(ways: &Ways, format: Format) -> Layout {
     let (inputs, outputs) = (format.inputs(), format.outputs());
     let mut channels = Vec::new();
     channels.resize_with(outputs, || Vec::with_capacity(inputs * ways[0][0].len()));

@@ -54,12 +54,17 @@ fn wide_buses_keep_their_labels() {
     desk.write("field_ambix.wav", &decaying_noise(2, 4, 400));
     desk.write("hesuvi.wav", &decaying_noise(3, 14, 200));
     assert_eq!(assert_nulls(&desk, "--ir room", "--bus 5.1", "--bus 5.1"), "5.1 surround");
+    // Four channels say nothing of speakers by their mask.
+    assert_nulls(&desk, "--ir ir.wav", "--bus quad", "--bus quad");
     let field = assert_nulls(&desk, "--ir field_ambix.wav --bass 3", "", "--bus ambi1");
     assert_eq!(field, "B-format (AmbiX)");
 
     desk.write("in.wav", &noise(1, 8, 3000));
     let ears = assert_nulls(&desk, "--ir hesuvi.wav --treble 3", "", "--in-bus 7.1");
     assert_eq!(ears, "headphones (HeSuVi)");
+    let clicks = |lane| (0..64).map(|tap| if tap == lane { 0.9 } else { 0.0 }).collect();
+    desk.write("eq 7.1.wav", &Vec::from_iter((0..8).map(clicks)));
+    assert_eq!(assert_nulls(&desk, "--ir 'eq 7.1.wav'", "", "--in-bus 7.1"), "7.1 surround");
     let track = "--in-bus 7.1 --bus 7.1";
     assert_eq!(assert_nulls(&desk, "--ir ir.wav --mix 40 --rear -6", track, track), "8 × 8 matrix");
     desk.fail(&format!("overhall export -o a.flac --ir ir.wav {track}"), 1, "use .wav");

@@ -39,7 +39,7 @@ fn a_file_that_cannot_be_used_is_named_with_the_cause() {
         ("in.wav --ir zeros.wav", "zeros.wav: is silent"),
         ("in.wav --ir ./", "./: is a folder"),
         ("in.wav --ir catedral", "did you mean \"cathedral\"?"),
-        ("in.wav --ir xyz", "the spaces are room, "),
+        ("in.wav --ir xyz", ", hall, cathedral, "),
         ("in.wav --preset broken.overhall", "broken.overhall: "),
     ] {
         desk.fail(&format!("overhall render -o out.wav {arguments}"), 1, message);

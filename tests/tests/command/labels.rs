@@ -165,6 +165,6 @@ fn a_preset_is_checked_against_the_buses_that_are_named() {
     assert!(
         desk.render("--preset a.overhall --bus 5.1") == desk.render(&format!("{BARE} --bus 5.1"))
     );
-    desk.write("ir.wav", &decaying_noise(2, 11, 300));
+    desk.write("ir.wav", &decaying_noise(2, 13, 300));
     desk.fail(&format!("overhall preset -o b.overhall {BARE} --bus 5.1"), 1, "ir.wav: ");
 }

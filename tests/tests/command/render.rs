@@ -69,6 +69,7 @@ fn the_output_has_the_channels_that_lose_nothing() {
         let output = desk.render(&format!("{BARE} --layout parallel"));
         assert_near(&output, &parallel(&input, &response));
     }
+    desk.write("in.wav", &desk.input);
     desk.write("ir.wav", &noise(7, 3, 9));
     desk.fail(&format!("overhall render in.wav -o no.wav {BARE}"), 1, "in.wav: ir.wav");
 }

@@ -111,6 +111,7 @@ impl Case<'_> {
             (labels.ambix, Ambix),
             (labels.n3d, N3d),
             (labels.true_stereo, TrueStereo),
+            (labels.hesuvi, Hesuvi),
         ];
         if let Some((_, choice)) = marked.into_iter().find(|&(is_so, it)| is_so && self.fits(it)) {
             return Some(Finding::Plain(choice));
