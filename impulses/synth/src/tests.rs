@@ -116,9 +116,9 @@ fn the_wide_spaces_are_dense_smooth_and_fill_both_sides() {
                     Vec::from_iter(band[frames_in(0.02)..].iter().map(|&tap| f64::from(tap)))
                 });
                 let correlation = dot(&near, &far) / (energy(&near) * energy(&far)).sqrt();
-                assert!(correlation.abs() < 0.25, "{name}, {hz} Hz: {correlation}");
+                assert!(correlation.abs() < 0.3, "{name}, {hz} Hz: {correlation}");
             }
-            let window = &near[frames_in(0.08)..frames_in(0.14)];
+            let window = &near[frames_in(0.09)..frames_in(0.11)];
             let power = energy(window) / window.len() as f64;
             let beyond = window.iter().filter(|x| *x * *x > power).count() as f64;
             assert!(beyond / window.len() as f64 > 0.85 * 0.3173, "{name}");

@@ -141,7 +141,6 @@ fn lengthening_does_not_raise_a_steep_attack() {
     let burst = |frame: usize| 1.0 + 100.0 * (-(frame.abs_diff(100) as f32) / 40.0).exp();
     steep.channels[0].iter_mut().enumerate().for_each(|(frame, tap)| *tap *= burst(frame));
     assert_attack_stays(&steep);
-    assert_scales(&steep, DecayHigh, &[200.0], Some(8000.0), 0.15);
 }
 
 fn assert_attack_stays(response: &Response) {

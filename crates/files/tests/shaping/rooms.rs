@@ -198,8 +198,7 @@ fn real_rooms_that_come_late_are_pointed_out() {
         let onset_ms = overhall_reverb::analysis::onset(&response.channels) as f64 / rate * 1e3;
         let advice = advice_on(&response.into(), &[(Mix, 100.0)]);
         let is_late = advice.iter().any(|it| matches!(it, Advice::LateArrival { .. }));
-        println!("{onset_ms:.0} ms, {is_late}: {name}");
-        assert!(is_late == (onset_ms > 15.0), "{name}: {onset_ms} ms");
+        assert!(is_late == (onset_ms > 20.0), "{name}: {onset_ms} ms");
         is_late
     };
     assert!(real_in(&["rooms"]).into_iter().map(late).filter(|&it| it).count() >= 5);

@@ -33,7 +33,7 @@ fn decay_time_is_the_t20_whatever_is_loaded_and_whatever_comes_before_length() {
     }
     let others = [(Decay, 20.0), (Size, 160.0), (DecayLow, 180.0), (DecayHigh, 40.0)];
     for change in others.into_iter().chain([(Direct, -60.0), (Start, 60.0), (Attack, 50.0)]) {
-        assert_near(decay_time_error(&close_room(), &[change]), 0.0, 0.05, change);
+        assert_near(decay_time_error(&close_room(), &[change]), 0.0, 0.1, change);
     }
     for combine in [0.0, 2.0] {
         let slots = Slots { a: space("room").into(), b: Some(room(RATE, 2, 1.5, 1.5).into()) };

@@ -16,7 +16,7 @@ use crate::settings::{Combine, Normalize, Phase, Setting, Settings};
 /// A direct sound this near to the dry signal's level is heard as a comb filter or a slap.
 const DOUBLES_WITHIN_DB: f64 = 15.0;
 /// From here on a gap puts speech out of step with the picture, or a beat with the band.
-const LATE_S: f64 = 0.015;
+const LATE_S: f64 = 0.02;
 /// How near to Decay Time a response must come.
 const TIME_WITHIN: f64 = 0.1;
 const DEEP_HOLE_DB: f64 = 6.0;

@@ -14,6 +14,8 @@ const EDGE_HZ: (f64, f64) = (12.0, 22.0);
 /// An offset has this many times the power gain of the loudest audible octave: 9 dB. A room's modes
 /// do not get there by chance, and a low-pass filter not at all.
 const OVER_AUDIBLE: f64 = 8.0;
+/// What leaves less than this share of its energy is no offset on a response, but a moving average.
+const LEAST_LEFT: f64 = 1e-6;
 /// Both steps work on the sums of this many blocks a second.
 const BLOCKS_PER_S: f64 = 400.0;
 /// Anything shorter cannot tell an offset from the bass.
@@ -48,7 +50,8 @@ pub fn remove(taps: &mut Taps) {
     let fourier = Fourier::<f64>::new(2 * taps.frames().div_ceil(block));
     let bin_hz = taps.rate / (block * fourier.size()) as f64;
     let share = |bin: usize| rise((EDGE_HZ.1 - bin as f64 * bin_hz) / (EDGE_HZ.1 - EDGE_HZ.0));
-    for channel in &mut taps.channels {
+    let mut rest = taps.clone();
+    for channel in &mut rest.channels {
         let means: Vec<_> = channel.chunks(block).map(|it| sum(it) / it.len() as f64).collect();
         let bins = fourier.forward(means.iter().chain(means.iter().rev()).copied());
         let slow = fourier.inverse(bins.into_iter().enumerate().map(|(at, bin)| bin * share(at)));
@@ -57,6 +60,9 @@ pub fn remove(taps: &mut Taps) {
             let (before, after) = (slow[place as usize], slow[place as usize + 1]);
             *tap -= (before + (after - before) * place.fract()) as f32;
         }
+    }
+    if rest.energy() > LEAST_LEFT * taps.energy() {
+        *taps = rest;
     }
 }
 

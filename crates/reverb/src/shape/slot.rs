@@ -198,11 +198,14 @@ impl<'a> RoutedSlot<'a> {
         }
         let trimmed = arrivals_if(Setting::Trim).map_or(0, |it| trim::frames_before(it, self.rate));
         let room = arrivals.as_ref().filter(|it| self.is_room(it));
-        if let Some((time_s, arrivals)) = settings.if_on(Setting::DecayTime).zip(room) {
-            // It would count as a part of the decay.
-            if infrasound::offset_power(&taps).is_some() {
-                infrasound::remove(&mut taps);
-            }
+        let timed = settings.if_on(Setting::DecayTime).zip(room);
+        // Gone from the start, it cannot count as a part of the decay, or leave a thump behind.
+        if (timed.is_some() || self.normalises_an_offset(settings))
+            && infrasound::offset_power(&taps).is_some()
+        {
+            infrasound::remove(&mut taps);
+        }
+        if let Some((time_s, arrivals)) = timed {
             let heard = |taps: &mut Taps| {
                 let cut = trim::begin(taps, trimmed, settings);
                 trim::attack(taps, settings);
@@ -238,17 +241,22 @@ impl<'a> RoutedSlot<'a> {
         })
     }
 
-    fn would_raise_an_offset(&self, shaped: &Taps, settings: &Settings) -> bool {
-        let is_designed = self.response.role == Role::Filter || self.response.rate.is_none();
-        let Some(power) = infrasound::offset_power(shaped) else { return false };
+    fn normalises_an_offset(&self, settings: &Settings) -> bool {
         match settings.normalize() {
+            Normalize::Off => false,
+            // What a smoothing filter passes is meant, and this keeps it to 0 dB.
+            Normalize::Peak => self.response.role != Role::Filter && self.response.rate.is_some(),
+            Normalize::Loudness => true,
+        }
+    }
+
+    fn would_raise_an_offset(&self, shaped: &Taps, settings: &Settings) -> bool {
+        infrasound::offset_power(shaped).is_some_and(|power| match settings.normalize() {
             Normalize::Off => {
                 power * parts::highest_gain(settings).powi(2) > infrasound::power(&self.taps())
             }
-            // What a smoothing filter passes is meant, and this keeps it to 0 dB.
-            Normalize::Peak => !is_designed,
-            Normalize::Loudness => true,
-        }
+            _ => self.normalises_an_offset(settings),
+        })
     }
 
     /// Twice the highest frequency that counts towards the level.
