@@ -37,11 +37,15 @@ pub fn build() -> Result<Build> {
     })
 }
 
-/// Runs the engine's tests, and nulls the LV2 in `package` against its command and this system's.
+/// Nulls the LV2, and runs the engine's tests.
 pub fn try_out(package: &Path) -> Result<()> {
     setup::packages(&["qemu-user", "lv2-dev"])?;
-    run(cargo("test")?.args(["-p", "overhall-convolution", "--lib"]))?;
+    null(package)?;
+    run(cargo("test")?.args(["-p", "overhall-convolution", "--lib"]))
+}
 
+/// The LV2 in `package`, against its command and this system's.
+fn null(package: &Path) -> Result<()> {
     let work = workspace::target().join("arm/trial");
     tree::remove(&work)?;
     fs::create_dir_all(&work)?;

@@ -63,7 +63,7 @@ pub struct Order<'a> {
 pub struct Found {
     pub input: Option<Endpoint>,
     pub output: Option<Endpoint>,
-    /// For a sink: the last default output that the user chose, but for the sink itself.
+    /// For a sink: the last real output that the user chose as the default.
     pub real_default: Option<String>,
 }
 

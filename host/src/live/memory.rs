@@ -25,7 +25,7 @@ pub struct Remembered {
     /// The id of the input that the user has unmuted. Any other might be a microphone that howls.
     pub unmuted_input: Option<String>,
     pub tempo_bpm: Option<f64>,
-    /// For a sink: the last default output that the user chose, but for the sink itself.
+    /// For a sink: the last real output that the user chose as the default.
     pub real_default: Option<String>,
     pub rig: Option<Rig>,
 }

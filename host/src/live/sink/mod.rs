@@ -30,6 +30,8 @@ use server::Server;
 const USUAL_BUFFER: u32 = 1024;
 /// The session manager has linked it by then.
 const LINKING: Duration = Duration::from_secs(2);
+/// Leaves the choice to the session manager.
+const NO_TARGET: &str = "-1";
 const POLL: Duration = Duration::from_millis(10);
 const MOST_POLLS: usize = 1000;
 
@@ -92,11 +94,12 @@ impl Connection for Sink {
             pair.keep_running(is_needed);
         }
         let target = pair.server.graph(|graph| graph.target().cloned());
-        if let (Some(stream), Some(output)) = (pair.stream_id(), &target)
-            && target != self.aimed_at
-            && pair.server.aim(stream, output)
+        let target = target.unwrap_or(NO_TARGET.into());
+        if let Some(stream) = pair.stream_id()
+            && self.aimed_at.as_ref() != Some(&target)
+            && pair.server.aim(stream, &target)
         {
-            self.aimed_at = target;
+            self.aimed_at = Some(target);
         }
         let trouble = pair.server.graph(|graph| {
             let endpoint = |name: &str, description: &str| Endpoint {

@@ -182,6 +182,6 @@ unsafe extern "C" fn global_remove(it: Object, id: u32) {
 unsafe extern "C" fn property(it: Object, _: u32, key: Text, _: Text, value: Text) -> c_int {
     // SAFETY: `it` is the listener, and the texts hold during the call.
     let (listener, key, value) = unsafe { (&*it.cast::<Listener>(), text(key), text(value)) };
-    key.zip(value).inspect(|(key, value)| listener.change(|graph| graph.set(key, value)));
+    key.inspect(|key| listener.change(|graph| graph.set(key, &value.unwrap_or_default())));
     0
 }

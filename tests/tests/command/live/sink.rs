@@ -76,6 +76,20 @@ fn as_the_default_it_plays_to_the_last_real_one_and_rests_in_silence() {
 }
 
 #[test]
+fn two_sinks_do_not_play_through_each_other() {
+    let studio = Studio::desktop();
+    let other = studio.command("overhall live --no-window --sink Other --ir cabinet");
+    let mut other = Running::start(&studio.desk, "other", other);
+    other.wait_to_say("to pipewire:card", 1);
+    studio.make_default("Other");
+    let mut live = studio.live(&format!("--sink Ears {BARE} --mix 100"));
+    live.wait_to_say("to pipewire:card", 1);
+    studio.make_default("Ears");
+    studio.assert_card_gets("card", &format!("{BARE} --mix 100"));
+    assert!(!live.said().contains("Other") && !other.said().contains("Ears"));
+}
+
+#[test]
 fn a_tail_rings_out_after_the_last_program_has_left() {
     let studio = Studio::desktop();
     studio.desk.write("ir.wav", &decaying_noise(3, 2, 4 * RATE as usize));
