@@ -52,7 +52,7 @@ fn a_dropped_recording_becomes_a_room_that_the_project_keeps_and_one_undo_takes_
     rig.click("Make");
     drop_on(&mut rig, "Open recording…", scene.clone());
     finish(&mut rig, |_| {});
-    assert!(rig.shows("from speech") && rig.shows("% sure") && rig.shows("Export it…"));
+    assert!(rig.shows("from speech") && rig.shows("% sure"));
     assert_eq!((rig.slots().names().as_str(), rig.get(Mix)), ("Room of scene.wav", 100.0));
     rig.click("Undo");
     assert_eq!((rig.slots().names().as_str(), rig.get(Mix)), ("first.wav", 30.0));

@@ -1,5 +1,6 @@
 mod changes;
 mod freeze;
+mod tap;
 mod tempo;
 
 use super::preparation::Preparer;

@@ -79,8 +79,6 @@ pub struct Maker {
     pub speakers: Speakers,
     /// What came of the latest job.
     pub result: Option<(Severity, String)>,
-    /// Its response has been loaded.
-    pub has_made: bool,
     /// A file that was to be loaded as a response, but sounds like speech.
     pub offer: Option<PathBuf>,
     /// Of the job that is running, as of the last poll.
@@ -93,21 +91,9 @@ pub struct Maker {
 
 impl Default for Maker {
     fn default() -> Self {
-        let (method, speakers, result, has_made, offer, progress, inputs, watch) =
-            Default::default();
+        let (method, speakers, result, offer, progress, inputs, watch) = Default::default();
         let (amount_percent, jobs) = (100, JobQueue::new("maker"));
-        Self {
-            method,
-            amount_percent,
-            speakers,
-            result,
-            has_made,
-            offer,
-            progress,
-            inputs,
-            watch,
-            jobs,
-        }
+        Self { method, amount_percent, speakers, result, offer, progress, inputs, watch, jobs }
     }
 }
 
@@ -130,7 +116,7 @@ impl Maker {
 
     pub fn cancel(&mut self) {
         self.jobs.cancel();
-        (self.watch, self.progress, self.result, self.has_made, self.offer) = Default::default();
+        (self.watch, self.progress, self.result, self.offer) = Default::default();
     }
 
     pub(super) fn set_input(&mut self, place: Place, input: Option<Input>) {

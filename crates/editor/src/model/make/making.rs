@@ -114,8 +114,7 @@ impl Model {
     fn take_made(&mut self, Made { response, is_all_wet, summary, warnings }: Made) {
         let severity = if warnings.is_empty() { Severity::News } else { Severity::Warning };
         let sentences: Vec<_> = [summary].into_iter().chain(warnings).collect();
-        (self.maker.result, self.maker.has_made) =
-            (Some((severity, sentences.join(". ") + ".")), true);
+        self.maker.result = Some((severity, sentences.join(". ") + "."));
         let is_all_wet = is_all_wet && !self.instance.is_locked();
         self.start_loading(Wanted::Made { response: load::share(response), is_all_wet });
     }

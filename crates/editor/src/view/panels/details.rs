@@ -95,7 +95,7 @@ fn origin(response: &Arc<Response>, model: &Model) -> String {
         }
         (_, Some(Origin::BuiltIn(_))) => "Built in, synthesised".to_owned(),
         (_, Some(file)) => format!("From {}", Entry::new(file).detail),
-        (_, None) => "From a preset or a project".to_owned(),
+        (_, None) => "Kept in the sound, with no file".to_owned(),
     }
 }
 

@@ -4,7 +4,7 @@
 //! method                      │ its option
 //! what it does
 //! the recording               │ what it is compared with
-//! progress, or what was found │ Cancel, or Export
+//! progress, or what was found │ Cancel
 //! ```
 
 use egui::{Align2, Pos2, Rect, Ui, vec2};
@@ -14,7 +14,6 @@ use crate::model::file_request::FilePurpose;
 use crate::model::make::maker::{Input, Method, Place, Stage};
 use crate::model::names::file_name;
 use crate::model::notices::Severity;
-use crate::model::save::saver::FileKind;
 use crate::model::state::Model;
 use crate::view::theme::*;
 use crate::view::widgets::button::{button, icon_button, primary_button, tabs};
@@ -221,10 +220,6 @@ fn status(ui: &Ui, rect: Rect, model: &mut Model) {
         }
         (format!("{name} sounds like speech, not like an impulse response."), AMBER)
     } else if let Some((severity, text)) = model.maker.result.clone() {
-        let help = "The project keeps the response. This also writes it to a file";
-        if model.maker.has_made && button(ui, next_button(100.0), "Export it…", help).clicked() {
-            model.ask_for_name(FileKind::Response);
-        }
         let colour = match severity {
             Severity::News => TEXT,
             Severity::Warning => AMBER,
