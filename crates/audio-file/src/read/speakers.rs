@@ -22,7 +22,7 @@ const TBR: u32 = 17;
 
 /// The tag of Core Audio's usual 7.1. Apple has the sides first under it, but ffmpeg writes it over
 /// WAV's order.
-pub const SEVEN_ONE: u32 = 128;
+const SEVEN_ONE: u32 = 128;
 
 /// Gives the header the mask of these speakers, and the order that sorts them.
 fn arrange(header: &mut Header, speakers: &[u32]) {

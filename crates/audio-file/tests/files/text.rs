@@ -121,6 +121,8 @@ fn a_comma_between_whole_numbers_is_settled_by_the_rest_of_the_file() {
 #[test]
 fn a_header_is_heeded_and_a_doubtful_one_is_mentioned() {
     assert_eq!(from_bytes(b"Right;Left\n1;2\n3;4").unwrap().channels, [[2.0, 4.0], [1.0, 3.0]]);
+    let timed = from_bytes(b"right,left,time\n1.0,2,0\n4,3,0.001\n2,1,0.002").unwrap();
+    assert_eq!(timed.channels, [[2.0, 3.0, 1.0], [1.0, 4.0, 2.0]]);
     let warnings = from_bytes(b"about 1.0\n0.5\n0.25").unwrap().warnings;
     assert_eq!(warnings, ["test: line 1 ends in a number, but was taken for a header"]);
 }

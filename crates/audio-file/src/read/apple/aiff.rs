@@ -15,8 +15,6 @@ struct Chunks {
     cues: Cues,
     /// It has a chunk that Core Audio or Logic writes, and ffmpeg does not.
     is_by_apple: bool,
-    /// Only ffmpeg has ever put the layout first.
-    starts_with_layout: bool,
     /// Where the samples start, and their bytes unless the writer did not know.
     sound: Option<(u64, Option<u64>)>,
 }
@@ -37,11 +35,6 @@ pub fn open(mut source: Source<'_>) -> Result<(Header, Body<'_>), Cause> {
     let (frames, bits) = (number(&common, 2, 4), number(&common, 6, 2) as usize);
     header.labels.cues = chunks.cues;
     speakers::follow_core_audio(&mut header, &chunks.channel_layout, !chunks.is_by_apple);
-    let is_of_known_order = chunks.is_by_apple || chunks.starts_with_layout;
-    if !is_of_known_order && number(&chunks.channel_layout, 0, 2) == speakers::SEVEN_ONE.into() {
-        let doubt = "does not say whether its sides or its backs come first; taken backs first, as ffmpeg writes 7.1";
-        header.warnings.push(doubt.into());
-    }
     source.go_to(start)?;
 
     let codec = common.get(18..22).filter(|_| is_aifc).unwrap_or(b"NONE").to_ascii_lowercase();
@@ -90,10 +83,7 @@ fn walk(source: &mut Source) -> Result<Chunks, Cause> {
                 chunks.common = Some(source.peek(described)?.to_vec())
             }
             b"MARK" => chunks.cues.read_aiff(source.peek(bytes.min(1 << 20) as usize)?),
-            b"CHAN" => {
-                chunks.channel_layout = source.peek(described)?.to_vec();
-                chunks.starts_with_layout = chunks.common.is_none();
-            }
+            b"CHAN" => chunks.channel_layout = source.peek(described)?.to_vec(),
             b"FLLR" | b"LGWV" | b"COMT" => chunks.is_by_apple = true,
             b"SSND" if chunks.sound.is_none() => {
                 let offset = 8 + number(source.peek(4)?, 0, 4);

@@ -224,9 +224,9 @@ fn parse(
     }
     let is =
         |title: &str, side: &str| [side, &side[..1]].iter().any(|s| title.eq_ignore_ascii_case(s));
-    if let ([.., first, second], [a, b]) = (&titles[..], &mut columns[..])
-        && is(first, "right")
-        && is(second, "left")
+    let place = |side: &str| titles.iter().position(|title| is(title, side));
+    if let ((Some(left), Some(right)), [a, b]) = ((place("left"), place("right")), &mut columns[..])
+        && right < left
     {
         std::mem::swap(a, b);
     }

@@ -68,7 +68,9 @@ fn real_files_of_four_channels_are_taken_for_what_they_are() {
         std::fs::write(&copy, std::fs::read(&path).unwrap()).unwrap();
         let loaded = load(&copy).unwrap();
         assert_eq!(reading(&loaded), truth, "{path:?}");
-        assert!(truth != Reading::Fuma || is_sure(&loaded), "{path:?}: {:?}", loaded.notes);
+        // With its W as loud as its X, this hall is also just what AmbiX is from the left.
+        let is_open = path.to_string_lossy().contains("Jack Lyons");
+        assert_eq!(is_sure(&loaded), !is_open, "{path:?}: {:?}", loaded.notes);
     }
 }
 
