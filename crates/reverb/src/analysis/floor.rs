@@ -50,20 +50,26 @@ impl Tail {
     fn iterate(energy: &[f64], min_window: usize) -> Option<Self> {
         let last_tenth = energy.len() * 9 / 10;
         let mut noise = &energy[last_tenth..];
+        let mut level = mean(noise);
         // A decay that is over within a few windows needs shorter ones.
         let mut line = std::iter::successors(Some(energy.len() / FIRST_WINDOWS), |window| {
             (*window > min_window).then_some(window / 4)
         })
-        .find_map(|window| fit(energy, window.max(min_window), mean(noise), f64::INFINITY))?;
+        .find_map(|window| fit(energy, window.max(min_window), level, f64::INFINITY))?;
 
+        let mut settled = None;
         for _ in 0..ROUNDS {
-            let noise_from = line.reaches(db(mean(noise)) - NOISE_FROM_DB) as usize;
-            noise = &energy[noise_from.min(last_tenth)..];
+            let noise_from = (line.reaches(db(level) - NOISE_FROM_DB) as usize).min(last_tenth);
             let window = ((WINDOW_DB / -line.slope_db) as usize).max(min_window);
-            line = fit(energy, window, mean(noise), FIT_ABOVE_NOISE_DB.0).unwrap_or(line);
+            if settled.replace((noise_from, window)) == Some((noise_from, window)) {
+                break;
+            }
+            noise = &energy[noise_from..];
+            level = mean(noise);
+            line = fit(energy, window, level, FIT_ABOVE_NOISE_DB.0).unwrap_or(line);
         }
-        let crossing = (line.reaches(db(mean(noise))) as usize).clamp(1, energy.len());
-        Some(Self { line, crossing, noise: is_floor(noise, line).then(|| mean(noise)) })
+        let crossing = (line.reaches(db(level)) as usize).clamp(1, energy.len());
+        Some(Self { line, crossing, noise: is_floor(noise, line).then_some(level) })
     }
 }
 

@@ -90,8 +90,23 @@ fn energy_in(channels: &[impl AsRef<[f32]>], span: Range<usize>) -> f64 {
     channels.iter().map(|channel| energy(part(channel, span.clone()))).sum()
 }
 
+/// The energy of each step of a span, over all channels.
+fn energy_by_steps(channels: &[impl AsRef<[f32]>], span: Range<usize>, step: usize) -> Vec<f64> {
+    let mut sums = vec![0.0; span.len().div_ceil(step)];
+    for channel in channels {
+        for (sum, samples) in sums.iter_mut().zip(part(channel, span.clone()).chunks(step)) {
+            *sum += samples.iter().map(|&sample| f64::from(sample).powi(2)).sum::<f64>();
+        }
+    }
+    sums
+}
+
 fn mean(energy: &[f64]) -> f64 {
-    energy.iter().sum::<f64>() / energy.len() as f64
+    // One running sum would wait for each addition.
+    let (tiles, rest) = energy.as_chunks::<8>();
+    let add = |sums: [f64; 8], tile: &[f64; 8]| std::array::from_fn(|at| sums[at] + tile[at]);
+    let lanes = tiles.iter().fold([0.0; 8], add);
+    (lanes.iter().sum::<f64>() + rest.iter().sum::<f64>()) / energy.len() as f64
 }
 
 fn db(power: f64) -> f64 {
