@@ -87,9 +87,7 @@ fn main() -> ExitCode {
     };
     let is_offline = matches!(command, Command::Render(_) | Command::Export(_) | Command::Info(_));
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    if is_offline {
-        heap::prepare();
-    }
+    let map_heap = is_offline.then(heap::prepare);
     terminal::hide_caught_panics();
     output::clean_up_on_signals();
     // Started on first use, the pool could only panic.
@@ -98,6 +96,8 @@ fn main() -> ExitCode {
             "there is not enough memory for a thread: {error}"
         ));
     }
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    map_heap.into_iter().for_each(rayon::spawn);
     let result = match command {
         Command::Render(args) => render::run(args),
         #[cfg(feature = "devices")]

@@ -66,8 +66,11 @@ fn wide_buses_keep_their_labels() {
     desk.write("eq 7.1.wav", &Vec::from_iter((0..8).map(clicks)));
     assert_eq!(assert_nulls(&desk, "--ir 'eq 7.1.wav'", "", "--in-bus 7.1"), "7.1 surround");
     let track = "--in-bus 7.1 --bus 7.1";
-    assert_eq!(assert_nulls(&desk, "--ir ir.wav --mix 40 --rear -6", track, track), "8 × 8 matrix");
-    desk.fail(&format!("overhall export -o a.flac --ir ir.wav {track}"), 1, "use .wav");
+    assert_eq!(
+        assert_nulls(&desk, "--ir ir.wav --mix 40 --width 50 --rear -6", track, track),
+        "8 × 8 matrix"
+    );
+    desk.fail(&format!("overhall export -o a.flac --ir ir.wav --width 50 {track}"), 1, "use .wav");
 }
 
 #[test]
