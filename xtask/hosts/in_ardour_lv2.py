@@ -44,7 +44,9 @@ def main() -> None:
     shutil.rmtree(FOLDER / ".lv2/sound.lv2")
     check(SESSION.drive("reopen"), "Ardour reopens the session, though the file is gone")
     SESSION.place_on_track(dry)
-    check_null(SESSION.export(), trial.read(FOLDER / "wet.wav"), "the export nulls against `render`")
+    check_null(
+        SESSION.export(), trial.read(FOLDER / "wet.wav"), "the export nulls against `render`"
+    )
 
 
 main()
