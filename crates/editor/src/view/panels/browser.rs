@@ -234,10 +234,9 @@ fn row(ui: &Ui, mut rect: Rect, entry: &Entry, model: &mut Model) {
     icon.paint(painter, rect.cut_left(ROW).center(), icon_colour);
 
     let mut line = rect.with_max_x(rect.right() - 4.0);
-    let measured = origin.and_then(|origin| model.browser.figures(origin));
     if !matches!(entry.target, Target::Folder(_)) {
         let second = line.cut_bottom(HEIGHT - 20.0).with_max_y(line.bottom() + 14.0);
-        match measured {
+        match origin.and_then(|origin| model.browser.figures(origin)) {
             Some(measured) => figures(ui, second, measured),
             None => drop(Text::new(&entry.detail, small(), MUTED).paint(painter, second)),
         }
@@ -246,11 +245,7 @@ fn row(ui: &Ui, mut rect: Rect, entry: &Entry, model: &mut Model) {
     if let Some(origin) = origin {
         star::show(ui, &mut line, origin, hovered || is_current, model);
     }
-    let name = Text::new(&entry.name, body(), ink).keeping_ends(painter, line.width());
-    line.min.x = name.paint(painter, line).right() + GAP;
-    if matches!(origin, Some(Origin::BuiltIn(_))) && measured.is_some() {
-        Text::new(&entry.detail, small(), FAINT).paint(painter, line.translate(vec2(0.0, 0.5)));
-    }
+    Text::new(&entry.name, body(), ink).keeping_ends(painter, line.width()).paint(painter, line);
 
     let response = match &entry.target {
         Target::Folder(_) => explained(response, &entry.name),
