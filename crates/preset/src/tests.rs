@@ -72,6 +72,8 @@ fn full_matrix(inputs: usize, outputs: usize) -> Reading {
 
 #[test]
 fn every_reading_comes_back() {
+    use overhall_reverb::response::{Role, Source};
+    let (source, role) = (Source::Raw, Role::DescribedRoom);
     for (reading, channels) in [
         (Reading::Parallel(4), 4),
         (Reading::TrueStereo, 4),
@@ -92,8 +94,12 @@ fn every_reading_comes_back() {
         (Reading::Matrix { inputs: 3, outputs: 5, cells: vec![(2, 4), (0, 1)] }, 2),
         (full_matrix(64, 64), 4096),
     ] {
-        let response =
-            Response { joined: vec!["y.wav".into()], ..read_as(Some(reading), channels) };
+        let response = Response {
+            joined: vec!["y.wav".into()],
+            source,
+            role,
+            ..read_as(Some(reading), channels)
+        };
         let back = decode(&saved(response.clone().into())).unwrap().slots.a;
         assert!(*back == response, "{:?}", response.reading);
     }

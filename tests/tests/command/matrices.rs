@@ -113,7 +113,7 @@ fn a_zip_plays_the_filters_for_the_running_rate_also_from_a_preset() {
         desk.succeed("overhall preset -o a.overhall --ir a.zip --normalize off --mix 100");
         for (rate, taps) in rates.into_iter().zip(&filters) {
             desk.write_at("in.wav", rate, &desk.input);
-            for flags in ["--ir a.zip --normalize off", "--preset a.overhall"] {
+            for flags in ["--ir a.zip", "--ir a.zip --layout stereo", "--preset a.overhall"] {
                 assert_near(&desk.render(flags), &parallel(&desk.input, taps));
             }
         }

@@ -4,11 +4,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use overhall_audio_file::{Archive, Place, RAW_EXTENSIONS, description};
+use overhall_reverb::bus::Bus;
 use overhall_reverb::response::ByRate;
 use overhall_reverb::settings::Layout;
 
 use super::decode::{file_name, response_of_file};
 use super::error::{LoadError, Refusal};
+use super::judge::role;
 use super::limits::check_total;
 use super::open::open_in;
 use super::{Choice, Loaded, Note, Options, Reading, Response, Source, USUAL_RATE};
@@ -36,17 +38,20 @@ pub fn load(path: &Path, archive: &Archive, options: &Options) -> Result<Loaded,
         refused(Refusal::Other("is a zip archive without any filter in it".into()))
     })?;
 
-    // A bus picks among the layouts, so that it must not refuse the others.
-    let (wanted, choice) = match options.choice {
-        Choice::Bus(bus) => (bus.channels(), Choice::Auto),
-        choice => (2, choice),
-    };
+    let wanted = if let Choice::Bus(bus) = options.choice { bus.channels() } else { 2 };
     let (mut all, mut taken, mut samples) = (Vec::<Loaded>::new(), Vec::<PathBuf>::new(), 0);
     for file in files {
         if taken.iter().any(|other| other == file) {
             continue;
         }
-        let loaded = open_in(Place::Archive(archive), file, &Options { choice, ..*options })?;
+        let open = |choice| open_in(Place::Archive(archive), file, &Options { choice, ..*options });
+        let loaded = match open(options.choice) {
+            // A bus picks among the layouts, so it must not refuse the others.
+            Err(error) if error.is_misfit() && matches!(options.choice, Choice::Bus(_)) => {
+                open(Choice::Auto)
+            }
+            loaded => loaded,
+        }?;
         let response = &loaded.response;
         taken.extend(response.other_files().map(|other| file.with_file_name(other)));
         samples += response.samples();
@@ -70,12 +75,13 @@ pub fn load(path: &Path, archive: &Archive, options: &Options) -> Result<Loaded,
         (loaded.response.rate.unwrap_or(USUAL_RATE) - USUAL_RATE).abs() as u64
     });
     let mut loaded = all.remove(0);
+    loaded.response.role = role::in_a_zip(&loaded.response);
     let name = file_name(path);
     if let Some(other) = others.first().map(|other| inputs(&other.response)) {
         let text = format!(
             "{name}: has filters for {layout} and for {other} channels; those for {layout} are used"
         );
-        let other = overhall_reverb::bus::Bus::by_count(other);
+        let other = Bus::by_count(other);
         loaded.notes.push(Note {
             alternatives: Vec::from_iter(other.name().map(|_| Choice::Bus(other))),
             ..Note::sure(text)

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::Response;
+use super::{Response, Source};
 use crate::bus::{Bus, Speaker};
 use crate::settings::Layout;
 
@@ -117,8 +117,9 @@ impl fmt::Display for Reading {
 impl Response {
     /// What `layout` makes of it, and the channels that this refers to. The files of a pair may
     /// differ in length. A layout that needs other channels than there are reads as `parallel`,
-    /// and none changes a [fixed](Reading::is_fixed) reading.
+    /// and none changes a [fixed](Reading::is_fixed) reading, or a description.
     pub fn read(&self, layout: Layout) -> (Reading, Vec<&[f32]>) {
+        let layout = if self.source == Source::Description { Layout::Auto } else { layout };
         let mut channels: Vec<&[f32]> = self.channels.iter().map(Vec::as_slice).collect();
         if let (Layout::Auto, Some(partner)) = (layout, &self.partner) {
             let at = if partner.is_left { 0 } else { channels.len() };

@@ -55,6 +55,16 @@ pub fn with_role(response: Response) -> Result<Response, LoadError> {
     Ok(Response { role: of(&response), ..response })
 }
 
+/// A zip is how filters are handed to a player, which keeps their gain.
+pub fn in_a_zip(response: &Response) -> Role {
+    let is_a_guess = response.role == Role::Cabinet && !Name::new(&response.name).says(CABINETS);
+    if is_a_guess && may_keep_gain(&response.channels) { Role::Filter } else { response.role }
+}
+
+fn may_keep_gain(channels: &[Vec<f32>]) -> bool {
+    channels.iter().all(|taps| energy(taps) <= MOST_ENERGY)
+}
+
 pub fn names_a_filter(name: &Name) -> bool {
     name.says(CORRECTIONS) || name.says(FILTERS)
 }
@@ -77,7 +87,6 @@ pub fn of(response: &Response) -> Role {
         return if is_room && !is_for_ears { Role::DescribedRoom } else { Role::Filter };
     }
 
-    let may_keep_gain = || channels.iter().all(|taps| energy(taps) <= MOST_ENERGY);
     let is_designed = || channels.iter().all(|taps| sound::is_designed(taps, rate));
     let has_a_set_gain = || {
         let Passband { peak_db, is_flat } = sound::passband(channels, rate);
@@ -85,7 +94,7 @@ pub fn of(response: &Response) -> Role {
     };
     match () {
         _ if !is_room && name.says(CABINETS) => Role::Cabinet,
-        _ if !is_room && names_a_filter(&name) && may_keep_gain() => Role::Filter,
+        _ if !is_room && names_a_filter(&name) && may_keep_gain(channels) => Role::Filter,
         // A correction for headphones is one click in each of one or two channels.
         _ if name.says(HEADPHONES) && (is_room || channels.len() > 2 || !is_designed()) => {
             Role::Headphones
@@ -95,7 +104,7 @@ pub fn of(response: &Response) -> Role {
             false => Role::Room,
         },
         _ if name.says(HEADS) => Role::Headphones,
-        _ if may_keep_gain() && (is_designed() || has_a_set_gain()) => Role::Filter,
+        _ if may_keep_gain(channels) && (is_designed() || has_a_set_gain()) => Role::Filter,
         _ => Role::Cabinet,
     }
 }
