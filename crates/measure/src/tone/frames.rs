@@ -58,7 +58,7 @@ impl Frames {
         let (mut stft, mut spectrum) = (Stft::new(hop), vec![Complex32::ZERO; hop + 1]);
         let mut waiting = vec![Vec::new(); recording.channels()];
         let (mut sample, mut count, mut limit) = (Vec::new(), 0, u64::MAX);
-        let mut strengths = Vec::new();
+        let mut opening = Vec::new();
         let mut by_level = std::collections::BTreeMap::<i32, (f64, Vec<f64>)>::new();
         while let Some(piece) = recording.next_piece()? {
             progress.reach(recording.share_read())?;
@@ -73,10 +73,8 @@ impl Frames {
                     }
                 }
                 let total: f64 = frame.iter().sum();
-                if strengths.len() < RHYTHM.2 && (total > 0.0 || !strengths.is_empty()) {
-                    strengths.push(
-                        frame[RHYTHM.0..RHYTHM.1.min(bands)].iter().map(|it| it.sqrt()).sum(),
-                    );
+                if opening.len() < RHYTHM.2 && (total > 0.0 || !opening.is_empty()) {
+                    opening.push(frame[RHYTHM.0..RHYTHM.1.min(bands)].to_vec());
                 }
                 if total > 0.0 {
                     let level = by_level.entry(db(total) as i32).or_insert((0.0, vec![0.0; bands]));
@@ -127,7 +125,7 @@ impl Frames {
             loud,
             mean: mean(over(LOUD)),
             quiet: mean(&heard[..quietest.unwrap_or(heard.len())]),
-            rises: rises(&strengths),
+            rises: rises(&opening),
         })
     }
 
@@ -138,7 +136,12 @@ impl Frames {
     }
 }
 
-fn rises(strengths: &[f64]) -> Vec<f32> {
+/// Each band counts against its own highest power, so that the tone itself does not matter.
+fn rises(frames: &[Vec<f64>]) -> Vec<f32> {
+    let highest = |band: usize| frames.iter().map(|it| it[band]).fold(f64::MIN_POSITIVE, f64::max);
+    let highest: Vec<f64> = (0..frames[0].len()).map(highest).collect();
+    let strength = |frame: &Vec<f64>| frame.iter().zip(&highest).map(|(a, b)| (a / b).sqrt()).sum();
+    let strengths: Vec<f64> = frames.iter().map(strength).collect();
     let floor = 0.2 * strengths.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
     let levels: Vec<f64> = strengths.iter().map(|strength| (strength + floor).ln()).collect();
     // The first frames differ by whether silence came before them.
