@@ -130,9 +130,12 @@ impl Graph {
         links.filter_map(|[_, to]| self.sinks.get(to))
     }
 
-    /// Whether it feeds itself, or another output than the one that it is pinned to.
+    /// Whether it feeds one of Overhall's sinks, as it may for a moment after a change of default,
+    /// or another output than the one that it is pinned to.
     pub fn is_astray(&self) -> bool {
-        let is_other = |name| self.pinned.as_ref().is_some_and(|pinned| pinned != name);
-        self.fed().any(|sink| sink.name == self.own[0] || is_other(&sink.name))
+        self.fed().any(|sink| match &self.pinned {
+            Some(pinned) => sink.name != *pinned,
+            None => !self.is_real(&sink.name),
+        })
     }
 }
