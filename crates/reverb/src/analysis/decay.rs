@@ -130,7 +130,7 @@ impl Decay {
         let (first, onset) = start.unwrap_or_else(|| [onset(channels); 2].into());
         let last_sound = sounding_frames(channels);
         let step_frames = last_sound.saturating_sub(onset).div_ceil(MAX_STEPS).max(least_step);
-        let energy = super::energy_by_steps(channels, onset..last_sound, step_frames);
+        let energy = super::energy_by_steps(channels, onset..last_sound.max(onset), step_frames);
         let min_window = (rate / bandwidth_hz / step_frames as f64) as usize;
         let tail = Tail::find(&energy, min_window.max(1));
 
