@@ -168,3 +168,21 @@ fn several_files_are_described_in_turn_past_one_that_fails() {
     assert_eq!(Vec::from_iter(objects.iter().map(|it| &it["name"])), ["ir.wav", "cabinet"]);
     desk.fail("overhall info ir.wav cabinet --plot a.png", 2, "one response at a time");
 }
+
+#[test]
+fn the_frequency_plot_shows_the_sides_apart_where_they_differ() {
+    let desk = Desk::new();
+    // The rows that have colour, in one column in the bass of the last panel.
+    let curves = |right_gain: f32| {
+        desk.write("sides.wav", &[1.0, right_gain].map(|gain| vec![0.5 * gain, 0.25 * gain]));
+        desk.succeed("overhall info sides.wav --plot sides.png");
+        let file = Cursor::new(fs::read(desk.path("sides.png")).unwrap());
+        let mut reader = png::Decoder::new(file).read_info().unwrap();
+        let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
+        let line_size = reader.next_frame(&mut pixels).unwrap().line_size;
+        let column = pixels.chunks(line_size).skip(1180).map(|row| &row[900..903]);
+        let is_lit = Vec::from_iter(column.map(|rgb| rgb[0].abs_diff(rgb[2]) > 60));
+        is_lit.windows(2).filter(|pair| pair == &[false, true]).count()
+    };
+    assert_eq!([curves(1.0), curves(0.5)], [1, 2]);
+}

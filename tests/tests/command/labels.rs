@@ -156,6 +156,9 @@ fn a_broadcast_wav_keeps_its_timecode_and_description() {
             (Some(&bext[..]), Some(&ixml[..]))
         );
     }
+    desk.render(&format!("{BARE} --rate 44100"));
+    let frames = (44_100_u64 * 3600 * 25).to_le_bytes();
+    assert_eq!(chunk(&desk.output(), b"bext").unwrap()[338..346], frames);
 }
 
 #[test]

@@ -136,3 +136,17 @@ fn ctrl_c_ends_a_download_and_leaves_nothing() {
     assert_eq!(child.wait().unwrap().code(), Some(130));
     assert_eq!(desk.names("."), ["in.wav", "ir.wav"]);
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn an_output_that_is_named_like_an_installed_space_does_not_take_its_place() {
+    let desk = Desk::new();
+    let run = |line: &str| desk.succeed(as_user(desk.command(line), &desk, "")).stdout;
+    let list = String::from_utf8(run("overhall library list")).unwrap();
+    let folder = list.trim_end().rsplit_once(", in ").unwrap().1;
+    desk.write(&format!("{folder}/gramophone.wav"), &desk.response);
+    for out in ["gramophone", "out.wav"] {
+        run(&format!("overhall render in.wav -o {out} --ir gramophone --normalize off"));
+        desk.assert_convolved(&desk.read(out));
+    }
+}

@@ -47,6 +47,18 @@ fn what_comes_out_is_what_render_gives() {
     }
 }
 
+#[test]
+fn a_cabinet_plays_all_wet_and_a_room_is_mixed() {
+    let input = noise(1, 2, 9000);
+    let desk = with_devices(&input);
+    desk.write("in.wav", &input);
+    for (space, mix) in [("cabinet", 100), ("room", 30)] {
+        let rendered = desk.render(&format!("--ir {space} --mix {mix} --no-tail"));
+        let (heard, _) = hear(&desk, &format!("--ir {space}"), 2, 9000);
+        assert!(difference_db(&heard, &rendered) < -120.0, "{space}");
+    }
+}
+
 /// Leaves this sound as the window does. Returns its file.
 fn remember(desk: &Desk, flags: &str) -> PathBuf {
     fs::create_dir_all(desk.path("user/overhall")).unwrap();
