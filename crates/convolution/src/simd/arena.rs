@@ -14,6 +14,8 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 /// No buffer needs more, and each begins on a cache line.
 const ALIGNMENT: usize = 64;
 
+const HUGE_PAGE: usize = 2 << 20;
+
 /// A smaller arena touches too few pages to gain by a huge one.
 const LEAST_SHARING: usize = 32 << 10;
 
@@ -99,13 +101,13 @@ struct Region {
 impl Region {
     /// A region, and where in it `len` bytes begin that nobody else has. `len` is whole cache lines.
     fn with_room_for(len: usize) -> (Arc<Self>, usize) {
-        if !(LEAST_SHARING..=huge_pages::PAGE / 2).contains(&len) {
+        if !cfg!(target_os = "linux") || !(LEAST_SHARING..=HUGE_PAGE / 2).contains(&len) {
             return (Arc::new(Self::new(len)), 0);
         }
         let mut open = OPEN_PAGE.lock().unwrap_or_else(PoisonError::into_inner);
-        let roomy = if open.1 + len <= huge_pages::PAGE { open.0.upgrade() } else { None };
+        let roomy = if open.1 + len <= HUGE_PAGE { open.0.upgrade() } else { None };
         let page = roomy.unwrap_or_else(|| {
-            let page = Arc::new(Self::new(huge_pages::PAGE));
+            let page = Arc::new(Self::new(HUGE_PAGE));
             *open = (Arc::downgrade(&page), 0);
             page
         });
@@ -153,14 +155,16 @@ mod huge_pages {
 
     pub use memmap2::MmapMut as Mapping;
 
-    pub const PAGE: usize = 2 << 20;
+    use super::HUGE_PAGE;
 
     /// A mapping, and where in it `len` bytes begin on a huge page. The rest is never touched.
     pub fn map(len: usize) -> Option<(Mapping, NonNull<u8>)> {
-        let mut mapping = Mapping::map_anon(len.checked_add(PAGE).filter(|_| len >= PAGE)?).ok()?;
-        let skipped = mapping.as_ptr().addr().wrapping_neg() % PAGE;
+        let mut mapping =
+            Mapping::map_anon(len.checked_add(HUGE_PAGE).filter(|_| len >= HUGE_PAGE)?).ok()?;
+        let skipped = mapping.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
         // A kernel without huge pages refuses, and then small ones serve.
-        let _ = mapping.advise_range(memmap2::Advice::HugePage, skipped, len / PAGE * PAGE);
+        let _ =
+            mapping.advise_range(memmap2::Advice::HugePage, skipped, len / HUGE_PAGE * HUGE_PAGE);
         let start = NonNull::from(&mut mapping[skipped..]).cast();
         Some((mapping, start))
     }
@@ -169,8 +173,6 @@ mod huge_pages {
 #[cfg(not(target_os = "linux"))]
 mod huge_pages {
     pub enum Mapping {}
-
-    pub const PAGE: usize = 0;
 
     pub fn map(_len: usize) -> Option<(Mapping, std::ptr::NonNull<u8>)> {
         None

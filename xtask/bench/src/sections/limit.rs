@@ -96,7 +96,9 @@ fn products(stages: &[StagePlan]) -> Probe {
                 |_| {
                     let (mut held, [a, b]) = (sums, black_box([0.5, 0.25]));
                     for _ in 0..ROUNDS {
-                        held.iter_mut().for_each(|sum| *sum = sum.mul_add(a, b));
+                        for sum in &mut held {
+                            *sum = sum.mul_add(a, b);
+                        }
                     }
                     sums = black_box(held);
                 },
