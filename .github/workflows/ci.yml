@@ -32,21 +32,9 @@ jobs:
           python-version: "3.12"
       - uses: Swatinem/rust-cache@v2
 
-      # Homebrew's ffmpeg cannot write Vorbis.
-      - id: conda
-        if: runner.os == 'macOS'
-        uses: mamba-org/setup-micromamba@v2
-        with:
-          environment-name: tools
-          create-args: --channel conda-forge ffmpeg
-          init-shell: none
       - name: Install ffmpeg, flac and sox (macOS)
         if: runner.os == 'macOS'
-        env:
-          TOOLS: ${{ steps.conda.outputs.environment-path }}
-        run: |
-          brew install flac sox
-          ln -sf "$TOOLS/bin/ffmpeg" "$(brew --prefix)/bin/ffmpeg"
+        run: brew install ffmpeg flac sox
       - name: Install ffmpeg, flac and sox (Windows)
         if: runner.os == 'Windows'
         run: choco install --no-progress ffmpeg flac sox.portable

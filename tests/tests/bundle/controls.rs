@@ -65,6 +65,15 @@ fn parameters_keep_their_ids_groups_defaults_and_tapers() {
         ("centre", "Centre", "Speakers", "0.0 dB", "-6"),
         ("rear", "Rear", "Speakers", "0.0 dB", "-6"),
         ("height", "Height", "Speakers", "0.0 dB", "-6"),
+        ("decay-time", "Decay Time", "Shape", "0.00 s", "2"),
+        ("length-time", "Length Time", "Shape", "0.0 ms", "600"),
+        ("length-sync", "Length Sync", "Shape", "off", ""),
+        ("hold", "Hold", "Shape", "0.0 %", "50"),
+        ("duck-source", "Duck Source", "Output", "input", ""),
+        ("freeze", "Freeze", "Space", "Off", ""),
+        ("series-mix", "Series Mix", "Pair", "100.0 %", "50"),
+        ("muffle", "Muffle", "Tone", "0.0 %", "50"),
+        ("tone-on", "Tone On", "Tone", "reverb", ""),
     ];
     let mut plugin = Plugin::new(&clap::load(&paths::clap()));
     let mut parameters = plugin.parameters();
@@ -117,7 +126,7 @@ fn a_live_control_starts_to_move_on_the_frame_of_its_event() {
 fn bounces_of_the_same_automation_are_bit_identical() {
     let state = preset(&decaying_noise(3, 4, 12000), "--ir-b cabinet --mix 70");
     let input = noise(4, 2, 60000);
-    let bounce = |block: usize, changes: usize| {
+    let bounce = |block: usize| {
         let (mut plugin, mut audio) = bouncing(&state);
         let automation = [
             (5001, "Decay", "50"),
@@ -129,15 +138,19 @@ fn bounces_of_the_same_automation_are_bit_identical() {
             (33400, "Pre-delay", "30"),
         ];
         let automation = automation.map(|(frame, name, typed)| plugin.change(frame, name, typed));
-        audio.process(&input, || block, &automation[..changes])
+        audio.process(&input, || block, &automation)
     };
-    let first = bounce(512, 7);
-    assert_eq!(first_difference(&bounce(512, 7), &first), None);
+    let first = bounce(512);
+    assert_eq!(first_difference(&bounce(512), &first), None);
     for block in [37, 8192] {
-        assert!(difference_db(&bounce(block, 7), &first) < -120.0, "blocks of {block}");
+        assert!(difference_db(&bounce(block), &first) < -120.0, "blocks of {block}");
     }
-    // Blocks of this length are never whole, so an event's cut changes no bit.
-    let heard = first_difference(&bounce(37, 1), &bounce(37, 0));
+    // An event that changes nothing cuts the block alike, and so leaves the same rounding.
+    let [moved, still] = ["50", "100"].map(|decay| {
+        let (mut plugin, mut audio) = bouncing(&state);
+        audio.process(&input, || 37, &[plugin.change(5001, "Decay", decay)])
+    });
+    let heard = first_difference(&moved, &still);
     assert!(heard.is_some_and(|frame| frame >= 5001), "Decay was first heard at {heard:?}");
 }
 
