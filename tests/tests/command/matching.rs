@@ -19,8 +19,10 @@ fn json(desk: &Desk, line: &str) -> Value {
 /// The T20 and the C50 of a file, in the middle octaves.
 fn figures(desk: &Desk, name: &str) -> (f64, f64) {
     let info = json(desk, &format!("overhall info '{name}' --json"));
+    // A short file may not fall far enough for T20.
+    let figure = |octave: &Value, key: &str| octave[key].as_f64().or(octave["edt_s"].as_f64());
     let mid =
-        |key: &str| [3, 4].map(|at| info["octaves"][at][key].as_f64().unwrap() / 2.0).iter().sum();
+        |key: &str| [3, 4].map(|at| figure(&info["octaves"][at], key).unwrap() / 2.0).iter().sum();
     (mid("t20_s"), mid("c50_db"))
 }
 

@@ -110,7 +110,7 @@ pub fn match_room(
     progress.reach(1.0)?;
     let rate =
         if recording.rate() < RATES.0 { RATES.1 } else { recording.rate().min(HIGHEST_RATE) };
-    let channels = synthesis::response(&room, rate);
+    let channels = synthesis::response(&room, rate).map_err(|error| recording.refuse(error))?;
     let t20_s = |hz: f64| {
         let figures = Decay::in_octave(&channels, rate, hz)?.figures();
         figures.t20_s.or(figures.edt_s)

@@ -9,6 +9,7 @@
 
 use overhall_reverb::dsp::window::rise;
 use overhall_reverb::dsp::{Complex32, Fourier, energy, quick_size};
+use overhall_reverb::memory::{self, OutOfMemory};
 use overhall_reverb::random::random;
 
 use super::model::{Room, STEP_S};
@@ -27,11 +28,13 @@ const STEADY: (f64, usize) = (16.0, 5);
 /// Above the measured octaves, the air takes this much more.
 const AIR_DB_PER_S: f64 = 50.0;
 const DIRECT_S: f64 = 0.04;
+const BYTES_PER_POINT: u64 = 64;
 
-pub fn response(room: &Room, rate: f64) -> Vec<Vec<f32>> {
+pub fn response(room: &Room, rate: f64) -> Result<Vec<Vec<f32>>, OutOfMemory> {
     let steps = room.octaves.iter().map(|it| it.reflected.len()).max().unwrap_or(0);
     let frames = ((steps as f64 * STEP_S).max(DIRECT_S) * rate) as usize;
     let fourier = Fourier::<f32>::new(quick_size(frames + (0.1 * rate) as usize));
+    let _granted = memory::reserve(BYTES_PER_POINT * fourier.size() as u64)?;
     let bin_hz = rate / fourier.size() as f64;
     let hz = |bin: usize| bin as f64 * bin_hz;
     let gains: Vec<f32> = (0..fourier.bins()).map(|bin| gain(room, hz(bin)) as f32).collect();
@@ -62,7 +65,7 @@ pub fn response(room: &Room, rate: f64) -> Vec<Vec<f32>> {
             add_shaped(channel, &noise, &powers, centre_hz(octave), rate);
         }
     }
-    channels
+    Ok(channels)
 }
 
 /// The colour as a factor, which is 1 in the middle of a voice.
