@@ -210,10 +210,16 @@ pub fn compare(track: &mut Track) -> bool {
     // A reverb that has not arrived yet leaves only rounding to compare.
     let close = output.iter().zip(&rendered).all(|(x, y)| (x - y).abs() < 1e-6);
     let residue_db = signal::residue_db(&output, &rendered);
+    let outline = |audio: &[f32]| {
+        let peak = audio.iter().fold(0.0, |peak, x| x.abs().max(peak));
+        format!("peak {peak:e}, from {:?}", audio.iter().position(|x| x.abs() > peak / 1e3))
+    };
     assert!(
         close || residue_db < RESIDUE_DB,
-        "{:?} after {start:?} is {residue_db:.0} dB from the command; {setup:?}, {}",
+        "{:?} after {start:?} is {residue_db:.0} dB from the command ({} against {}); {setup:?}, {}",
         track.format,
+        outline(&output),
+        outline(&rendered),
         json(&state)["params"],
     );
     true
