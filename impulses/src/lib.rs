@@ -24,11 +24,11 @@ macro_rules! space {
 
 /// Two sets, each with its rooms from small to large and then its devices.
 pub static SPACES: &[Space] = &[
-    space!("ambience", "Air around a sound, with no tail, in true stereo"),
+    space!("ambience", "Air without a tail, in true stereo"),
     space!("wood-room", "A warm panelled room, in true stereo"),
     space!("concert-hall", "A shoebox hall with a wide stage, in true stereo"),
     space!("church", "A stone parish church, in true stereo"),
-    space!("warm-plate", "A large, dark steel plate, in true stereo"),
+    space!("warm-plate", "A large dark steel plate, in true stereo"),
     space!("room", "A small furnished room"),
     space!("studio", "A wooden live room, in true stereo"),
     space!("chamber", "A dense plastered echo chamber, in true stereo"),

@@ -145,6 +145,10 @@ fn extremes_together_are_finite_and_audible() {
     let (mut rng, responses) = (fastrand::Rng::with_seed(1), awkward_responses());
     for round in 0..400 {
         let chosen = extremes().filter(|_| rng.u8(..5) == 0);
+        // Half a minute, which the test before has, would take long in every round.
+        let is_time = |one| matches!(one, DecayTime | LengthTime);
+        let chosen =
+            chosen.map(|(one, value)| (one, if is_time(one) { value / 60.0 } else { value }));
         let settings = chosen.fold(Settings::default(), |all, (one, value)| all.with(one, value));
         let rate = rng.choice([8000.0, 44_100.0, RATE, 96_000.0]).unwrap();
         let mut choose = || std::sync::Arc::new(rng.choice(&responses).unwrap().clone());

@@ -90,6 +90,7 @@ fn every_room() -> Vec<Response> {
     let spaces = overhall_impulses::SPACES.iter().map(|it| space(it.name));
     let is_room = |it: &Response| {
         overhall_reverb::analysis::Arrivals::find(&it.channels, it.rate.unwrap()).is_room
+            && it.role != overhall_reverb::response::Role::Headphones
     };
     spaces.chain(every_real()).filter(is_room).chain(real_in(&["rooms"])).collect()
 }

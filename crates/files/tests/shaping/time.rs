@@ -8,7 +8,8 @@ use super::*;
 fn decay_time_error(response: &Response, changes: &[(Setting, f32)]) -> f64 {
     let at = |time_s: f64| {
         let changes = [&[(Normalize, 1.0), (DecayTime, time_s as f32)], changes].concat();
-        shaped(response, response.rate.unwrap(), &changes)
+        let format = Format::plain(response.rate.unwrap(), 1, 1);
+        shape(&response.clone().into(), &settings(&changes), format).unwrap()
     };
     let own = overhall_reverb::analysis::Decay::new(&response.channels, response.rate.unwrap());
     let own_s = own.figures().t20_s.or(own.figures().edt_s).unwrap();

@@ -34,13 +34,15 @@ pub fn power(taps: &Taps) -> f64 {
     powers.into_iter().fold(0.0, f64::max)
 }
 
-/// That gain, if it stands out as an offset does.
-pub fn offset_power(taps: &Taps) -> Option<f64> {
-    let power = (taps.frames() as f64 >= LEAST_S * taps.rate).then(|| power(taps))?;
+/// Whether that gain stands out as an offset does.
+pub fn has_offset(taps: &Taps) -> bool {
+    if (taps.frames() as f64) < LEAST_S * taps.rate {
+        return false;
+    }
     // The loudest octave has at least the mean gain, which is quicker to find.
     let mean: f64 = taps.channels.iter().map(|channel| energy(channel)).sum();
-    (power > OVER_AUDIBLE * mean && power > OVER_AUDIBLE * level::loudest_audible_octave(taps))
-        .then_some(power)
+    let power = power(taps);
+    power > OVER_AUDIBLE * mean && power > OVER_AUDIBLE * level::loudest_audible_octave(taps)
 }
 
 /// Subtracts the slow part of each channel. It is found with a mirror image at either end, so that

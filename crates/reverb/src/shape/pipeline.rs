@@ -233,8 +233,7 @@ impl<'a> Job<'a> {
         };
         let mut both = self.combine(shaped, settings)?;
         // Two that cancel each other may leave little but an offset.
-        if settings.normalize() == Normalize::Loudness && infrasound::offset_power(&both).is_some()
-        {
+        if settings.normalize() == Normalize::Loudness && infrasound::has_offset(&both) {
             infrasound::remove(&mut both);
         }
         let level = whole_level.or_else(|| level_of(&both))?;

@@ -75,7 +75,7 @@ impl<'a> RoutedSlot<'a> {
     /// How many times as long the steps can make it.
     fn growth(&self, settings: &Settings) -> f64 {
         let frames = self.channels.frames();
-        let denoised = if settings.is_on(Setting::Denoise) {
+        let denoised = if settings.is_on(Setting::Denoise) || settings.is_on(Setting::DecayTime) {
             denoise::most_frames(frames, self.file_rate)
         } else {
             frames
@@ -184,6 +184,7 @@ impl<'a> RoutedSlot<'a> {
         cancelled: Cancelled,
     ) -> Option<ShapedSlot> {
         let mut taps = self.taps();
+        let has_offset = infrasound::has_offset(&taps);
         let looks = !parts::are_neutral(settings)
             || [Setting::Trim, Setting::Denoise, Setting::DecayTime, Setting::Hold]
                 .iter()
@@ -191,18 +192,16 @@ impl<'a> RoutedSlot<'a> {
             || settings.combine() == Combine::Morph;
         let arrivals = looks.then(|| self.arrivals_in(&taps));
         let arrivals_if = |setting| arrivals.as_ref().filter(|_| settings.is_on(setting));
-        if let Some(arrivals) =
-            arrivals_if(Setting::Denoise).filter(|it| it.is_room && self.response.space.is_none())
-        {
+        let room = arrivals.as_ref().filter(|it| self.is_room(it));
+        let timed = settings.if_on(Setting::DecayTime).zip(room);
+        // Hum or a whistle would not take the time, so Decay Time needs Denoise too.
+        let denoised = arrivals_if(Setting::Denoise).or(timed.map(|it| it.1));
+        if let Some(arrivals) = denoised.filter(|it| it.is_room && self.response.space.is_none()) {
             denoise::apply(&mut taps, self.file_rate, arrivals.onset, cancelled)?;
         }
         let trimmed = arrivals_if(Setting::Trim).map_or(0, |it| trim::frames_before(it, self.rate));
-        let room = arrivals.as_ref().filter(|it| self.is_room(it));
-        let timed = settings.if_on(Setting::DecayTime).zip(room);
-        // Gone from the start, it cannot count as a part of the decay, or leave a thump behind.
-        if (timed.is_some() || self.normalises_an_offset(settings))
-            && infrasound::offset_power(&taps).is_some()
-        {
+        // It would count as a part of the decay.
+        if has_offset && timed.is_some() {
             infrasound::remove(&mut taps);
         }
         if let Some((time_s, arrivals)) = timed {
@@ -228,7 +227,7 @@ impl<'a> RoutedSlot<'a> {
         }
         trim::end(&mut taps, end, hold, settings);
         trim::attack(&mut taps, settings);
-        if self.would_raise_an_offset(&taps, settings) {
+        if (has_offset || infrasound::has_offset(&taps)) && self.raises(&taps, settings) {
             infrasound::remove(&mut taps);
         }
 
@@ -241,22 +240,17 @@ impl<'a> RoutedSlot<'a> {
         })
     }
 
-    fn normalises_an_offset(&self, settings: &Settings) -> bool {
+    /// Whether what lies under hearing in `shaped` could come out higher than it is in the file.
+    fn raises(&self, shaped: &Taps, settings: &Settings) -> bool {
         match settings.normalize() {
-            Normalize::Off => false,
+            Normalize::Off => {
+                infrasound::power(shaped) * parts::highest_gain(settings).powi(2)
+                    > infrasound::power(&self.taps())
+            }
             // What a smoothing filter passes is meant, and this keeps it to 0 dB.
             Normalize::Peak => self.response.role != Role::Filter && self.response.rate.is_some(),
             Normalize::Loudness => true,
         }
-    }
-
-    fn would_raise_an_offset(&self, shaped: &Taps, settings: &Settings) -> bool {
-        infrasound::offset_power(shaped).is_some_and(|power| match settings.normalize() {
-            Normalize::Off => {
-                power * parts::highest_gain(settings).powi(2) > infrasound::power(&self.taps())
-            }
-            _ => self.normalises_an_offset(settings),
-        })
     }
 
     /// Twice the highest frequency that counts towards the level.
