@@ -121,6 +121,8 @@ struct Candidate {
     /// How unusual the source's place and W's level would be, as a sum of squared deviations.
     oddness: f64,
     is_possible: bool,
+    /// It would be possible, if its tail were only a little less like that of true stereo.
+    is_near: bool,
 }
 
 impl Candidate {
@@ -155,7 +157,8 @@ impl Candidate {
             && level_db.abs() < 8.0
             && is_diffuse
             && (is_unlike_true_stereo || !is_four);
-        Self { convention, axes, oddness, is_possible }
+        let is_near = elevation < 20.0 && level_db.abs() < 4.0 && is_diffuse && x_db < -1.2;
+        Self { convention, axes, oddness, is_possible, is_near }
     }
 }
 
@@ -187,9 +190,11 @@ pub fn weigh(channels: &[Vec<f32>], rate: f64, among: &[Choice]) -> Evidence {
     let (best, rivals) = (&candidates[0], &candidates[1..]);
     let strength = if !has_tail {
         Strength::Silent
-    } else if !best.is_possible || has_sound_of_its_own(&band, &best.axes[..2], &tail, rate) {
+    } else if !(best.is_possible || best.is_near)
+        || has_sound_of_its_own(&band, &best.axes[..2], &tail, rate)
+    {
         Strength::Against
-    } else if fit < FIT_GOOD {
+    } else if fit < FIT_GOOD || !best.is_possible {
         Strength::Weak
     } else {
         Strength::Strong

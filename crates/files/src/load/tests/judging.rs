@@ -136,6 +136,13 @@ fn a_slot_can_be_taken_for_whatever_fits_it() {
 }
 
 #[test]
+fn ambix_whose_tail_is_too_loud_in_x_is_not_surely_true_stereo() {
+    let channels = room(1, [1.0, 0.6, 0.6, 0.78], [(200, 1.0), (200, 0.1), (200, 0.0), (200, 1.1)]);
+    let loaded = load(&Folder::new().write("hall.wav", &channels)).unwrap();
+    assert!(reading(&loaded) == Reading::Ambix || !is_sure(&loaded));
+}
+
+#[test]
 fn a_reflection_from_the_floor_does_not_hide_b_format() {
     for (seed, (at, in_w, in_z)) in
         (1..).zip([(490, 0.0, 0.6), (490, 0.5, -0.6), (270, 0.1, -0.9), (260, 0.5, -0.8)])
@@ -172,10 +179,14 @@ fn each_order_for_headphones_gives_a_near_and_a_far_ear() {
     let pairs = [near, far, far, near, middle, middle, none, none];
     let impulcifer = clicks(&[pairs, [none; 8]].concat());
     let hesuvi = clicks(&[near, far, side, shade, side, shade, middle]);
+    let whole = clicks(&[near, far, side, shade, side, shade, middle].repeat(2));
     let folder = Folder::new();
-    for (name, channels) in
-        [("hrir-kemar.wav", &one_ear), ("a.wav", &impulcifer), ("a.wav", &hesuvi)]
-    {
+    for (name, channels) in [
+        ("hrir-kemar.wav", &one_ear),
+        ("a.wav", &impulcifer),
+        ("a.wav", &hesuvi),
+        ("a.wav", &whole),
+    ] {
         let loaded = load(&folder.write(name, channels)).unwrap();
         let ears = [0, 1].map(|from| heard(&loaded, [Bus::Stereo; 2], from));
         assert_eq!(ears, ["0.80@10|0.20@22", "0.20@22|0.80@10"], "{}", channels.len());
