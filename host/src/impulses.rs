@@ -21,7 +21,7 @@ pub fn run(_: Args) -> anyhow::Result<()> {
         let file = Reader::from_bytes(name, bytes)?;
         let seconds = file.claimed_frames().unwrap_or(0) as f64 / file.rate().unwrap_or(1.0);
         let default = if name == DEFAULT { " (default)" } else { "" };
-        terminal::print(format_args!("{name:10} {seconds:4.1} s  {description}{default}\n"))?;
+        terminal::print(format_args!("{name:12} {seconds:4.1} s  {description}{default}\n"))?;
     }
     Ok(())
 }

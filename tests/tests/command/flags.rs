@@ -70,7 +70,7 @@ fn every_listed_space_renders_and_the_hall_is_the_default() {
     let desk = Desk::new();
     let list = String::from_utf8(desk.succeed("overhall impulses").stdout).unwrap();
     let names: Vec<&str> = list.lines().filter_map(|line| line.split(' ').next()).collect();
-    assert_eq!(names.len(), 8);
+    assert_eq!(names.len(), 13);
     for name in names {
         let output = desk.render(&format!("--ir {name}"));
         assert!(output.iter().all(|channel| channel.iter().any(|x| x.abs() > 0.01)), "{name}");

@@ -38,7 +38,9 @@ fn a_direct_sound_that_doubles_the_input_is_noted_and_the_named_flags_remove_it(
     assert_eq!(remedy, None);
     assert!(mended[1..400].iter().all(|tap| tap.abs() < 1e-6));
     assert!((19_900..20_500).contains(&mended.len()), "{} frames", mended.len());
-    for quiet in ["--ir room.wav", "--ir hall --mix 50", "--ir cabinet --mix 50"] {
+    // All wet, nothing is doubled, but everything comes 50 ms late.
+    assert_eq!(render(&desk, "--ir room.wav").1.as_deref(), Some("--trim"));
+    for quiet in ["--ir room.wav --trim", "--ir hall --mix 50", "--ir cabinet --mix 50"] {
         assert_eq!(render(&desk, quiet).1, None, "{quiet}");
     }
 }
