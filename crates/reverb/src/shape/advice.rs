@@ -17,8 +17,6 @@ use crate::settings::{Combine, Normalize, Phase, Setting, Settings};
 const DOUBLES_WITHIN_DB: f64 = 15.0;
 /// From here on a gap puts speech out of step with the picture, or a beat with the band.
 const LATE_S: f64 = 0.02;
-/// How near to Decay Time a response must come.
-const TIME_WITHIN: f64 = 0.1;
 const DEEP_HOLE_DB: f64 = 6.0;
 /// Where a direct sound's level is measured.
 const HEARD: Axis = Axis { low_hz: 100.0, high_hz: 8000.0, points: 20 };
@@ -236,7 +234,7 @@ fn missed_time(
     };
     let paths: Vec<_> = other.as_ref().unwrap_or(shaped).paths.iter().map(|it| &it.taps).collect();
     let got_s = decay::t20_s(&paths, shaped.format.rate, time_s);
-    let is_met = got_s.is_some_and(|got_s| (got_s / time_s - 1.0).abs() <= TIME_WITHIN);
+    let is_met = got_s.is_some_and(|got_s| decay::is_met(got_s, time_s));
     Ok((!is_met).then_some(Advice::DecayTime { got_s }))
 }
 

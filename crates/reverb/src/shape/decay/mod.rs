@@ -30,6 +30,10 @@ const SHORTEST_HOP: usize = 16;
 const ESTIMATE_STEP_S: f64 = 0.001;
 /// Decay Time ends a response after this many times the time asked for, and fades its last tenth.
 const TIMES_KEPT: f64 = 1.7;
+/// How near to Decay Time a response must come.
+const TIME_WITHIN: f64 = 0.1;
+/// A direct sound is over after this time.
+const DIRECT_S: f64 = 0.02;
 /// T20 is read from this many sums of energy for each reverberation time.
 const STEPS_PER_REVERBERATION: f64 = 1000.0;
 
@@ -69,7 +73,7 @@ pub(super) fn to_time(
     (tail.most_frames, tail.scatters) = ((longest_s(time_s, bands) * rate) as usize, true);
     let lead = taps.channels.iter().map(|channel| channel[..onset].to_vec()).collect();
     let lead = Taps { rate, channels: lead, routes: taps.routes.clone() };
-    let stretched = calibration::search(guess, calibration::WIDE_LEEWAY, |all| {
+    let mut attempt = |all| {
         let mut channels = tail.stretched(Stretch { all, ..bands })?;
         let fade = tail.most_frames / 10;
         for channel in &mut channels {
@@ -87,10 +91,22 @@ pub(super) fn to_time(
             }
             None => t20_s(&channels, rate, time_s),
         };
-        Some((channels, got_s.map(|got_s| got_s / own_s)))
-    })?;
+        Some(((channels, got_s), got_s.map(|got_s| got_s / own_s)))
+    };
+    let (mut stretched, got_s) =
+        calibration::search(guess, calibration::WIDE_LEEWAY, &mut attempt)?;
+    if !got_s.is_some_and(|got_s| is_met(got_s, time_s)) {
+        // T20 says nothing of a tail far under its direct sound, so the tail alone gets the time.
+        let first = (onset + (DIRECT_S * rate) as usize).min(taps.frames());
+        let rest: Vec<_> = taps.channels.iter().map(|channel| &channel[first..]).collect();
+        ((stretched, _), _) = attempt(time_s / t20_s(&rest, rate, own_s).unwrap_or(own_s))?;
+    }
     taps.replace_from(onset, stretched);
     Some(())
+}
+
+pub(super) fn is_met(got_s: f64, time_s: f64) -> bool {
+    (got_s / time_s - 1.0).abs() <= TIME_WITHIN
 }
 
 /// The broadband T20 of a response in which it is `about_s`.
