@@ -52,8 +52,13 @@ pub fn run() {
     let rows: Vec<&[f64]> = long().map(|case| &case.0.of_room[..]).collect();
     let level_db =
         |it: &Figures| 3.0 / it.t20_s - 10.0 * (1.0 + 10f64.powf(it.c50_db / 10.0)).log10();
-    let time = robust(&rows, &Vec::from_iter(long().map(|case| case.1.t20_s.ln())), 0.05, 0.3);
-    let level = robust(&rows, &Vec::from_iter(long().map(|case| level_db(&case.1))), 1.0, 1.0);
+    let first: Vec<&[f64]> = rows.iter().map(|row| &row[..row.len() - 2]).collect();
+    let time =
+        robust(&first, &Vec::from_iter(long().map(|case| (case.1.t20_s.ln(), 1.0))), 0.05, 0.3);
+    // The less clear a room is, the more its clarity moves with the level.
+    let effect = |it: &Figures| (1.0 + 10f64.powf(-it.c50_db / 10.0)).min(4.0);
+    let levels = Vec::from_iter(long().map(|case| (level_db(&case.1), effect(&case.1))));
+    let level = robust(&rows, &levels, 1.0, 1.0);
     let rows: Vec<&[f64]> = cases.iter().map(|case| &case.0.of_doubt[..]).collect();
     let odds = fit(&rows, 0.0, |index, log_odds| {
         let (readings, truth, _) = &cases[index];
@@ -68,11 +73,12 @@ fn weighed(weights: &[f64], values: &[f64]) -> f64 {
     weights.iter().zip(values).map(|(a, b)| a * b).sum()
 }
 
-/// Huber's regression: an error over `usual` counts only in proportion.
-fn robust(rows: &[&[f64]], truths: &[f64], usual: f64, ridge: f64) -> Vec<f64> {
+/// Huber's regression: an error over `usual` counts only in proportion. Each truth comes with a
+/// factor for its error.
+fn robust(rows: &[&[f64]], truths: &[(f64, f64)], usual: f64, ridge: f64) -> Vec<f64> {
     fit(rows, ridge, |index, fitted| {
-        let error = truths[index] - fitted;
-        let weight = (usual / error.abs()).min(1.0);
+        let (error, factor) = (truths[index].0 - fitted, truths[index].1);
+        let weight = factor * factor * (usual / (factor * error.abs())).min(1.0);
         (weight * error, weight)
     })
 }

@@ -34,7 +34,7 @@ const NOISE_MARGIN: f32 = 1.15;
 const RANGE: f32 = 1e-5;
 /// This many neighbouring frames say no more than one.
 const DEPENDENCE: f64 = 4.0;
-/// The likelihoods are softened until they spread this far, so as to read between the trials.
+/// The likelihoods are softened until they spread this far, so as to read a time between the trials.
 const LEAST_SPREAD: f64 = 0.09;
 
 /// One way to judge the trials.
@@ -60,8 +60,10 @@ const VIEWS: [View; 3] = [
 /// bels of sound over the noise. The benchmark prints all weights with `calibrate`.
 const TIME_WEIGHTS: [f64; 10] =
     [0.558, 0.624, 0.091, 0.481, -0.108, -0.324, 0.057, 0.366, 0.131, -0.11];
-const LEVEL_WEIGHTS: [f64; 10] =
-    [-1.447, -1.783, 2.575, 0.473, 5.063, 4.479, 1.152, -1.23, 0.787, -0.252];
+/// For the same, and then for the roots of two readings' levels. Those stop at 0 dB, and a room that
+/// comes near it is well over what they say.
+const LEVEL_WEIGHTS: [f64; 12] =
+    [1.113, -0.369, 0.896, 1.201, 1.758, 2.291, 1.851, -1.02, 0.833, -0.28, -3.362, -3.892];
 /// A room that builds up slowly has a late sound over that of an even decay, but hardly more.
 const MOST_LEVEL_DB: f64 = 0.5;
 /// Speech is dry if this share of its loud frames is followed by a steep fall.
@@ -148,8 +150,9 @@ impl Speech {
         let over_noise = Vec::from_iter(self.energies[MID].iter().map(|it| db(it.0 / it.1)));
         let range = mean(&over_noise).clamp(8.0, 30.0) / 10.0;
         let each = views.iter().flat_map(|it| [it.log_time, it.level_db / 10.0]);
+        let roots = views[..2].iter().map(|it| (-it.level_db / 10.0).max(0.0).sqrt());
         let readings = Readings {
-            of_room: [1.0].into_iter().chain(each).chain([range]).collect(),
+            of_room: [1.0].into_iter().chain(each).chain([range]).chain(roots).collect(),
             of_doubt: vec![
                 1.0,
                 range,
@@ -207,8 +210,8 @@ impl Speech {
         };
         let mut softer = (0..100).map(|step| softened(DEPENDENCE * 1.2f64.powi(step)));
         let plain = softened(DEPENDENCE);
-        let spread = plain.spread;
-        Reading { spread, ..softer.find(|it| it.spread >= LEAST_SPREAD).unwrap_or(plain) }
+        let between = softer.find(|it| it.spread >= LEAST_SPREAD);
+        Reading { log_time: between.map_or(plain.log_time, |it| it.log_time), ..plain }
     }
 
     /// Against the usual voice, in each octave that stands over the noise.
