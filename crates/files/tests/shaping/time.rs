@@ -9,7 +9,9 @@ fn decay_time_error(response: &Response, changes: &[(Setting, f32)]) -> f64 {
     let at = |time_s: f64| {
         let changes = [&[(Normalize, 1.0), (DecayTime, time_s as f32)], changes].concat();
         let format = Format::plain(response.rate.unwrap(), 1, 1);
-        shape(&response.clone().into(), &settings(&changes), format).unwrap()
+        let shaped = shape(&response.clone().into(), &settings(&changes), format).unwrap();
+        // ISO 3382 starts the clock here, with all of the direct sound.
+        Shaped { delay: overhall_reverb::analysis::onset(&[&shaped.paths[0].taps]), ..shaped }
     };
     let own = overhall_reverb::analysis::Decay::new(&response.channels, response.rate.unwrap());
     let own_s = own.figures().t20_s.or(own.figures().edt_s).unwrap();
@@ -73,7 +75,7 @@ fn a_tail_that_is_made_much_longer_does_not_repeat() {
 fn a_tail_far_under_its_direct_sound_takes_the_time_by_itself() {
     let mut faint = room(RATE, 1, 1.0, 1.5);
     faint.channels[0][0] = 600.0;
-    let timed = [(Mix, 100.0), (DecayTime, 2.0)];
+    let timed = [(Mix, 100.0), (Normalize, 1.0), (DecayTime, 2.0)];
     let tail = mono(RATE, shaped(&faint, RATE, &timed).paths[0].taps[960..].to_vec());
     assert_near(t20_s(&shaped(&tail, RATE, &[]), None), 2.0, 0.2, "the tail");
     assert!(matches!(advice_on(&faint.into(), &timed)[..], [Advice::DecayTime { .. }]));

@@ -10,7 +10,7 @@ use crate::dsp::{Fourier, energy};
 
 /// What is looked at, and where the removal goes from all to nothing.
 const UNDER_HZ: f64 = 16.0;
-const EDGE_HZ: (f64, f64) = (12.0, 22.0);
+const EDGE_HZ: (f64, f64) = (18.0, 28.0);
 /// An offset has this many times the power gain of the loudest audible octave: 9 dB. A room's modes
 /// do not get there by chance, and a low-pass filter not at all.
 const OVER_AUDIBLE: f64 = 8.0;

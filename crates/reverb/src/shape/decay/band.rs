@@ -74,6 +74,16 @@ impl Band {
         self.brought_to(due_db, true, true, slices)
     }
 
+    /// Lowers what lies over a line that falls from the loudest slice by 60 dB in `slices`.
+    pub fn keep_under_a_line(&self, plan: &mut [Step], slices: f64) {
+        let loudest = self.energies.iter().copied().fold(0.0, f64::max);
+        for (slice, step) in plan.iter_mut().enumerate() {
+            let allowed = loudest * 1e-6_f64.powf(slice as f64 / slices);
+            let energy = self.energies.get(step.source).copied().unwrap_or(0.0);
+            step.gain = step.gain.min((allowed / energy).sqrt() as f32);
+        }
+    }
+
     fn brought_to(
         &self,
         due_db: impl Fn(&Envelope, f64) -> f64,

@@ -37,13 +37,17 @@ pub fn apply(taps: &mut Taps, share: f64, frames: usize, cancelled: Cancelled) -
     let plans: Vec<_> = tail.bands.iter().map(|it| it.held(held_slice, share, slices)).collect();
     let mut held = tail.rebuilt(&plans, frames - onset)?;
     // Only near the top of its range is the line meant to be level.
-    even_out(&mut held, (STEP_S * taps.rate).ceil() as usize, share.powi(4));
+    let first_gain = even_out(&mut held, (STEP_S * taps.rate).ceil() as usize, share.powi(4));
+    // What leads up to a direct sound goes down with it.
+    let lead = taps.channels.iter_mut().flat_map(|channel| &mut channel[..onset]);
+    lead.for_each(|tap| *tap *= first_gain.min(1.0));
     taps.replace_from(onset, held);
     taps.scale((before / heard(taps).max(f64::MIN_POSITIVE)).sqrt());
     Some(())
 }
 
-fn even_out(channels: &mut [Vec<f32>], step: usize, share: f64) {
+/// Returns the gain at the start.
+fn even_out(channels: &mut [Vec<f32>], step: usize, share: f64) -> f32 {
     let mut powers = vec![0.0; channels[0].len().div_ceil(step)];
     for channel in &*channels {
         let own = channel.chunks(step).map(|taps| energy(taps) / taps.len() as f64);
@@ -52,7 +56,7 @@ fn even_out(channels: &mut [Vec<f32>], step: usize, share: f64) {
     let mut sorted = powers.clone();
     let level = *sorted.select_nth_unstable_by(powers.len() / 2, f64::total_cmp).1;
     if level == 0.0 {
-        return;
+        return 1.0;
     }
     let mut lifts = vec![1.0; powers.len()];
     for _ in 0..ROUNDS {
@@ -75,4 +79,5 @@ fn even_out(channels: &mut [Vec<f32>], step: usize, share: f64) {
             }
         }
     }
+    gains[0]
 }

@@ -70,7 +70,7 @@ pub(super) fn to_time(
     let guess = time_s / own_s;
     let hop = hop(taps, own_s, Stretch { all: guess, ..bands });
     let mut tail = Tail::measure(taps, onset, hop, cancelled)?;
-    (tail.most_frames, tail.scatters) = ((longest_s(time_s, bands) * rate) as usize, true);
+    (tail.most_frames, tail.time_s) = ((longest_s(time_s, bands) * rate) as usize, Some(time_s));
     let lead = taps.channels.iter().map(|channel| channel[..onset].to_vec()).collect();
     let lead = Taps { rate, channels: lead, routes: taps.routes.clone() };
     let mut attempt = |all| {

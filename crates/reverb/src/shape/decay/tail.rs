@@ -16,6 +16,8 @@ use crate::shape::taps::Taps;
 const BAND_WIDTH: f64 = 0.26;
 /// The response ends where every band is this far under the loudest slice of any.
 const END_DB: f64 = -120.0;
+/// No room rings longest up here, but a converter's noise may be too loud for Denoise to tell.
+const TOP_HZ: f64 = 18_000.0;
 /// T20 is read from sums of energy that are this much finer than the slices.
 const STEPS_PER_HOP: usize = 8;
 
@@ -28,8 +30,9 @@ pub(super) struct Tail<'a> {
     pub bands: Vec<Band>,
     /// No stretch makes it longer than this. It is its own length at first.
     pub most_frames: usize,
-    /// See [`Step::scattered`].
-    pub scatters: bool,
+    /// With Decay Time, what carries a band on is [scattered](Step::scattered), and the top of the
+    /// spectrum takes no longer than this.
+    pub time_s: Option<f64>,
     cancelled: Cancelled<'a>,
 }
 
@@ -62,7 +65,7 @@ impl<'a> Tail<'a> {
         };
         let spectra: Vec<_> = channels.iter().map(analysed).collect::<Option<_>>()?;
         let bands = bands(&spectra, rate, &stft);
-        Some(Self { channels, rate, stft, spectra, bands, most_frames, scatters: false, cancelled })
+        Some(Self { channels, rate, stft, spectra, bands, most_frames, time_s: None, cancelled })
     }
 
     /// The T20 of this tail, or of what was made from it, in an octave or else in all.
@@ -72,12 +75,18 @@ impl<'a> Tail<'a> {
     }
 
     pub fn stretched(&mut self, stretch: Stretch) -> Option<Vec<Vec<f32>>> {
-        let Self { channels, stft, bands, most_frames, scatters, .. } = self;
+        let Self { channels, stft, bands, most_frames, time_s, rate, .. } = self;
         let frames = channels[0].len();
         let new_frames = audible_frames(bands, stretch, stft.hop(), frames).min(*most_frames);
         let slices = stft.slices(new_frames);
-        let plans: Vec<_> =
-            bands.iter().map(|b| b.plan(stretch.at(b.centre_hz), *scatters, slices)).collect();
+        let plan = |band: &Band| {
+            let mut plan = band.plan(stretch.at(band.centre_hz), time_s.is_some(), slices);
+            if let Some(time_s) = time_s.filter(|_| band.centre_hz > TOP_HZ) {
+                band.keep_under_a_line(&mut plan, time_s * *rate / stft.hop() as f64);
+            }
+            plan
+        };
+        let plans: Vec<_> = bands.iter().map(plan).collect();
         self.rebuilt(&plans, new_frames)
     }
 
