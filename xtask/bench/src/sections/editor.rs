@@ -76,7 +76,8 @@ pub fn run(bench: &Bench) -> Result<()> {
     );
     let head = [
         "response",
-        "opening",
+        "first opening",
+        "opening again",
         "each idle second",
         "each second of audio",
         "listing 10,000 files",
@@ -112,9 +113,15 @@ pub fn print_figures(bundle: &Path, state: &Path) -> Result<()> {
     instance.restore(&fs::read(state)?)?;
     instance.activate(Case::USUAL.rate, BLOCK);
 
-    let mut clock = Clock(cpu_s()?);
-    ensure!(instance.plugin.open_editor(root, 1.0), "the editor did not open");
-    let opening = clock.until_rest()?;
+    let mut clock = Clock(0.0);
+    for is_open in [false, true] {
+        if is_open {
+            instance.plugin.close_editor();
+        }
+        clock.lap()?;
+        ensure!(instance.plugin.open_editor(root, 1.0), "the editor did not open");
+        print!("{} ", clock.until_rest()? * 1e3);
+    }
     sleep(8 * TICK);
     let idle = clock.lap()? / 2.0;
 
@@ -128,7 +135,7 @@ pub fn print_figures(bundle: &Path, state: &Path) -> Result<()> {
     let busy = clock.lap()? / begun.elapsed().as_secs_f64();
     clock.until_rest()?;
 
-    print!("{} {} {}", opening * 1e3, idle * 1e3, busy * 1e3);
+    print!("{} {}", idle * 1e3, busy * 1e3);
     for script in BROWSING {
         xdotool(script)?;
         print!(" {}", clock.until_rest()? * 1e3);
