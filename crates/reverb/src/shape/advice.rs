@@ -207,9 +207,9 @@ impl Findings {
     }
 }
 
-/// A filter's delay is part of its design, and Align makes up for any.
+/// The delay of a filter or a built-in space is part of its design, and Align makes up for any.
 fn late_arrival(job: &Job, files: &[Arrivals], settings: &Settings) -> Option<Advice> {
-    let each = job.slots.iter().zip(files);
+    let each = job.slots.iter().zip(files).filter(|(slot, _)| slot.response.space.is_none());
     let each =
         each.filter(|(slot, file)| slot.is_room(file) || slot.response.role == Role::Cabinet);
     let gap_s =

@@ -31,7 +31,7 @@ pub fn apply(taps: &mut Taps, share: f64, frames: usize, cancelled: Cancelled) -
         return Some(());
     }
     let held_slice = (HELD_AT * time_s * taps.rate / hop as f64).max(2.0);
-    taps.channels.iter_mut().for_each(|channel| rumble::remove(&mut channel[onset..], taps.rate));
+    rumble::remove(taps, onset);
     let mut tail = Tail::measure(taps, onset, hop, cancelled)?;
     let slices = (frames - onset).div_ceil(hop) + 1;
     let plans: Vec<_> = tail.bands.iter().map(|it| it.held(held_slice, share, slices)).collect();

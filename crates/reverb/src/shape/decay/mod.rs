@@ -42,7 +42,7 @@ pub(super) fn apply(taps: &mut Taps, stretch: Stretch, cancelled: Cancelled) -> 
         return Some(());
     }
     let (onset, hop) = (analysis::onset(&taps.channels), hop(taps, reverberation_s(taps), stretch));
-    taps.channels.iter_mut().for_each(|channel| rumble::remove(&mut channel[onset..], taps.rate));
+    rumble::remove(taps, onset);
     let mut tail = Tail::measure(taps, onset, hop, cancelled)?;
     tail.most_frames = (tail.most_frames as f64 * stretch.growth()) as usize;
     let stretched = calibration::stretch_exactly(&mut tail, stretch)?;
@@ -64,7 +64,7 @@ pub(super) fn to_time(
     cancelled: Cancelled,
 ) -> Option<()> {
     let (onset, rate) = (analysis::onset(&taps.channels), taps.rate);
-    taps.channels.iter_mut().for_each(|channel| rumble::remove(&mut channel[onset..], rate));
+    rumble::remove(taps, onset);
     let own_s = t20_s(&taps.channels, rate, ESTIMATE_STEP_S * STEPS_PER_REVERBERATION);
     let own_s = own_s.unwrap_or_else(|| reverberation_s(taps));
     let guess = time_s / own_s;
