@@ -10,7 +10,7 @@
 //! 1.0             and the outputs
 //! ```
 
-use super::lines::{self, Line};
+use super::lines::{self, Line, MAX_PATH_BYTES};
 use super::terms::{Description, Language, MAX_CHANNELS, Taps, Term};
 use crate::error::{Cause, refuse};
 
@@ -96,7 +96,8 @@ fn comments(text: &str) -> impl Iterator<Item = usize> {
 /// A file's name may hold the marks of a comment, but not after its extension.
 pub fn file(line: Line<'_>) -> &str {
     let name = |end: usize| line.text[..end].trim().trim_matches('"');
-    let end = comments(line.text).filter(|&at| has_extension(name(at))).min();
+    let end =
+        comments(line.text).filter(|&at| at <= MAX_PATH_BYTES && has_extension(name(at))).min();
     name(end.unwrap_or(line.text.len()))
 }
 

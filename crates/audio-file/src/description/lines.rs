@@ -3,7 +3,7 @@
 use crate::error::{Cause, refuse};
 
 const MAX_BYTES: usize = 4 << 20;
-const MAX_PATH_BYTES: usize = 1024;
+pub const MAX_PATH_BYTES: usize = 1024;
 
 pub fn refuse_long(text: &str) -> Result<(), Cause> {
     if text.len() > MAX_BYTES {

@@ -152,6 +152,7 @@ fn a_doubtful_list_is_refused_with_the_line_and_the_reason() {
         ("float b[2] = {1, 1};\nfloat a[2] = {1, 0.5};", "arrays on lines 1 and 2"),
         ("float h[4] = {1, 0.5,\n0.25};", "declares 4 numbers, but has 3"),
         ("1 2 3 4 5 6 7\n.5 2 3 4 5 6 7", "7 channels in columns, or 2 in rows"),
+        ("size = [2]\n0.5\n0.25", "line 1 has an array, and line 2 more numbers"),
         ("1024\n0.5\n0.25", "does not count them"),
         ("# nothing here\n", "no list of numbers"),
     ] {

@@ -54,7 +54,19 @@ pub fn rows(text: &str) -> Result<Option<Table>, Cause> {
     if depth > 0 || numbers.is_empty() {
         refuse!("line {}: this array is empty, or has no end", first.number);
     }
-    if let Some(other) = lines.find_map(|line| opening(line, &mut "")) {
+    let is_row = |line: &Row| {
+        line.text
+            .trim_start_matches(['+', '-', '.', ' ', '\t'])
+            .starts_with(|c: char| c.is_ascii_digit())
+    };
+    if let Some(other) = lines.find(|line| is_row(line) || opening(*line, &mut "").is_some()) {
+        if is_row(&other) {
+            refuse!(
+                "is ambiguous: line {} has an array, and line {} more numbers; keep only the taps",
+                first.number,
+                other.number
+            );
+        }
         refuse!(
             "is ambiguous: it has arrays on lines {} and {}, which may be a recursive filter's; \
              keep only one array of taps",

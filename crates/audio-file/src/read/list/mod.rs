@@ -189,7 +189,7 @@ fn parse(
     if titles.iter().any(|title| title.eq_ignore_ascii_case("a1")) && has_titles && width > 4 {
         return Err(shape::biquads());
     }
-    if width == 1 || table.rows() == 1 {
+    if width == 1 || table.rows() == 1 && !titled_row {
         shape::drop_leading_figures(&mut table, rate, document.first_row().number)?;
     }
     if width == 1 || table.rows() == 1 && !titled_row || !has_titles && table.rows() < width {
