@@ -166,7 +166,9 @@ fn start_afresh(track: &mut Track, start: Start) -> Vec<u8> {
         }
         _ => {
             track.deactivate();
-            track.plugin.set(&heard);
+            // The tempo comes only with the first block, which in real time cannot wait for a cut.
+            let unsynced = track.plugin.change(0, "Length Sync", "off");
+            track.plugin.set(&[heard[0], heard[1], unsynced]);
             track.activate();
         }
     }
