@@ -113,7 +113,7 @@ fn real_rooms_and_every_built_in_one_fill_a_bus() {
         }
     }
     // Not every recording meets the targets. These are the counts that docs/surround.md states.
-    let stated = [4, 1, 6, 2, 1, 0, 0, 0, 0, 0];
+    let stated = [3, 1, 5, 2, 1, 0, 0, 0, 0, 0];
     println!("{misses:?} of {recordings} miss");
     assert!(recordings >= 52 && misses.iter().zip(stated).all(|(got, stated)| *got <= stated));
 }
