@@ -10,6 +10,7 @@
 //! moving or at rest for a whole piece. Which arithmetic a frame meets thus depends on that frame
 //! alone, and never on how the host cut its blocks. A stage at rest on its default is skipped.
 
+mod applying;
 mod buses;
 mod delay;
 mod duck;
@@ -36,7 +37,7 @@ pub use send::ReverbSend;
 pub use tone_design::tone_gain_db;
 
 use crate::Controls;
-use crate::settings::{Setting, Settings};
+use crate::settings::Setting;
 use crate::shape::Format;
 use buses::SpatialMix;
 use delay::Delay;
@@ -53,9 +54,6 @@ pub const MAX_PREDELAY_S: f64 = 3.0;
 /// The most frames that go through the stages together in real time. The engine is cheaper in larger
 /// blocks, and these still fit the L1 cache.
 pub const PIECE_FRAMES: usize = 1024;
-
-/// A change of level by more than this does not overlap with one of another control.
-const LEVEL_JUMP_DB: f32 = 6.0;
 
 /// What a response asks of the dry signal.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -185,7 +183,7 @@ impl Chain {
         if let (Some(freeze), Some(held), Some(before)) =
             (&mut self.freeze, &old.freeze, &old.applied)
         {
-            let [rise, _] = level_steps_db(&before.controls, controls);
+            let [rise, _] = applying::level_steps_db(&before.controls, controls);
             freeze.take_over(held, sample::gain_of_db(-rise.max(0.0)) as f32);
         }
         self.skip_smoothing();
@@ -302,72 +300,6 @@ impl Chain {
         (self.applied, self.is_direct) = (None, false);
     }
 
-    /// Compares bits, without a branch for each setting, because this runs for every block.
-    #[inline]
-    fn applied_as(&self, new: &Controls) -> Option<&Applied> {
-        self.applied.as_ref().filter(|Applied { controls: old, .. }| {
-            let differing = Setting::ALL.iter().fold(0, |bits, &each| {
-                bits | (old.settings.get(each).to_bits() ^ new.settings.get(each).to_bits())
-            });
-            differing == 0
-                && old.bypass == new.bypass
-                && old.settings.legacy == new.settings.legacy
-                && old.tempo_bpm.map(f64::to_bits) == new.tempo_bpm.map(f64::to_bits)
-        })
-    }
-
-    /// Two ramps at once can be louder than both their ends, as when Wet falls while a cut opens.
-    /// So the level falls before the other controls move, and rises after them.
-    #[cold]
-    fn apply(&mut self, controls: &Controls, dry: DryPath) {
-        const LEVELS: [Setting; 3] = [Setting::Wet, Setting::Output, Setting::Mix];
-        let before =
-            self.applied.replace(Applied { controls: *controls, dry }).map(|it| it.controls);
-        let pacing = if before.is_some() { Pacing::Smooth } else { Pacing::AtOnce };
-        let heard = as_heard(controls, dry);
-        let is_frozen = self.freeze.is_some() && heard.is_frozen();
-        self.send.set(&Controls { bypass: heard.bypass || is_frozen, ..heard }, pacing);
-        self.freeze.iter_mut().for_each(|freeze| freeze.set(is_frozen));
-        self.moving = true;
-        let Some(before) = before else {
-            self.deferred = 0;
-            return self.set_stages(controls, dry, pacing);
-        };
-        if self.deferred > 0 {
-            return;
-        }
-        let with_levels = |of: &Controls, levels: &Controls| {
-            let take = |settings: Settings, level| settings.with(level, levels.settings.get(level));
-            Controls { settings: LEVELS.into_iter().fold(of.settings, take), ..*controls }
-        };
-        let [wet_step, dry_step] = level_steps_db(&before, controls);
-        let step = if wet_step.abs() > dry_step.abs() { wet_step } else { dry_step };
-        let levels_first = with_levels(&before, controls);
-        if step.abs() > LEVEL_JUMP_DB && levels_first != *controls {
-            self.deferred = (fade::CROSSFADE_S * self.format.rate) as usize;
-            let first = if step < 0.0 { levels_first } else { with_levels(controls, &before) };
-            self.set_stages(&first, dry, pacing);
-        } else {
-            self.set_stages(controls, dry, pacing);
-        }
-    }
-
-    /// All that come after the convolution.
-    fn set_stages(&mut self, controls: &Controls, dry: DryPath, pacing: Pacing) {
-        let controls = &as_heard(controls, dry);
-        let settings = &controls.settings;
-        let designs = tone_design::designs(settings, self.format.rate);
-        self.align.set(align_frames(controls, dry), pacing);
-        self.predelay.set(predelay_frames(controls, self.format.rate), pacing);
-        self.motion.set(settings, pacing);
-        self.tone.set(designs, pacing);
-        self.dry_tone.set(tone_design::for_dry(designs, controls), pacing);
-        self.width.set(settings.get(Setting::Width), pacing);
-        self.duck.set(settings, pacing);
-        self.mix.set(controls, dry.passing, pacing);
-        self.spatial.iter_mut().for_each(|it| it.set(controls, dry, pacing));
-    }
-
     #[inline(never)]
     fn finish_in_pieces(
         &mut self,
@@ -465,22 +397,6 @@ impl Chain {
         self.align.process(&mut channels[..inputs], piece.clone());
         self.dry_tone.process(&mut channels[..inputs], piece);
     }
-}
-
-fn as_heard(controls: &Controls, dry: DryPath) -> Controls {
-    match dry.passing {
-        Passing::Wet => {
-            let settings = controls.settings.with(Setting::Mix, 100.0).with(Setting::Freeze, 0.0);
-            Controls { settings, bypass: false, ..*controls }
-        }
-        _ => *controls,
-    }
-}
-
-/// By how much Wet and Output raise the wet signal, and the dry one.
-fn level_steps_db(from: &Controls, to: &Controls) -> [f32; 2] {
-    let step = |level| to.settings.get(level) - from.settings.get(level);
-    [step(Setting::Wet) + step(Setting::Output), step(Setting::Output)]
 }
 
 /// What the chain adds to the response's tail.
