@@ -79,7 +79,7 @@ impl Chain {
 fn as_heard(controls: &Controls, dry: DryPath) -> Controls {
     match dry.passing {
         Passing::Wet => {
-            let settings = controls.settings.with(Setting::Mix, 100.0).with(Setting::Freeze, 0.0);
+            let settings = controls.settings.for_a_crossover();
             Controls { settings, bypass: false, ..*controls }
         }
         _ => *controls,

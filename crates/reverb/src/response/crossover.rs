@@ -3,7 +3,7 @@
 
 use super::{MAX_CHANNELS, Reading, Response, Role, Slots, USUAL_RATE};
 use crate::dsp::Fourier;
-use crate::settings::Layout;
+use crate::settings::{Combine, Group, Layout, Setting, Settings};
 
 /// A path blocks an octave if it is 20 dB weaker there than another path, against their loudest.
 const BLOCKED: f32 = 0.01;
@@ -16,6 +16,36 @@ const WINDOW_S: f64 = 0.3;
 impl Slots {
     pub fn is_crossover(&self) -> bool {
         self.responses().any(|response| response.is_crossover())
+    }
+
+    /// Of slots with a crossover, the responses that may be heard. Another one can come before it,
+    /// or be a filter after it, but would get round it from anywhere else.
+    pub(crate) fn safe_with_a_crossover(&self, combine: Combine) -> Self {
+        let Some(b) = &self.b else { return self.clone() };
+        let is_series = combine == Combine::Series;
+        match (self.a.is_crossover(), b.is_crossover()) {
+            (false, true) if !is_series => b.clone().into(),
+            (true, false) if !is_series || b.role != Role::Filter => self.a.clone().into(),
+            _ => self.clone(),
+        }
+    }
+}
+
+impl Setting {
+    /// Whether it could bring to an output what a crossover keeps from it: by reshaping the taps,
+    /// by mixing outputs, or by letting the dry signal through.
+    pub fn spoils_a_crossover(self) -> bool {
+        matches!(self.spec().group, Group::Shape | Group::Room)
+            || matches!(self, Self::Mix | Self::Width | Self::Freeze)
+    }
+}
+
+impl Settings {
+    /// As a crossover is played with them.
+    pub(crate) fn for_a_crossover(&self) -> Self {
+        let spoiling = Setting::ALL.into_iter().filter(|setting| setting.spoils_a_crossover());
+        let reset = |settings: Self, it: Setting| settings.with(it, it.spec().default);
+        spoiling.fold(*self, reset).with(Setting::Mix, 100.0)
     }
 }
 

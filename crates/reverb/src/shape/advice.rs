@@ -149,7 +149,7 @@ impl Findings {
         settings: &Settings,
         cancelled: Cancelled,
     ) -> Result<Option<Self>, ShapeError> {
-        let slots = &super::pipeline::at_rate(slots, shaped.format)?;
+        let (slots, settings, _) = &super::pipeline::as_played(slots, settings, shaped.format)?;
         let job = Job::new(slots, settings, shaped.format, cancelled)?;
         let files: Vec<_> = job.slots.iter().map(|slot| slot.arrivals()).collect();
         let first = &files[0];

@@ -32,10 +32,9 @@ pub fn shape_unless(
     format: Format,
     cancelled: &dyn Fn() -> bool,
 ) -> Result<Option<Shaped>, ShapeError> {
-    let slots = &at_rate(slots, format)?;
+    let (slots, settings, is_crossover) = &as_played(slots, settings, format)?;
     let job = Job::new(slots, settings, format, cancelled)?;
     let Some(mut taps) = job.run() else { return Ok(None) };
-    let is_crossover = slots.is_crossover();
     // What a crossover or a matrix keeps from an output must not get round it.
     if let Some(settings) = job.settings_of_a_alone().filter(|_| !is_crossover) {
         let a = Slots::from(slots.a.clone());
@@ -45,7 +44,7 @@ pub fn shape_unless(
         taps = series::mixed(alone, taps, &settings);
     }
     let passes_lfe = !job.slots.iter().any(|slot| slot.routing.takes_lfe);
-    Ok(Some(Shaped { is_crossover, ..into_shaped(taps, format, passes_lfe) }))
+    Ok(Some(Shaped { is_crossover: *is_crossover, ..into_shaped(taps, format, passes_lfe) }))
 }
 
 /// A and B as they are just before they are combined, on one clock and each with its weight. `None`
@@ -56,7 +55,7 @@ pub fn shape_apart(
     format: Format,
     cancelled: &dyn Fn() -> bool,
 ) -> Result<Option<[Shaped; 2]>, ShapeError> {
-    let slots = &at_rate(slots, format)?;
+    let (slots, settings, _) = &as_played(slots, settings, format)?;
     let job = Job::new(slots, settings, format, cancelled)?;
     let shaped = |taps: Taps| {
         let delay = own_delay::of(&taps.channels, taps.rate) as usize;
@@ -71,12 +70,25 @@ pub(super) struct Timed {
     pub delay: usize,
 }
 
-/// Equalisers, and filters that were made for several rates, as they are at the running rate.
-pub(super) fn at_rate(slots: &Slots, format: Format) -> Result<Slots, ShapeError> {
+/// Equalisers, and filters that were made for several rates, as they are at the running rate; and
+/// a crossover with nothing that would spoil it. The last says whether there is one.
+pub(super) fn as_played(
+    slots: &Slots,
+    settings: &Settings,
+    format: Format,
+) -> Result<(Slots, Settings, bool), ShapeError> {
     if !(MIN_RATE..=MAX_RATE).contains(&format.rate) {
         return Err(ShapeError::Rate(format.rate));
     }
-    slots.at_rate(format.rate).map_err(|cause| ShapeError::Memory { name: slots.names(), cause })
+    let at_rate = slots
+        .at_rate(format.rate)
+        .map_err(|cause| ShapeError::Memory { name: slots.names(), cause })?;
+    Ok(match at_rate.is_crossover() {
+        true => {
+            (at_rate.safe_with_a_crossover(settings.combine()), settings.for_a_crossover(), true)
+        }
+        false => (at_rate, *settings, false),
+    })
 }
 
 /// The slots that are heard, checked, and with the memory for shaping them reserved.

@@ -216,3 +216,27 @@ fn cabinets_corrections_and_described_rooms_are_no_crossovers() {
     // As the two channels of a plain file it is still one.
     assert!(as_role(&crossover(0), Role::Cabinet, None).is_crossover());
 }
+
+#[test]
+fn no_setting_and_no_room_beside_it_brings_a_tweeter_bass() {
+    let rising =
+        |at: usize| (TAU * 100.0 * at as f64 / RATE as f64).sin() as f32 * fade_gain(at, 9_600);
+    let input: Stereo = [(); 2].map(|()| (0..RATE).map(rising).collect());
+    let (crossover, room) = (crossover(0).a, room(4, 9_000).a);
+    for seed in 0..60 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let (a, b) = [(&crossover, None), (&crossover, Some(&room)), (&room, Some(&crossover))]
+            [seed as usize % 3];
+        let slots = Slots { a: a.clone(), b: b.cloned() };
+        // The filters and the pans may turn the woofer down as far as they like.
+        let is_kept = |it: &Setting| {
+            it.spoils_a_crossover() || matches!(it, Blend | Combine | SeriesMix | Motion)
+        };
+        let any = |settings: Settings, it: Setting| settings.with(it, it.at_position(random.f32()));
+        let settings = Setting::ALL.into_iter().filter(is_kept).fold(wet(), any);
+        let mut audio = input.clone();
+        Rig::with(&slots, settings, STEREO, false).play(&mut audio, 0..RATE);
+        let [woofer, tweeter] = [0, 1].map(|at| level_db(&audio[at..=at], RATE / 2..RATE));
+        assert!(tweeter < woofer - 60.0, "seed {seed}: {tweeter} dB against {woofer}");
+    }
+}
