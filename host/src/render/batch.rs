@@ -95,8 +95,12 @@ impl BatchArgs {
             !is_standard(out)
                 && (out.is_dir() || out.to_string_lossy().ends_with(path::is_separator))
         };
-        let folder = out.filter(|out| is_batch || names_a_folder(out));
-        if inputs.iter().any(|input| is_standard(input)) && (is_batch || folder.is_some()) {
+        let is_piped = inputs.iter().any(|input| is_standard(input));
+        let is_a_new_folder = |out: &Path| {
+            !is_piped && !is_standard(out) && out.extension().is_none() && !out.exists()
+        };
+        let folder = out.filter(|out| is_batch || names_a_folder(out) || is_a_new_folder(out));
+        if is_piped && (is_batch || folder.is_some()) {
             return usage("standard input goes alone, to a file or to standard output");
         }
         if has_folder && out.is_none() {

@@ -28,6 +28,16 @@ fn a_folder_renders_as_its_files_would_alone() {
 }
 
 #[test]
+fn a_new_name_without_an_extension_is_a_folder_for_one_file_too() {
+    let desk = Desk::new();
+    for input in ["in.wav", "ir.wav"] {
+        desk.succeed(&format!("overhall render {input} -o wet {BARE}"));
+    }
+    assert_eq!(desk.names("wet"), ["in.wav", "ir.wav"]);
+    desk.assert_convolved(&desk.read("wet/in.wav"));
+}
+
+#[test]
 fn a_bad_file_does_not_stop_the_rest() {
     let desk = Desk::new();
     fs::write(desk.path("bad.wav"), b"\0\x01\x02").unwrap();

@@ -145,6 +145,7 @@ fn an_output_that_is_named_like_an_installed_space_does_not_take_its_place() {
     let list = String::from_utf8(run("overhall library list")).unwrap();
     let folder = list.trim_end().rsplit_once(", in ").unwrap().1;
     desk.write(&format!("{folder}/gramophone.wav"), &desk.response);
+    desk.copy("in.wav", "gramophone");
     for out in ["gramophone", "out.wav"] {
         run(&format!("overhall render in.wav -o {out} --ir gramophone --normalize off"));
         desk.assert_convolved(&desk.read(out));

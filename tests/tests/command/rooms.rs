@@ -87,3 +87,13 @@ fn series_needs_a_second_response_but_no_blend() {
         taps.len() == 511 && taps.iter().zip(expected).all(|(tap, due)| (tap - due).abs() < 1e-6)
     );
 }
+
+#[test]
+fn a_decay_time_that_a_built_in_cabinet_cannot_give_is_noted_at_any_mix() {
+    let desk = Desk::new();
+    let [wet, mixed] = [100, 99].map(|mix| {
+        let line = format!("overhall render in.wav --ir cabinet --decay-time 2 --mix {mix}");
+        desk.succeed(&line).stderr
+    });
+    assert!(!wet.is_empty() && wet == mixed, "{wet}");
+}

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use overhall_reverb::bus::Bus;
 use overhall_reverb::response::Slots;
-use overhall_reverb::settings::Setting;
+use overhall_reverb::settings::{Setting, Settings};
 use overhall_reverb::shape::{self, Advice, Findings, ShapeError, Shaped};
 use overhall_reverb::{Controls, lock};
 
@@ -99,8 +99,10 @@ impl Renderer {
         if lock(&self.advice).is_some() {
             return;
         }
-        // All wet, a single built-in space can go wrong only by its level.
-        let is_plain = slots.a.space.is_some() && slots.b.is_none();
+        // All wet, a single built-in space in its own shape can go wrong only by its level.
+        let is_plain = slots.a.space.is_some()
+            && slots.b.is_none()
+            && settings.same_shape(&Settings::default());
         if !is_plain || settings.get(Setting::Mix) < 100.0 || shaped.too_loud().is_some() {
             let findings = Findings::of(shaped, slots, settings, &|| false).ok().flatten();
             lock(&self.advice).get_or_insert(findings.map_or(Vec::new(), |it| it.advice(settings)));
