@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::ensure;
-use overhall_audio_file::Bits;
+use overhall_audio_file::{Bits, Labels, write_labelled};
 use overhall_measure::capture::{Capture, Captured, Options, capture, joined};
 use overhall_measure::{Progress, Recording};
 
@@ -71,7 +71,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     for (path, responses) in files {
         let channels = joined(responses);
         let seconds = channels[0].len() as f64 / captured.rate;
-        write(&path, captured.rate, &channels)?;
+        write(&path, captured.rate, &channels, &Labels::default())?;
         let range_db = responses.iter().map(|it| it.signal_to_noise_db).fold(f64::MAX, f64::min);
         note(format_args!("{}: {seconds:.2} s, with a range of {range_db:.0} dB", path.display()));
     }
@@ -133,8 +133,8 @@ fn report_sweeps(args: &Args, responses: &[Captured], written: usize) {
 }
 
 /// At the gain that was measured, unless that would clip in an integer format.
-pub fn write(path: &Path, rate: f64, response: &[Vec<f32>]) -> anyhow::Result<()> {
-    let report = overhall_audio_file::write(path, rate as u32, response, Bits::best_for(path))?;
+pub fn write(path: &Path, rate: f64, response: &[Vec<f32>], labels: &Labels) -> anyhow::Result<()> {
+    let report = write_labelled(path, rate as u32, response, Bits::best_for(path), labels)?;
     report.warning(path.display()).into_iter().for_each(warn);
     Ok(())
 }

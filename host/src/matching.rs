@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use overhall_audio_file::Labels;
 use overhall_measure::room::{UNSURE, match_room};
 use overhall_measure::tone::match_tone;
 use overhall_measure::{Progress, Recording};
@@ -78,7 +79,7 @@ fn room(path: &Path, dry: Option<&Path>, to: &Destination) -> Result<()> {
     let found = match_room(&mut recording, dry.as_mut(), Progress::UNWATCHED);
     dry.iter().chain([&recording]).flat_map(Recording::warnings).for_each(warn);
     let found = found?;
-    write(&to.out, found.rate, &found.channels)?;
+    write(&to.out, found.rate, &found.channels, &Labels::default())?;
     if found.confidence < UNSURE {
         warn(format_args!(
             "{}: the match is unsure; more speech with pauses, less noise or a clap would help",
@@ -100,7 +101,8 @@ fn tone(reference: &Path, source: &Path, percent: f64, to: &Destination) -> Resu
     let found = match_tone(&mut reference, &mut source, percent / 100.0, Progress::UNWATCHED);
     reference.warnings().iter().chain(&source.warnings()).for_each(warn);
     let found = found?;
-    write(&to.out, found.rate, std::slice::from_ref(&found.taps))?;
+    let labels = Labels { filter: true, ..Labels::default() };
+    write(&to.out, found.rate, std::slice::from_ref(&found.taps), &labels)?;
     let point = |&(hz, db): &(f64, f64)| json!({ "hz": hz.round(), "gain_db": rounded(db) });
     let json = json!({
         "same_performance": found.is_same_performance,

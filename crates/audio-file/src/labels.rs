@@ -6,6 +6,7 @@ use crate::Cues;
 const AMBIX_COMMENT: &str = "AmbiX: ACN channel order, SN3D normalisation";
 const TRUE_STEREO_COMMENT: &str = "True stereo: LL, LR, RL, RR";
 const HESUVI_COMMENT: &str = "Headphones: HeSuVi channel order";
+const FILTER_COMMENT: &str = "Filter: its gain is part of its design";
 /// The Vorbis comment that holds a FLAC file's channel mask (RFC 9639, section 8.6.2).
 pub(crate) const MASK_COMMENT: &str = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK";
 
@@ -22,6 +23,8 @@ pub struct Labels {
     /// The file marks itself as a true-stereo response, or as HeSuVi's for headphones.
     pub true_stereo: bool,
     pub hesuvi: bool,
+    /// The file marks itself as a filter, which keeps its gain.
+    pub filter: bool,
     /// In ACN order with N3D normalisation.
     pub n3d: bool,
     /// RIFF's `IKEY` tag, where a packed matrix may give its number of inputs.
@@ -35,12 +38,14 @@ impl Labels {
         (self.ambix.then_some(AMBIX_COMMENT))
             .or(self.true_stereo.then_some(TRUE_STEREO_COMMENT))
             .or(self.hesuvi.then_some(HESUVI_COMMENT))
+            .or(self.filter.then_some(FILTER_COMMENT))
     }
 
     pub(crate) fn read_comment(&mut self, comment: &str) {
         self.ambix |= comment == AMBIX_COMMENT;
         self.true_stereo |= comment == TRUE_STEREO_COMMENT;
         self.hesuvi |= comment == HESUVI_COMMENT;
+        self.filter |= comment == FILTER_COMMENT;
     }
 }
 

@@ -122,6 +122,13 @@ fn what_shows_no_room_is_refused_with_the_reason() {
 }
 
 #[test]
+fn a_decay_that_a_drum_could_have_by_itself_is_unsure() {
+    let desk = Desk::new();
+    desk.write("take.wav", &[signal::in_room(&claps(&[0.5, 1.0, 1.5], 2), 0.14, -20.0)]);
+    assert!(json(&desk, ROOM)["confidence"].as_f64().unwrap() < 0.3);
+}
+
+#[test]
 fn the_response_is_repeatable_dense_and_wide_and_its_parts_can_be_shaped() {
     let desk = Desk::new();
     desk.write("take.wav", &[signal::in_room(&signal::syllables(5, 8.0), 0.8, -3.0)]);
@@ -226,7 +233,7 @@ fn a_tone_is_matched_whatever_the_notes_the_pauses_and_the_level() {
 
         let energy = |samples: &[f32]| samples.iter().map(|x| x * x).sum::<f32>();
         assert!(taps.len() < SECOND / 10 && energy(&taps[..96]) > 0.9 * energy(&taps));
-        desk.succeed("overhall render source.wav -o toned.wav --ir out.wav --normalize off");
+        desk.succeed("overhall render source.wav -o toned.wav --ir out.wav");
         let gain = energy(&desk.read("toned.wav")[0]) / energy(&desk.read("source.wav")[0]);
         assert!((0.8..1.25).contains(&gain), "{gain}");
     }

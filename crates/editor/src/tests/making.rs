@@ -125,7 +125,7 @@ fn a_tone_is_matched_to_what_the_track_plays() {
     let made = rig.slots().a;
     assert_eq!(
         (made.name.as_str(), made.role, rig.get(Mix)),
-        ("Tone of record.wav", Role::Cabinet, 100.0)
+        ("Tone of record.wav", Role::Filter, 100.0)
     );
     let bins = overhall_testing::spectrum(&made.channels[0], 48_000);
     assert!((bins[8000].norm() / bins[500].norm() - 0.433).abs() < 0.05);

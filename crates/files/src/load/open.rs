@@ -74,6 +74,9 @@ fn audio(
         warnings,
         ..Loaded::new(Response { source, ..response_of_file(path, rate, channels) }, format)
     };
+    if labels.filter {
+        loaded.response.role = overhall_reverb::response::Role::Filter;
+    }
     loaded.note_guesses(rate_origin, source == Source::Raw && options.file.format.is_none());
 
     if let Some(inputs) = options.inputs {

@@ -34,6 +34,10 @@ const SHORTEST_SPEECH_S: f64 = 1.5;
 /// A response for a recording under the first rate gets the second, so that it passes a whole voice.
 const RATES: (f64, f64) = (44_100.0, 48_000.0);
 const HIGHEST_RATE: f64 = 192_000.0;
+/// A voice and a drum ring this long by themselves. The logarithm of the odds that a decay is a room's
+/// rises from there at this rate.
+const OWN_DECAY_S: (f64, f64) = (0.25, 0.19);
+const ODDS_PER_S: f64 = 40.0;
 /// A confidence under this is worth a warning.
 pub const UNSURE: f64 = 0.5;
 
@@ -117,6 +121,12 @@ pub fn match_room(
     };
     let t20_s = t20_s(500.0).zip(t20_s(1000.0)).map(|(low, high)| low.midpoint(high));
     let t20_s = t20_s.ok_or_else(|| recording.refuse(Cause::Dry))?;
+    let own_s = match kind {
+        Kind::Speech => OWN_DECAY_S.0,
+        Kind::Clap => OWN_DECAY_S.1,
+        Kind::Pair => 0.0,
+    };
+    let log_odds = log_odds.min(ODDS_PER_S * (t20_s - own_s));
     let (direct_db, confidence) = (room.direct_db(), 1.0 / (1.0 + (-log_odds).exp()));
     Ok(RoomMatch { rate, channels, kind, t20_s, direct_db, confidence, readings })
 }

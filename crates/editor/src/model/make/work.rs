@@ -71,7 +71,7 @@ pub fn tone(
         (capitalised(&found.to_string()), [theirs.warnings(), ours.warnings()].concat());
     let response = Response::new(&name("Tone", reference), found.rate, vec![found.taps]);
     Ok(Made {
-        response: Response { role: Role::Cabinet, ..response },
+        response: Response { role: Role::Filter, ..response },
         is_all_wet: true,
         summary,
         warnings,

@@ -25,7 +25,9 @@ const MOST_ENERGY: f64 = 4.0;
 
 /// With its role. Filters for speakers are then kept apart, which a room's channels are not.
 pub fn settled(response: Response) -> Response {
-    let role = of(&response);
+    // One channel that is marked as a filter cannot be taken for anything else.
+    let is_marked = response.role == Role::Filter && response.channels.len() == 1;
+    let role = if is_marked { Role::Filter } else { of(&response) };
     let reading = match response.reading {
         Some(Reading::Speakers(speakers)) if role == Role::Filter => {
             Some(Reading::Filters(speakers))
