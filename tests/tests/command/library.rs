@@ -145,9 +145,13 @@ fn an_output_that_is_named_like_an_installed_space_does_not_take_its_place() {
     let list = String::from_utf8(run("overhall library list")).unwrap();
     let folder = list.trim_end().rsplit_once(", in ").unwrap().1;
     desk.write(&format!("{folder}/gramophone.wav"), &desk.response);
-    desk.copy("in.wav", "gramophone");
-    for out in ["gramophone", "out.wav"] {
+    let render = |out: &str, written: &str| {
         run(&format!("overhall render in.wav -o {out} --ir gramophone --normalize off"));
-        desk.assert_convolved(&desk.read(out));
-    }
+        desk.assert_convolved(&desk.read(written));
+    };
+    render("gramophone", "gramophone/in.wav");
+    render("out.wav", "out.wav");
+    fs::remove_dir_all(desk.path("gramophone")).unwrap();
+    desk.copy("in.wav", "gramophone");
+    render("out.wav", "out.wav");
 }
