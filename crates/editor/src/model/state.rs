@@ -121,7 +121,9 @@ impl Model {
             self.acoustics.is_busy(),
             self.installer.is_busy(),
         ];
-        let is_undecided = self.edits.deferred.is_some() && self.guard.danger().is_none();
+        let is_undecided = self.edits.deferred.is_some()
+            && self.guard.danger().is_none()
+            && !self.guard.ends_crossover();
         self.activity().is_some() || is_undecided || queues.contains(&true)
     }
 

@@ -1,5 +1,7 @@
 //! Mix and Normalize follow what a freshly chosen file is.
 
+use overhall_instance::Slot;
+use overhall_reverb::response::{Reading, Response, Role};
 use overhall_reverb::settings::{Normalize, Setting};
 
 use super::rig::Rig;
@@ -84,4 +86,38 @@ fn a_project_remembers_the_lock() {
     let (mut rig, other) = (Rig::new(), Rig::fresh());
     rig.click("Lock");
     assert!(other.host.restore(&rig.host.save()) && other.host.instance.is_locked());
+}
+
+#[test]
+fn a_crossover_gives_way_to_a_reverb_only_on_the_users_word() {
+    let mut rig = Rig::new();
+    // Four poles at 2 kHz for each way.
+    let pole = |taps: &mut Vec<f32>, is_high: bool| {
+        let mut low = 0.0;
+        for tap in taps {
+            low += 0.23 * (*tap - low);
+            *tap = if is_high { *tap - low } else { low };
+        }
+    };
+    let ways = [false, true].map(|is_high| {
+        let mut taps = super::rig::click_at(0, 1.0);
+        (0..4).for_each(|_| pole(&mut taps, is_high));
+        taps
+    });
+    let crossover = Response {
+        role: Role::Filter,
+        reading: Some(Reading::Matrix { inputs: 1, outputs: 2, cells: vec![(0, 0), (0, 1)] }),
+        ..Response::new("two ways", 48_000.0, ways.into())
+    };
+    rig.host.instance.replace_slot(Slot::A, crossover.into(), &[]).unwrap();
+    assert!(rig.slots().is_crossover());
+    for way in ["Next preset", "Next response"] {
+        rig.click(way);
+        assert_eq!(rig.slots().names(), "two ways");
+        rig.click("Keep the crossover");
+        assert_eq!(rig.slots().names(), "two ways");
+    }
+    rig.click("Next preset");
+    rig.click("Replace it");
+    assert_eq!(rig.slots().names(), "hall");
 }

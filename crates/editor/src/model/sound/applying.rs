@@ -40,16 +40,23 @@ enum Rejection {
 impl Model {
     pub fn settle_loudness(&mut self, verdict: Verdict) {
         self.edits.deferred = None;
-        match (self.guard.take(), verdict) {
-            (None, _) => {}
-            (_, Verdict::Cancel) => self.stand_on_response(),
-            (Some(proposal), _) => self.apply(proposal, verdict == Verdict::Normalize),
+        match (self.guard.ends_crossover(), self.guard.take(), verdict) {
+            (_, None, _) => {}
+            (.., Verdict::Cancel) => self.stand_on_response(),
+            // It may be loud too.
+            (true, Some(proposal), _) => self.pass_guard(proposal, true),
+            (_, Some(proposal), _) => self.apply(proposal, verdict == Verdict::Normalize),
         }
     }
 
     pub(in crate::model) fn propose(&mut self, proposal: Proposal) {
+        self.pass_guard(proposal, false);
+    }
+
+    fn pass_guard(&mut self, proposal: Proposal, may_end_crossover: bool) {
         let format = self.format();
-        if let Some(proposal) = self.guard.hold(proposal, &self.instance, format) {
+        if let Some(proposal) = self.guard.hold(proposal, &self.instance, format, may_end_crossover)
+        {
             self.apply(proposal, false);
         }
     }

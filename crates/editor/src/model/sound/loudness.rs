@@ -1,5 +1,5 @@
 //! With Normalize off, a response can be deafening. A change that would play one is held back,
-//! measured, and put to the user.
+//! measured, and put to the user. So is one that would take a crossover away from its drivers.
 
 use std::sync::Arc;
 
@@ -73,11 +73,13 @@ pub struct LoudnessGuard {
     jobs: JobQueue<Danger>,
     held: Option<Proposal>,
     danger: Option<Danger>,
+    /// What is held would leave no crossover where there is one.
+    ends_crossover: bool,
 }
 
 impl Default for LoudnessGuard {
     fn default() -> Self {
-        Self { jobs: JobQueue::new("loudness"), held: None, danger: None }
+        Self { jobs: JobQueue::new("loudness"), held: None, danger: None, ends_crossover: false }
     }
 }
 
@@ -88,12 +90,18 @@ impl LoudnessGuard {
         proposal: Proposal,
         instance: &Instance,
         format: Format,
+        may_end_crossover: bool,
     ) -> Option<Proposal> {
         let (sound, new) = proposal.outcome(instance);
+        self.take();
+        if !may_end_crossover && instance.slots().is_crossover() && !sound.slots.is_crossover() {
+            (self.held, self.ends_crossover) = (Some(proposal), true);
+            return None;
+        }
         if sound.settings.normalize() != Normalize::Off {
             return Some(proposal);
         }
-        (self.held, self.danger) = (Some(proposal), None);
+        self.held = Some(proposal);
         self.jobs.replace(move |cancelled| Danger::of(&sound, &new, format, cancelled));
         None
     }
@@ -111,13 +119,17 @@ impl LoudnessGuard {
         if let Some(Proposal::Edit(edit, _)) = self.held { Some(edit) } else { None }
     }
 
+    pub fn ends_crossover(&self) -> bool {
+        self.ends_crossover
+    }
+
     pub fn danger(&self) -> Option<&Danger> {
         self.danger.as_ref()
     }
 
     pub fn take(&mut self) -> Option<Proposal> {
         self.jobs.cancel();
-        self.danger = None;
+        (self.danger, self.ends_crossover) = (None, false);
         self.held.take()
     }
 

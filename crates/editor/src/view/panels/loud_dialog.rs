@@ -1,4 +1,4 @@
-//! Asks before a response plays that would raise the level a great deal.
+//! Asks before a response plays that would raise the level a great deal, or replace a crossover.
 
 use egui::{Align2, Ui, vec2};
 use overhall_reverb::settings::Setting;
@@ -15,6 +15,9 @@ use crate::view::widgets::text::Text;
 const TITLE: &str = "This would be very loud";
 
 pub fn show(ui: &Ui, model: &mut Model) {
+    if model.guard.ends_crossover() {
+        return crossover(ui, model);
+    }
     let Some(Danger { name, gain_db }) = model.guard.danger() else { return };
     let by = if gain_db.is_finite() { format!("up to {gain_db:.0} dB") } else { "a lot".into() };
     let warning = format!(
@@ -50,6 +53,28 @@ pub fn show(ui: &Ui, model: &mut Model) {
             verdict = Some(Verdict::Play);
         }
     });
+    if let Some(verdict) = verdict.or(is_closed.then_some(Verdict::Cancel)) {
+        model.settle_loudness(verdict);
+    }
+}
+
+fn crossover(ui: &Ui, model: &mut Model) {
+    let warning = "What you have chosen is no crossover, so each output could get the full range. \
+                   That can destroy a tweeter. Nothing has changed yet.";
+    let mut verdict = None;
+    let is_closed =
+        dialog::show(ui, "Replace the crossover?", vec2(420.0, 110.0), |ui, mut rest| {
+            let mut buttons = rest.cut_bottom(ROW + 2.0);
+            Text::new(warning, body(), TEXT).rows(3).align(Align2::LEFT_TOP).show(ui, rest);
+            let place = buttons.cut_right(156.0);
+            if primary_button(ui, place, "Keep the crossover", "Changes nothing").clicked() {
+                verdict = Some(Verdict::Cancel);
+            }
+            let place = buttons.cut_left(112.0);
+            if button(ui, place, "Replace it", "Turn your amplifiers off first").clicked() {
+                verdict = Some(Verdict::Play);
+            }
+        });
     if let Some(verdict) = verdict.or(is_closed.then_some(Verdict::Cancel)) {
         model.settle_loudness(verdict);
     }
