@@ -18,6 +18,8 @@ def main() -> None:
             axes.semilogx(values, panel["cases"], "o", label=name)
         axes.set_title(panel["title"])
         axes.grid(color="0.9")
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.xaxis.set_minor_formatter("")
     figure.axes[0].invert_yaxis()
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=6)
     with rc_context({"svg.fonttype": "none", "svg.hashsalt": "overhall"}):

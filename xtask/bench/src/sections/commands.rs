@@ -16,7 +16,7 @@ use crate::report::{Bound, Report, figure, print_table, row};
 use crate::tools::{output_of, work_folder, write_wav};
 
 const RATE: f64 = Case::USUAL.rate;
-const SECONDS: [f64; 3] = [0.5, 5.0, 50.0];
+const SECONDS: [f64; 3] = [1.0, 5.0, 50.0];
 
 /// Loads, shapes and prepares a response, and has next to nothing to render through it.
 const PREPARE: &str = "render click.wav --no-tail -o out.wav --ir";
@@ -84,7 +84,7 @@ pub fn run(bench: &Bench, report: &mut Report) -> Result<()> {
         };
         rows.push([name.to_owned()].into_iter().chain(cells.map(cell)).collect());
     }
-    let head = ["job", "0.5 s", "5 s", "50 s", "baseline, 5 s"];
+    let head = ["job", "1 s", "5 s", "50 s", "baseline, 5 s"];
     print_table("Whole commands by the response's length, in ms", &head[..3 + builds.len()], &rows);
 
     let name = "5 s of mono through the hall";

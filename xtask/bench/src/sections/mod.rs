@@ -44,7 +44,7 @@ pub enum Section {
     Prepare,
     /// File to file, beside ffmpeg's afir and SciPy's oaconvolve
     Render,
-    /// Each format, shaping step and command, with responses of 0.5, 5 and 50 s
+    /// Each format, shaping step and command, with responses of 1, 5 and 50 s
     Commands,
     /// The textbook methods, beside each other and beside SciPy
     Methods,
