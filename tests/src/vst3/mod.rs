@@ -134,7 +134,9 @@ impl Instance for Plugin {
         assert_eq!(unsafe { self.instance.processor.setupProcessing(&mut setup) }, kResultOk);
         let early = self.habits.reads_latency_early.then(|| self.latency());
         self.instance.set_active(true);
-        assert!(early.is_none_or(|early| early == self.latency()), "the latency was {early:?}");
+        if let Some(early) = early {
+            assert_eq!(early, self.latency(), "the latency before and after `setActive`");
+        }
         self.audio(rate, max_frames)
     }
 
