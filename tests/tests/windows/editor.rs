@@ -92,7 +92,7 @@ fn a_long_path_in_other_scripts_can_be_typed_and_the_host_gets_only_the_other_ke
     [VK_SPACE, VK_RETURN].into_iter().for_each(|key| press(&[key]));
     session.until_loaded(NAME);
     session.click(MIX_KNOB);
-    assert_eq!(HOSTS_KEYS.take(), []);
+    assert_eq!(HOSTS_KEYS.take(), [0_u16; 0]);
 
     // On a Russian keyboard, VK_OEM_4 is a letter.
     let chords = [&[VK_SHIFT, VK_R][..], &[VK_SHIFT, VK_1], &[VK_OEM_4], &[VK_F5], &[VK_SPACE]];
