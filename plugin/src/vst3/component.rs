@@ -227,7 +227,7 @@ impl IAudioProcessorTrait for Component {
 
         // JUCE asks only between `setupProcessing` and `setActive`.
         fn getLatencySamples(self) -> uint32 = 0 => {
-            let is_aligned = self.instance().settings().is_on(Setting::Align);
+            let is_aligned = self.instance().heard().settings.is_on(Setting::Align);
             let is_wanted = is_aligned && !self.notifier.active.load(SeqCst);
             let coming = is_wanted.then(|| self.coming_timing()).flatten();
             self.notifier.tell_latency(coming.unwrap_or_else(|| self.instance().timing()))

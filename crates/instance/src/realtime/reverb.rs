@@ -178,7 +178,9 @@ impl Reverb {
 
     fn worker(&self) -> Option<Arc<Worker>> {
         // It is written only at the end of an activation, when no audio runs.
-        self.active.try_read().ok()?.as_ref()?.1.upgrade()
+        let worker = self.active.try_read().ok()?.as_ref()?.1.upgrade();
+        // A thread of the pool may still hold one whose activation has ended.
+        worker.filter(|worker| !worker.is_closed())
     }
 
     fn start_work(&self) {

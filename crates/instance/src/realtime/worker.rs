@@ -122,8 +122,11 @@ impl Worker {
 
     /// Whether the store has changed since the latest delivery or failure.
     pub fn is_behind(&self) -> bool {
-        self.store.requests() != self.exchange.answered_requests.load(Acquire)
-            && !self.closed.load(Relaxed)
+        self.store.requests() != self.exchange.answered_requests.load(Acquire) && !self.is_closed()
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.closed.load(Relaxed)
     }
 
     /// Whether the latest load has been neither delivered nor refused.
@@ -168,7 +171,7 @@ impl Worker {
         }
         let requests = self.store.requests();
         let (sound, order) = next_order(&self.store, self.exchange.offline.load(Relaxed));
-        let cancelled = || self.closed.load(Relaxed) || self.store.load() != order.load;
+        let cancelled = || self.is_closed() || self.store.load() != order.load;
         self.preparer.attempt(&sound, || self.deliver(state, &sound, order, &cancelled));
         if !cancelled() {
             self.exchange.answered_load.store(order.load, Release);

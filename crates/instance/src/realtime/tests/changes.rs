@@ -240,3 +240,11 @@ fn no_setting_and_no_room_beside_it_brings_a_tweeter_bass() {
         assert!(tweeter < woofer - 60.0, "seed {seed}: {tweeter} dB against {woofer}");
     }
 }
+
+#[test]
+fn an_activation_that_has_ended_has_no_timing_although_its_worker_is_still_held() {
+    let Rig { reverb, processor } = Rig::new(&room(2, 900), false);
+    let _held = processor.worker();
+    drop(processor);
+    assert_eq!(reverb.timing(), None);
+}
