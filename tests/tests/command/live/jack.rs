@@ -151,6 +151,8 @@ fn play_goes_on_when_its_device_returns_at_another_rate() {
     let heard = &studio.desk.read("heard.wav")[0];
     let cycles = heard.windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();
     assert!((499..=500).contains(&cycles), "{cycles} cycles in half a second");
+    // A server that outlived it would wait for its turn for minutes.
+    studio.stop("-TERM");
 }
 
 /// lilv restores a state that names a file, and then sets the ports.
