@@ -174,7 +174,7 @@ fn the_audition_button_is_heard_through_the_host() {
             opened.until_whole((1200, 740), 1.0);
             let silence = vec![vec![0.0; 4800]; 2];
             assert_eq!(opened.audio.play(&silence), silence);
-            xdotool("mousemove 813 27 click 1");
+            xdotool("mousemove 786 27 click 1");
             let is_loud = |sample: &f32| sample.abs() > 0.1;
             wait_for("the clap", || {
                 opened.audio.play(&silence)[0].iter().any(is_loud).then_some(())
