@@ -48,10 +48,13 @@ fn main() {
     let [input, output, frames, ports @ ..] = &arguments[..] else { panic!("too few arguments") };
     let (mut signal, frames) = (wav::read(input.as_ref()).1, frames.parse::<usize>().unwrap());
     let (played, recorded) = ports.split_at(signal.len());
+    // `live` mends the cables to a name that it knows, and one that is plugged in while a client is
+    // being activated can stall a jackd that waits for its clients.
+    let [plays, records] = ["player", "recorder"].map(|it| format!("{it}-{}", std::process::id()));
     // One more channel goes straight to the recorder, and tells it when to start.
     signal.push(vec![1.0]);
 
-    let (player, mut outputs) = client::<AudioOut>("player", signal.len());
+    let (player, mut outputs) = client::<AudioOut>(&plays, signal.len());
     let (may_start, mut at) = (Arc::new(AtomicBool::new(false)), 0);
     let is_playing = Arc::clone(&may_start);
     let play = move |_: &Client, scope: &ProcessScope| {
@@ -63,7 +66,7 @@ fn main() {
         at += usize::from(is_playing) * scope.n_frames() as usize;
         Control::Continue
     };
-    let (recorder, inputs) = client::<AudioIn>("recorder", recorded.len() + 1);
+    let (recorder, inputs) = client::<AudioIn>(&records, recorded.len() + 1);
     let (blocks, arriving) = channel();
     let record = move |_: &Client, scope: &ProcessScope| {
         let _ = blocks.send(Vec::from_iter(inputs.iter().map(|it| it.as_slice(scope).to_vec())));
@@ -77,10 +80,10 @@ fn main() {
         Err(error) => panic!("{error}"),
     };
     for (index, port) in played.iter().enumerate().filter(|(_, port)| *port != "-") {
-        connect(&format!("player:{index}"), port);
+        connect(&format!("{plays}:{index}"), port);
     }
-    recorded.iter().enumerate().for_each(|(at, port)| connect(port, &format!("recorder:{at}")));
-    connect(&format!("player:{}", played.len()), &format!("recorder:{}", recorded.len()));
+    recorded.iter().enumerate().for_each(|(at, port)| connect(port, &format!("{records}:{at}")));
+    connect(&format!("{plays}:{}", played.len()), &format!("{records}:{}", recorded.len()));
 
     // Connections take effect with a later cycle.
     let next = || arriving.recv_timeout(Duration::from_secs(60)).unwrap();

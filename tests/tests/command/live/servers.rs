@@ -70,10 +70,6 @@ pub struct Studio {
     _turn: MutexGuard<'static, ()>,
 }
 
-fn jackd_name() -> String {
-    format!("overhall-tests-{}", std::process::id())
-}
-
 impl Studio {
     pub fn jackd() -> Self {
         Self::new(Kind::Jackd)
@@ -117,14 +113,6 @@ impl Studio {
     pub fn stop(&mut self, signal: &str) {
         self.server.take().unwrap().end(signal);
         self.manager = None;
-        // A jackd that is killed leaves its semaphores as they stood, and the next may hang on them.
-        let own = format!("_{}_", jackd_name());
-        for file in fs::read_dir("/dev/shm").unwrap().flatten() {
-            let name = file.file_name().to_string_lossy().into_owned();
-            if name.starts_with("jack_sem.") && name.contains(&own) {
-                fs::remove_file(file.path()).ok();
-            }
-        }
     }
 
     pub fn command(&self, line: &str) -> Command {
@@ -143,7 +131,7 @@ impl Studio {
                 command.env(folder, self.desk.path(""));
             }
         } else {
-            command.env("JACK_DEFAULT_SERVER", jackd_name());
+            command.env("JACK_DEFAULT_SERVER", format!("overhall-tests-{}", std::process::id()));
         }
         command
     }
