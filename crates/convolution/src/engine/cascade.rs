@@ -18,6 +18,9 @@
 //! about 512 frames │ 1 + 15 × 512              │ 22 × 4096
 //! whole blocks     │ 16 × 512                  │ 22 × 4096
 //! ```
+//!
+//! After one odd call, such as at a loop point, no later call begins on a block. The head's transforms
+//! are then those of whole blocks on another grid. Once the leader has a history of them, it moves there.
 
 use super::head;
 use super::input::Input;
@@ -89,13 +92,13 @@ impl<S: Simd> Cascade<S> {
     #[inline(always)]
     fn run(&mut self, channels: &mut dyn Channels, frames: usize) {
         if frames == self.habits.steady_frames {
-            self.step(channels, 0..frames, frames, Head::None, 0);
+            self.step(channels, 0..frames, Head::None, 0);
         } else {
             kernel!(self.response.simd, self.take_any_call(channels, frames));
         }
         for index in self.leader + 1..self.stages.len() {
             let stage = &mut self.stages[index];
-            let passed = ((self.position - 1) as usize & (stage.block - 1)) + 1;
+            let passed = stage.passed(self.position - 1) + 1;
             stage.work_until(&self.response.stages[index], &self.input, passed);
         }
     }
@@ -107,79 +110,81 @@ impl<S: Simd> Cascade<S> {
         let mut done = 0;
         while done < frames {
             let joining = if best == self.leader { 0 } else { self.change_leader(best) };
-            let block = if is_led { self.stages[self.leader].block } else { TICK };
-            let (left, room) = (frames - done, block - (self.position as usize & (block - 1)));
-            // A leader's transform may reach into its next block, unless it may be replaced there.
-            let len = left.min(if is_led && best == self.leader { block } else { room });
-            let head = match is_led {
-                false => Head::Direct,
-                true if room == block && len == block && self.habits.are_whole_blocks() => {
-                    Head::None
-                }
-                true => Head::Transform { end: self.position + len as u64 },
+            let left = frames - done;
+            let (len, head) = match is_led {
+                true => self.next_led_step(left, best),
+                false => (left.min(TICK - self.position as usize % TICK), Head::Direct),
             };
-            self.step(channels, done..done + len, room, head, joining);
-            self.habits.settle(head == Head::None && best == self.leader, frames, block);
+            self.step(channels, done..done + len, head, joining);
+            self.habits.settle(head == Head::None && best == self.leader, frames, len);
             done += len;
         }
     }
 
+    /// How many of the frames that are `left` to take at once, and how.
+    #[inline(always)]
+    fn next_led_step(&self, left: usize, best: usize) -> (usize, Head) {
+        let (leader, larger) = (&self.stages[self.leader], &self.stages[best.max(self.leader)]);
+        let room = leader.room(self.position);
+        // Its transform may reach into its next block, unless it may be replaced before.
+        let most =
+            if best == self.leader { leader.block } else { room.min(larger.room(self.position)) };
+        let len = left.min(most);
+        let is_whole = room == leader.block && len == room && self.habits.are_whole_blocks();
+        (
+            len,
+            if is_whole { Head::None } else { Head::Transform { end: self.position + len as u64 } },
+        )
+    }
+
     #[inline(always)]
     fn best_leader(&mut self, frames: usize) -> usize {
-        // After one odd call, such as at a loop point, no later call begins on a block. But an
-        // engine that has nothing left to say can count its frames afresh.
-        if frames.is_power_of_two()
-            && self.position as usize & (frames - 1) & (self.stages[self.leader].block - 1) != 0
-            && let Some(last) = self.response.stages.last()
-            && !self.input.may_sound(self.position, (last.row_len + 4) * last.plan.block)
+        let leader = &mut self.stages[self.leader];
+        let is_multiple = frames & (leader.block - 1) == 0;
+        if is_multiple
+            && leader.passed(self.position) != 0
+            && leader.move_grid(&self.response.stages[self.leader], &self.input, self.position)
         {
-            self.restart(0);
+            self.habits.trust();
         }
-        let block = self.stages[self.leader].block;
-        self.habits.note(self.position, frames, block, self.input.has_sounded());
+        let is_whole = is_multiple && leader.passed(self.position) == 0;
+        self.habits.note(frames, is_whole, self.input.has_sounded());
         self.habits.best_leader(self.response.stages.iter().map(|stage| stage.plan), self.leader)
     }
 
-    /// Changes it if all stages that take part begin a block. Gives the number of stages, from the
+    /// Changes it if the larger of the two begins a block. Gives the number of stages, from the
     /// very first, that may then have been resting or leading.
     #[cold]
     #[inline(never)]
     fn change_leader(&mut self, best: usize) -> usize {
         let larger = &self.stages[best.max(self.leader)];
         // A stage that has just taken a whole block is too far ahead to follow.
-        if self.position as usize & (larger.block - 1) != 0
-            || best < self.leader && larger.delay == 0
-        {
+        if larger.passed(self.position) != 0 || best < self.leader && larger.delay == 0 {
             return 0;
+        }
+        for stage in self.stages.iter_mut().take(self.leader).skip(best) {
+            stage.wake_at(&self.input, self.position);
         }
         std::mem::replace(&mut self.leader, best) + 1
     }
 
-    /// Takes at most a block of the leader, or a tick, of which the next begins after `room` frames.
+    /// Takes at most a block of the leader, or what is left of a tick.
     #[inline(always)]
     fn step(
         &mut self,
         channels: &mut dyn Channels,
         span: Range<usize>,
-        room: usize,
         head: Head,
         joining: usize,
     ) {
-        let middle = span.start + room.min(span.end - span.start);
-        let (early, late) = (span.start..middle, middle..span.end);
-        if head == Head::Direct {
-            // Whether a stage sleeps must not depend on how much of the next tick has come.
-            self.begin_blocks(head, joining);
-        }
+        // With a direct head, whether a stage sleeps must not depend on how much of the tick has come.
+        let mut room = if head == Head::Direct { self.begin_blocks(head, joining) } else { 0 };
         for input in 0..self.response.inputs {
-            let (simd, samples) = (self.response.simd, channels.input(input));
-            self.input.write(simd, input, self.position, &samples[early.clone()]);
-            if !late.is_empty() {
-                self.input.write(simd, input, self.position + room as u64, &samples[late.clone()]);
-            }
+            let samples = &channels.input(input)[span.clone()];
+            self.input.write(self.response.simd, input, self.position, samples);
         }
         if head != Head::Direct {
-            self.begin_blocks(head, joining);
+            room = self.begin_blocks(head, joining);
         }
         if let Head::Transform { end } = head {
             self.stages[self.leader].run_as_head(
@@ -188,29 +193,33 @@ impl<S: Simd> Cascade<S> {
                 end,
             );
         }
-        self.play(channels, early, head);
-        if !late.is_empty() {
-            self.begin_blocks(head, 0);
-            self.play(channels, late, head);
+        let mut done = span.start;
+        loop {
+            let len = room.min(span.end - done);
+            self.play(channels, done..done + len, head);
+            done += len;
+            if done == span.end {
+                return;
+            }
+            room = self.begin_blocks(head, 0);
         }
     }
 
+    /// Gives the frames until a stage begins another.
     #[inline(always)]
-    fn begin_blocks(&mut self, head: Head, joining: usize) {
+    fn begin_blocks(&mut self, head: Head, joining: usize) -> usize {
+        let mut least_room = usize::MAX;
         for index in self.leader..self.stages.len() {
             let stage = &mut self.stages[index];
-            if self.position as usize & (stage.block - 1) != 0 {
-                break;
+            let room = stage.room(self.position);
+            if room == stage.block {
+                let delay = if index > self.leader { 2 } else { usize::from(head != Head::None) };
+                let response = &self.response.stages[index];
+                stage.begin(response, &self.input, self.position, delay, index < joining);
             }
-            let delay = if index > self.leader { 2 } else { usize::from(head != Head::None) };
-            stage.begin(
-                &self.response.stages[index],
-                &self.input,
-                self.position,
-                delay,
-                index < joining,
-            );
+            least_room = least_room.min(room);
         }
+        least_room
     }
 
     #[inline(always)]

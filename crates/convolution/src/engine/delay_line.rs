@@ -17,18 +17,33 @@ use std::ops::Range;
 const ROWS_AHEAD: usize = 4;
 
 pub(super) struct DelayLine<S: Simd> {
-    /// Input spectra, indexed `[tile of a quad][quad][input][slot]`. The slots are a ring.
-    history: Buffer<Tile<S>>,
+    history: History<S>,
+    /// The blocks that were transformed for the head. Empty unless the stage can lead.
+    aside: History<S>,
+    /// How many of those, from the latest, lie end to end, and the frame at which they end.
+    aside_run: (usize, u64),
     /// Indexed `[quad][output]`.
     pending: Buffer<Pending<S>>,
     slots: usize,
     /// The numbers of the blocks in the history. Any earlier block that matters was silent.
     blocks: Range<u64>,
-    /// The slot of the latest block. Older blocks follow it.
-    newest: usize,
     /// The number of the latest output block, and where `blocks` ended then.
     answered: Option<(u64, u64)>,
     answer: Answer,
+}
+
+struct History<S: Simd> {
+    /// Input spectra, indexed `[tile of a quad][quad][input][slot]`. The slots are a ring.
+    tiles: Buffer<Tile<S>>,
+    /// The slot of the latest block. Older blocks follow it.
+    newest: usize,
+}
+
+impl<S: Simd> History<S> {
+    #[inline(always)]
+    fn advance(&mut self, slots: usize) {
+        self.newest = self.newest.checked_sub(1).unwrap_or(slots - 1);
+    }
 }
 
 /// Where some of the outputs' bins go.
@@ -62,12 +77,15 @@ impl<S: Simd> DelayLine<S> {
     pub fn new(response: &Partitions<S>, arena: &mut Arena) -> Self {
         let &Partitions { simd, inputs, outputs, row_len: slots, .. } = response;
         let (zero, quads) = (Tile::zero(simd), response.fft.passes().quads);
+        let (pending, len) = (arena.filled(quads * outputs, [zero; 6]), 4 * quads * inputs * slots);
+        let mut history = |len| History { tiles: arena.filled(len, zero), newest: 0 };
         Self {
-            pending: arena.filled(quads * outputs, [zero; 6]),
-            history: arena.filled(4 * quads * inputs * slots, zero),
+            pending,
+            history: history(len),
+            aside: history(if response.plan.can_lead { len } else { 0 }),
+            aside_run: (0, 0),
             slots,
             blocks: 0..0,
-            newest: 0,
             answered: None,
             answer: Answer::default(),
         }
@@ -86,6 +104,12 @@ impl<S: Simd> DelayLine<S> {
     }
 
     /// Forgets everything, and goes on at block `next`.
+    pub fn restart(&mut self, next: u64) {
+        self.aside_run = (0, 0);
+        self.clear(next);
+    }
+
+    /// Forgets the history, and goes on at block `next`.
     #[inline(always)]
     pub fn clear(&mut self, next: u64) {
         (self.blocks, self.answered) = (next..next, None);
@@ -94,10 +118,33 @@ impl<S: Simd> DelayLine<S> {
     /// Makes room for the next input block.
     #[inline(always)]
     pub fn advance(&mut self) {
-        self.newest = self.oldest();
+        self.history.advance(self.slots);
         self.blocks.end += 1;
         self.blocks.start =
             self.blocks.start.max(self.blocks.end.saturating_sub(self.slots as u64));
+    }
+
+    /// Makes room aside for the `block` that ends at frame `end`.
+    #[inline(always)]
+    pub fn advance_aside(&mut self, end: u64, block: usize) {
+        let (run, last_end) = self.aside_run;
+        let follows = last_end + block as u64 == end;
+        if follows {
+            self.aside.advance(self.slots);
+        }
+        self.aside_run = (if follows { run + 1 } else { 1 }, end);
+    }
+
+    /// Whether what lies aside is a whole history, up to frame `end`.
+    pub fn is_whole_aside(&self, end: u64) -> bool {
+        self.aside_run.0 >= self.slots && self.aside_run.1 == end
+    }
+
+    /// Makes that the history, and goes on at block `next`.
+    pub fn take_aside(&mut self, next: u64) {
+        std::mem::swap(&mut self.history, &mut self.aside);
+        self.restart(next);
+        self.blocks.start = next - self.slots as u64;
     }
 
     /// Turns to the output block of this number, and the partitions after the first `skipped`.
@@ -112,8 +159,8 @@ impl<S: Simd> DelayLine<S> {
         self.answer = Answer { number: number as usize, skipped, lacking };
     }
 
-    /// Ends the inputs' transforms for some quads. It keeps their bins as the latest block, or else
-    /// `aside`, in place of the oldest.
+    /// Ends the inputs' transforms for some quads. It keeps their bins as the latest block, in the
+    /// history or `aside`.
     #[inline(always)]
     pub fn store(
         &mut self,
@@ -123,8 +170,8 @@ impl<S: Simd> DelayLine<S> {
         span: Range<usize>,
         aside: bool,
     ) {
-        let (slots, quarter) = (self.slots, self.history.len() / 4);
-        let (slot, history) = (if aside { self.oldest() } else { self.newest }, &mut *self.history);
+        let History { tiles, newest } = if aside { &mut self.aside } else { &mut self.history };
+        let (slots, slot, quarter, history) = (self.slots, *newest, tiles.len() / 4, &mut **tiles);
         for input in 0..inputs {
             let mut place = (span.start * inputs + input) * slots + slot;
             let quads = &mut work[input * passes.quads + span.start..][..span.len()];
@@ -146,11 +193,10 @@ impl<S: Simd> DelayLine<S> {
     /// Sums the first partition times what was stored aside.
     #[inline(always)]
     pub fn multiply_aside(&mut self, response: &Partitions<S>, sums: Sums<S>) {
-        let columns = (0, self.oldest());
         self.for_paths(
             response,
             sums,
-            columns,
+            (0, true),
             [0, 1, 2, 3],
             #[inline(always)]
             |turns, first| {
@@ -181,7 +227,7 @@ impl<S: Simd> DelayLine<S> {
         self.for_paths(
             response,
             sums,
-            (skipped, self.newest),
+            (skipped, false),
             tiles,
             #[inline(always)]
             |turns, first| {
@@ -205,7 +251,7 @@ impl<S: Simd> DelayLine<S> {
         &mut self,
         response: &Partitions<S>,
         Sums { work, quads, span }: Sums<S>,
-        (partition, slot): (usize, usize),
+        (partition, aside): (usize, bool),
         tiles: [usize; TURNS],
         mut multiply: impl FnMut(&mut Turns<S>, bool),
     ) {
@@ -213,7 +259,8 @@ impl<S: Simd> DelayLine<S> {
         let (slots, filled, routes, pending) =
             (self.slots, self.filled(), &routes[..], &mut *self.pending);
         let h = Rows::new(spectra, spectra.len() / 4, slots, partition, tiles);
-        let x = Rows::new(&self.history, self.history.len() / 4, slots, slot, tiles);
+        let history = if aside { &self.aside } else { &self.history };
+        let x = Rows::new(&history.tiles, history.tiles.len() / 4, slots, history.newest, tiles);
         let ahead = slots * routes.len().min(ROWS_AHEAD);
         let mut h_row = span.start * routes.len() * slots;
         for quad in span {
@@ -225,10 +272,5 @@ impl<S: Simd> DelayLine<S> {
                 h_row += slots;
             }
         }
-    }
-
-    #[inline(always)]
-    fn oldest(&self) -> usize {
-        self.newest.checked_sub(1).unwrap_or(self.slots - 1)
     }
 }

@@ -49,9 +49,20 @@ impl<S: Simd> Input<S> {
         }
     }
 
-    /// Takes samples that do not cross a multiple of the largest block.
     #[inline(always)]
-    pub fn write(&mut self, simd: S, channel: usize, position: u64, samples: &[f32]) {
+    pub fn write(&mut self, simd: S, channel: usize, mut position: u64, mut samples: &[f32]) {
+        while !samples.is_empty() {
+            let part;
+            (part, samples) =
+                samples.split_at(samples.len().min(self.stride() - self.place(position)));
+            self.write_part(simd, channel, position, part);
+            position += part.len() as u64;
+        }
+    }
+
+    /// Takes samples that do not go past the ring's end.
+    #[inline(always)]
+    fn write_part(&mut self, simd: S, channel: usize, position: u64, samples: &[f32]) {
         let (first, stride) = (self.place(position), self.stride());
         if has_sound(samples) {
             self.sound_end = Some((position + samples.len() as u64).next_multiple_of(TICK as u64))
@@ -65,6 +76,11 @@ impl<S: Simd> Input<S> {
         if first + samples.len() == stride {
             ring.copy_within(self.ring_len.., 0);
         }
+    }
+
+    /// The frame of the last restart.
+    pub fn start(&self) -> u64 {
+        self.start
     }
 
     /// Whether there was any sound since the last restart.

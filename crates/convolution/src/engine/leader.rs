@@ -17,11 +17,10 @@ pub(super) struct Habits {
 }
 
 impl Habits {
-    /// Notes a call, of which `block` is the leader's. Before there `has_sounded` anything, a change
-    /// is free, and so only this call counts.
+    /// Notes a call, which `is_whole` blocks of the leader or not. Before there `has_sounded`
+    /// anything, a change is free, and so only this call counts.
     #[inline(always)]
-    pub fn note(&mut self, position: u64, frames: usize, block: usize, has_sounded: bool) {
-        let is_whole = (position as usize | frames) & (block - 1) == 0;
+    pub fn note(&mut self, frames: usize, is_whole: bool, has_sounded: bool) {
         if has_sounded {
             self.usual_frames = (7 * self.usual_frames + frames).div_ceil(8);
             self.doubts = if is_whole { self.doubts.saturating_sub(1) } else { PATIENCE };
@@ -35,6 +34,11 @@ impl Habits {
     pub fn settle(&mut self, was_whole: bool, frames: usize, block: usize) {
         let is_steady = was_whole && frames == block && self.usual_frames.abs_diff(block) < 8;
         self.steady_frames = if is_steady { block } else { 0 };
+    }
+
+    /// The calls have been whole blocks all along, on another grid.
+    pub fn trust(&mut self) {
+        self.doubts = 0;
     }
 
     #[inline(always)]

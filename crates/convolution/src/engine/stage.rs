@@ -4,8 +4,8 @@
 //! last two blocks ─► transform ─► history ─► Σ × partition ─► inverse ─► one block of output
 //! ```
 //!
-//! Block number n ends at frame n × B. Output block n is computed from the input up to block
-//! n − `delay`:
+//! Block number n ends at frame n × B − `shift`. Output block n is computed from the input up to
+//! block n − `delay`:
 //!
 //! | delay | the work is done | partitions |
 //! | --- | --- | --- |
@@ -24,6 +24,8 @@ use crate::simd::{Arena, Simd};
 
 pub(super) struct Stage<S: Simd> {
     pub block: usize,
+    /// Less than a block, and 0 unless the stage can lead.
+    shift: usize,
     /// That of the latest output block.
     pub delay: usize,
     work: Work<S>,
@@ -41,6 +43,7 @@ impl<S: Simd> Stage<S> {
         let (plan, work) = (response.plan, Work::new(response, arena));
         let mut stage = Self {
             block: plan.block,
+            shift: 0,
             delay: plan.delay,
             work,
             sounding: [false; 2],
@@ -51,9 +54,48 @@ impl<S: Simd> Stage<S> {
     }
 
     pub fn restart(&mut self, response: &Partitions<S>, position: u64) {
-        (self.delay, self.sounding) = (response.plan.delay, [false; 2]);
+        (self.shift, self.delay, self.sounding) = (0, response.plan.delay, [false; 2]);
         self.work.abandon();
-        self.work.delay_line.clear(self.number_at(position) + 1);
+        self.work.delay_line.restart(self.number_at(position) + 1);
+    }
+
+    /// The frames of its block that come before frame `position`.
+    #[inline(always)]
+    pub fn passed(&self, position: u64) -> usize {
+        (position as usize).wrapping_add(self.shift) & (self.block - 1)
+    }
+
+    /// The others.
+    #[inline(always)]
+    pub fn room(&self, position: u64) -> usize {
+        self.block - self.passed(position)
+    }
+
+    /// For a stage that has been left out: its next block is to begin at `position`.
+    pub fn wake_at(&mut self, input: &Input<S>, position: u64) {
+        if self.passed(position) != 0 {
+            self.shift_to(position);
+            self.work.abandon();
+            self.work.delay_line.restart(self.number_at(input.start()) + 1);
+        }
+    }
+
+    /// For the leader: begins its next block at `position`, if it has the history for that.
+    #[inline(never)]
+    pub fn move_grid(&mut self, response: &Partitions<S>, input: &Input<S>, position: u64) -> bool {
+        let is_silent = !input.may_sound(position, (response.row_len + 1) * self.block);
+        if !is_silent && !self.work.delay_line.is_whole_aside(position) {
+            return false;
+        }
+        self.shift_to(position);
+        // It has heard the block that ends here, as if it had taken that whole.
+        self.delay = 0;
+        let next = self.number_at(position) + 1;
+        match is_silent {
+            true => self.work.delay_line.restart(next),
+            false => self.work.delay_line.take_aside(next),
+        }
+        true
     }
 
     /// Makes sure of the output block that begins at `position`, with this delay. With a delay of 2,
@@ -87,6 +129,7 @@ impl<S: Simd> Stage<S> {
         self.sounding[SECOND_SLOT] =
             input.may_sound(end, 2 * self.block) && !response.routes.is_empty();
         if self.sounding[SECOND_SLOT] {
+            self.work.delay_line.advance_aside(end, self.block);
             self.work.start(Job { hears: Some(end), answers: Some(SECOND_SLOT), is_head: true });
             self.work.finish(response, input);
         }
@@ -101,7 +144,7 @@ impl<S: Simd> Stage<S> {
     /// What the stage adds to `output` from frame `position` to the end of that block.
     #[inline(always)]
     pub fn result(&self, output: usize, position: u64) -> Option<&[f32]> {
-        let first = self.playing? + output * self.block + (position as usize & (self.block - 1));
+        let first = self.playing? + output * self.block + self.passed(position);
         Some(&S::samples(&self.work.results)[first..])
     }
 
@@ -114,7 +157,11 @@ impl<S: Simd> Stage<S> {
 
     #[inline(always)]
     fn number_at(&self, end: u64) -> u64 {
-        end >> self.block.trailing_zeros()
+        (end + self.shift as u64) >> self.block.trailing_zeros()
+    }
+
+    fn shift_to(&mut self, position: u64) {
+        self.shift = (position as usize).wrapping_neg() & (self.block - 1);
     }
 
     #[inline(always)]
@@ -166,7 +213,8 @@ impl<S: Simd> Stage<S> {
     #[inline(always)]
     fn advance(&mut self, response: &Partitions<S>, input: &Input<S>) -> Option<u64> {
         let number = self.work.delay_line.next_block();
-        let (end, memory) = (number * self.block as u64, (response.row_len + 1) * self.block);
+        let end = number * self.block as u64 - self.shift as u64;
+        let memory = (response.row_len + 1) * self.block;
         let awake = input.may_sound(end, memory) && !response.routes.is_empty();
         if awake {
             self.work.delay_line.advance();

@@ -3,7 +3,7 @@
 use super::*;
 
 /// Stretches of equal calls, whole blocks or not, and long enough for a new leader to take over. A few
-/// ragged calls between them mostly end on a block again.
+/// ragged calls between them end on a block again, or leave the leader to move its grid.
 fn moody_host(seed: u64, longest: usize) -> impl FnMut() -> usize {
     let (mut random, mut calls, mut position) =
         (fastrand::Rng::with_seed(seed), Vec::new(), 0_usize);
@@ -11,10 +11,11 @@ fn moody_host(seed: u64, longest: usize) -> impl FnMut() -> usize {
         if calls.is_empty() {
             let block = 64 << random.u32(0..=(longest / 64).ilog2());
             let call = [block, block, block, block / 16 * 15, block / 4 * 3, random.usize(1..40)];
-            calls = vec![call[random.usize(..6)]; [1, 2, 33, 34, 35, 40][random.usize(..6)]];
+            calls =
+                vec![call[random.usize(..6)]; [1, 2, 8, 16, 17, 33, 34, 35, 40][random.usize(..9)]];
             let stray = if random.bool() { random.usize(..block) } else { 0 };
             let rest = (position + stray).next_multiple_of(block) - position - stray;
-            calls.extend([if random.u8(..4) == 0 { 0 } else { rest }, stray]);
+            calls.extend([if random.bool() { 0 } else { rest }, stray]);
         }
         let call = calls.pop().unwrap();
         position += call;
@@ -79,6 +80,35 @@ fn the_same_calls_give_the_same_bits_after_a_reset() {
         let first = bits(&run(&mut engine, &x, moody_host(8, 256)));
         engine.reset();
         assert!(bits(&run(&mut engine, &x, moody_host(8, 256))) == first);
+    }
+}
+
+#[test]
+fn any_call_may_follow_the_move_of_a_grid() {
+    let (h, x) = (noise(10, 12_000), [noise(11, 50_000)]);
+    let expected = truth(&x[0], &h);
+    for spectra in mono(&h, Partitioning::Adaptive(512)) {
+        for (whole_blocks, then) in
+            (20..30).flat_map(|count| [3, 64, 512, 1024].map(|it| (count, it)))
+        {
+            let mut calls = [512, 77].into_iter().chain(std::iter::repeat_n(512, whole_blocks));
+            let output = run(&mut Engine::new(&spectra), &x, || calls.next().unwrap_or(then));
+            assert_exact_everywhere(&output[0], &expected, &format!("{whole_blocks}, then {then}"));
+        }
+    }
+}
+
+/// The same bits come only from the same work, with no transform for the head.
+#[test]
+fn some_time_after_an_odd_call_the_blocks_are_whole_again() {
+    let (h, x) = (noise(12, 5_000), noise(13, 100 + 60 * 256));
+    let on_the_grid = [[vec![0.0; 156], x.clone()].concat()];
+    for spectra in mono(&h, Partitioning::Adaptive(256)) {
+        let mut calls = [256, 100].into_iter();
+        let moved = run(&mut Engine::new(&spectra), &[x.clone()], || calls.next().unwrap_or(256));
+        let plain = run(&mut Engine::new(&spectra), &on_the_grid, || 256);
+        let end = |output: &Channels| bits(output)[output[0].len() - 30 * 256..].to_vec();
+        assert!(end(&moved) == end(&plain), "{spectra:?}");
     }
 }
 
