@@ -22,7 +22,7 @@ impl Format {
     pub fn load(self) -> Library {
         match self {
             Self::Clap => Library::Clap(clap::load(&paths::clap())),
-            Self::Vst3 => Library::Vst3(vst3::Module::load(&paths::vst3())),
+            Self::Vst3 => Library::Vst3(vst3::Module::load()),
             Self::Lv2 => Library::Lv2(lv2::Module::load(&paths::lv2())),
         }
     }

@@ -27,6 +27,22 @@ pub fn vst3() -> PathBuf {
     built("bundled/Overhall.vst3")
 }
 
+/// The library inside it.
+pub fn vst3_binary() -> PathBuf {
+    vst3().join("Contents").join(if cfg!(windows) {
+        format!("{}-win/Overhall.vst3", consts::ARCH)
+    } else if cfg!(target_os = "macos") {
+        "MacOS/Overhall".to_owned()
+    } else {
+        format!("{}-linux/Overhall.so", consts::ARCH)
+    })
+}
+
+/// On Windows, pedalboard cannot open a bundle by its folder.
+pub fn vst3_for_pedalboard() -> PathBuf {
+    if cfg!(windows) { vst3_binary() } else { vst3() }
+}
+
 pub fn lv2() -> PathBuf {
     built("bundled/Overhall.lv2")
 }

@@ -1,8 +1,6 @@
 //! A loaded VST3 bundle.
 
-use std::env::consts::ARCH;
 use std::ffi::{CStr, c_void};
-use std::path::{Path, PathBuf};
 use std::ptr;
 use std::sync::Arc;
 
@@ -23,8 +21,8 @@ const HOOKS: (&[u8], &[u8]) = if cfg!(windows) {
 pub struct Module(Library);
 
 impl Module {
-    pub fn load(bundle: &Path) -> Arc<Self> {
-        let path = binary(bundle);
+    pub fn load() -> Arc<Self> {
+        let path = crate::paths::vst3_binary();
         // SAFETY: the tests load only libraries that this workspace has built. Windows's hook takes
         // no argument, and ignores this one.
         unsafe {
@@ -74,14 +72,4 @@ impl Drop for Module {
         // SAFETY: every instance holds the module, so none is left.
         unsafe { self.0.get::<extern "system" fn() -> bool>(HOOKS.1).unwrap()() };
     }
-}
-
-fn binary(bundle: &Path) -> PathBuf {
-    bundle.join("Contents").join(if cfg!(windows) {
-        format!("{ARCH}-win/Overhall.vst3")
-    } else if cfg!(target_os = "macos") {
-        "MacOS/Overhall".to_owned()
-    } else {
-        format!("{ARCH}-linux/Overhall.so")
-    })
 }

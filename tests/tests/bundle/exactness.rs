@@ -31,10 +31,7 @@ fn clap_vst3_and_the_command_give_the_same_sound() {
         assert!(signal::difference_db(&played, &rendered) < -120.0, "CLAP with {flags}");
 
         studio.overhall(&format!("preset -o sound.vstpreset {flags}"));
-        let script = paths::source("tests/bundle/pedalboard_render.py");
-        let files = ["sound.vstpreset", "441", "in.wav", "vst3.wav"];
-        studio.run(Command::new(paths::python()).arg(script).arg(paths::vst3()).args(files));
-        let (_, played) = wav::read(&studio.path("vst3.wav"));
+        let played = studio.render_in_pedalboard();
         assert!(signal::difference_db(&played, &rendered) < -120.0, "VST3 with {flags}");
     }
 }

@@ -15,7 +15,7 @@ use crate::support::*;
 const TURNS: usize = 8;
 
 fn with(habits: Habits) -> Plugin {
-    let mut plugin = Plugin::new(&Module::load(&paths::vst3()));
+    let mut plugin = Plugin::new(&Module::load());
     plugin.habits = habits;
     plugin
 }
@@ -94,10 +94,7 @@ fn with_align_pedalboard_keeps_the_track_in_time() {
     studio.write("ir.wav", &delay());
     studio.write("in.wav", &input);
     studio.overhall(&format!("preset -o sound.vstpreset --ir ir.wav --align {BARE}"));
-    let script = paths::source("tests/bundle/pedalboard_render.py");
-    let files = ["sound.vstpreset", "441", "in.wav", "out.wav"];
-    studio.run(Command::new(paths::python()).arg(script).arg(paths::vst3()).args(files));
-    assert!(difference_db(&wav::read(&studio.path("out.wav")).1, &input) < -120.0);
+    assert!(difference_db(&studio.render_in_pedalboard(), &input) < -120.0);
 }
 
 #[test]

@@ -94,7 +94,7 @@ fn it_is_heard_only_when_it_is_chosen_and_there() {
 
 #[test]
 fn in_vst3_it_takes_any_arrangement_and_counts_only_while_it_is_on() {
-    let mut plugin = vst3::Plugin::new(&vst3::Module::load(&paths::vst3()));
+    let mut plugin = vst3::Plugin::new(&vst3::Module::load());
     assert!(plugin.restore(&sound("--duck 20 --duck-source sidechain")));
     plugin.arrange_sidechain(kEmpty);
     plugin.arrange_sidechain(k51);

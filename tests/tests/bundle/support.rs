@@ -61,6 +61,17 @@ impl Studio {
         wav::read(&self.path("out.wav")).1
     }
 
+    /// What pedalboard makes of `in.wav`, with `sound.vstpreset`.
+    pub fn render_in_pedalboard(&self) -> Channels {
+        let mut python = Command::new(paths::python());
+        python.args([
+            paths::source("tests/bundle/pedalboard_render.py"),
+            paths::vst3_for_pedalboard(),
+        ]);
+        self.run(python.args(["sound.vstpreset", "441", "in.wav", "vst3.wav"]));
+        wav::read(&self.path("vst3.wav")).1
+    }
+
     pub fn render_state(&self, input: &[Vec<f32>], state: &[u8]) -> Channels {
         fs::write(self.path("state.overhall"), state).unwrap();
         self.render(input, "--preset state.overhall")

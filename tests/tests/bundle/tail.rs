@@ -153,7 +153,7 @@ fn a_vst3_host_without_a_run_loop_is_restarted_only_for_latency() {
 
     let mut delay = vec![0.0; 601];
     delay[300] = 1.0;
-    let module = vst3::Module::load(&paths::vst3());
+    let module = vst3::Module::load();
     let mut plugin = vst3::Plugin::with_run_loop(&module, RunLoopOffer::OnlyToViews);
     assert!(plugin.restore(&preset(&[delay], "")));
     plugin.tail();

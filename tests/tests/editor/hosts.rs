@@ -18,7 +18,7 @@ use crate::desktop::{Desktop, on_a_desktop, wait_for, xdotool};
 /// An instance of each format, and one in a VST3 host that offers its run loop only to views.
 fn instances() -> impl Iterator<Item = Box<dyn Instance>> {
     let older_host = || -> Box<dyn Instance> {
-        let module = Module::load(&paths::vst3());
+        let module = Module::load();
         Box::new(vst3::Plugin::with_run_loop(&module, RunLoopOffer::OnlyToViews))
     };
     let usual = [Format::Vst3, Format::Clap].into_iter().map(|format| format.load().instance());

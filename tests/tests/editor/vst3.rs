@@ -39,7 +39,7 @@ fn a_field_takes_the_keys_that_a_host_offers() {
     on_a_desktop("vst3::a_field_takes_the_keys_that_a_host_offers", |desktop| {
         let folder = tempfile::tempdir().unwrap();
         wav::write(&folder.path().join("Hall 2.wav"), 48_000, &signal::decaying_noise(1, 2, 2000));
-        let mut plugin = Plugin::new(&Module::load(&paths::vst3()));
+        let mut plugin = Plugin::new(&Module::load());
         assert!(plugin.open_editor(desktop.window() as usize, 1.0));
         wait_for("the editor", || desktop.drawn_editor(1));
         assert!(!plugin.offer_key(' ', KEY_SPACE, 0), "outside a field it is the host's");

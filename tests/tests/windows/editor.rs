@@ -15,7 +15,7 @@ use crate::desktop::{HOSTS_KEYS, Window, press, type_text};
 use crate::project::{self, NAME, RATE};
 use crate::session::{Place, Session, percent};
 
-const CATHEDRAL: Place = (130, 304);
+const FIRST_IN_THE_LIST: Place = (130, 152);
 const SEARCH: Place = (110, 114);
 const OPEN: Place = (225, 114);
 const DECAY_NUMBER: Place = (261, 687);
@@ -40,7 +40,9 @@ fn turn_up_mix(session: &mut Session) {
 fn a_click_a_drag_and_a_typed_value_are_in_the_saved_state() {
     for format in Format::BOTH {
         let mut session = Session::open(format);
-        session.click(CATHEDRAL);
+        session.click(SEARCH);
+        type_text("cathedral");
+        session.click(FIRST_IN_THE_LIST);
         session.until_loaded("cathedral");
         turn_up_mix(&mut session);
         session.click(DECAY_NUMBER);

@@ -2,7 +2,7 @@
 
 #![expect(unsafe_code, reason = "calls into the system")]
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::{fs, process, ptr, slice, thread};
 
 use overhall_tests::clap::{self, Plugin};
@@ -17,10 +17,6 @@ use windows_sys::Win32::System::LibraryLoader::GetModuleHandleW;
 use crate::desktop::{Window, wait_for, wide};
 use crate::project;
 use crate::session::Session;
-
-pub fn vst3_binary() -> PathBuf {
-    paths::vst3().join(r"Contents\x86_64-win\Overhall.vst3")
-}
 
 fn is_loaded(format: Format) -> bool {
     let name = wide(format!("Overhall.{format:?}"));
@@ -116,7 +112,7 @@ fn version(binary: &Path, key: &str) -> (String, String) {
 #[ignore = "for `cargo xtask windows`"]
 fn every_binary_carries_its_name_and_version() {
     let expected = env!("CARGO_PKG_VERSION");
-    for binary in [paths::command(), paths::clap(), vst3_binary()] {
+    for binary in [paths::command(), paths::clap(), paths::vst3_binary()] {
         assert_eq!(version(&binary, "ProductVersion"), (expected.into(), expected.into()));
         assert_eq!(version(&binary, "ProductName").1, "Overhall");
     }

@@ -6,7 +6,6 @@ use std::process::{Command, Stdio};
 use overhall_tests::{paths, wav};
 
 use crate::desktop::{Window, wait_for};
-use crate::library::vst3_binary;
 use crate::project::{self, NAME, RATE};
 use crate::session::{TITLE, USUAL};
 
@@ -20,7 +19,9 @@ fn its_editor_opens_and_closes_and_then_it_plays_the_convolution() {
     wav::write(&dry, RATE, &project::input());
 
     let mut host = Command::new(paths::python());
-    host.args(["-c", include_str!("in_pedalboard.py")]).args([&vst3_binary(), &preset, &dry, &wet]);
+    host.args(["-c", include_str!("in_pedalboard.py")])
+        .arg(paths::vst3_for_pedalboard())
+        .args([&preset, &dry, &wet]);
     // Under Wine, Python cannot use the streams of a Unix terminal.
     host.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut host = host.spawn().unwrap();

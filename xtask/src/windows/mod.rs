@@ -26,14 +26,23 @@ use crate::cross::{self, Purpose};
 use crate::package::{self, Build};
 use crate::system::System;
 use crate::workspace::Running;
-use crate::{bundle, setup, tree, workspace};
+use crate::{bundle, lv2, setup, tree, workspace};
 
 const TARGET: &str = "x86_64-pc-windows-gnu";
-const PACKAGES: &[&str] =
-    &["gcc-mingw-w64-x86-64-win32|gcc-mingw-w64-x86-64", "nsis", "unzip", "wine", "wine64", "zip"];
+const PACKAGES: &[&str] = &[
+    "ffmpeg",
+    "flac",
+    "gcc-mingw-w64-x86-64-win32|gcc-mingw-w64-x86-64",
+    "nsis",
+    "sox",
+    "unzip",
+    "wine",
+    "wine64",
+    "zip",
+];
 
-/// The test programs that run under Wine.
-const TESTS: [&str; 3] = ["command", "bundle", "windows"];
+/// The test program that needs a pointer, a keyboard and a screen to itself.
+const DESKTOP_TESTS: &str = "windows";
 
 /// Screens besides the usual one, and the tests in `tests/tests/windows` for each.
 const SCREENS: [(Screen, &str); 4] = [
@@ -59,8 +68,8 @@ pub fn run(args: &Args) -> Result<()> {
     setup::packages(&[setup::DISPLAY_PACKAGES, PACKAGES].concat())?;
 
     let for_windows = cross::cargo_arguments(TARGET, Purpose::Link)?;
-    let tests = compile(&for_windows, &TESTS)?;
-    let linux_tests = compile(&[], &["windows"])?;
+    let tests = compile(&for_windows, "--tests")?;
+    let linux_tests = compile(&[], &format!("--test={DESKTOP_TESTS}"))?;
     bundle::wrap()?;
     let build = Build {
         system: System::Windows,
@@ -75,7 +84,7 @@ pub fn run(args: &Args) -> Result<()> {
 
     if !args.untried {
         let mut trial = Trial::new(&zip, &tests)?;
-        trial.run(&linux_tests[0], &installer)?;
+        trial.run(&tests, &linux_tests[0].file, &installer)?;
         println!("\nAll passed under Wine.\n{}", home().join("editor.png").display());
     }
     println!("{}\n{}", zip.display(), installer.display());
@@ -86,22 +95,35 @@ fn home() -> PathBuf {
     workspace::target().join("windows")
 }
 
-/// Builds the release and these test programs, and says where the latter are. The selection of
-/// packages is that of `cargo xtask test`, so that nothing is compiled again.
-fn compile(target: &[String], tests: &[&str]) -> Result<Vec<PathBuf>> {
+struct TestProgram {
+    name: String,
+    file: PathBuf,
+    /// That of its package, where cargo would run it.
+    folder: PathBuf,
+}
+
+impl TestProgram {
+    fn place_in(&self, trial: &Path) -> PathBuf {
+        trial.join("release/deps").join(self.file.file_name().unwrap_or_default())
+    }
+}
+
+/// Builds the release and the test programs that `selection` names. The selection of packages is
+/// that of `cargo xtask test`, so that nothing is compiled again.
+fn compile(target: &[String], selection: &str) -> Result<Vec<TestProgram>> {
     let mut build = workspace::cargo("build");
     build.args(target).args(["--workspace", "--exclude=xtask", "--lib", "--bin=overhall"]);
-    build.args(tests.iter().map(|name| format!("--test={name}")));
-    let messages = workspace::output(build.arg("--message-format=json-render-diagnostics"))?;
-    let program = |name: &&str| {
-        Message::parse_stream(messages.as_bytes()).find_map(|message| match message {
-            Ok(Message::CompilerArtifact(it)) if it.target.is_test() && it.target.name == *name => {
-                it.executable.map(PathBuf::from)
-            }
-            _ => None,
-        })
-    };
-    tests.iter().map(program).collect::<Option<_>>().context("cargo built no test program")
+    build.args(["--bin", lv2::DESCRIBER, selection, "--message-format=json-render-diagnostics"]);
+    let messages = workspace::output(&mut build)?;
+    let programs = Message::parse_stream(messages.as_bytes()).filter_map(|message| match message {
+        Ok(Message::CompilerArtifact(it)) if it.profile.test => Some(TestProgram {
+            name: it.target.name,
+            file: it.executable?.into(),
+            folder: it.manifest_path.parent()?.into(),
+        }),
+        _ => None,
+    });
+    Ok(programs.collect())
 }
 
 struct Trial {
@@ -114,7 +136,7 @@ struct Trial {
 }
 
 impl Trial {
-    fn new(zip: &Path, tests: &[PathBuf]) -> Result<Self> {
+    fn new(zip: &Path, tests: &[TestProgram]) -> Result<Self> {
         let folder = home().join("trial");
         for old in ["unpacked", "release", "bundled", "exchange", "../editor.png"] {
             tree::remove(&folder.join(old))?;
@@ -128,14 +150,14 @@ impl Trial {
         {
             tree::copy(&unpacked.join(name), &folder.join(to).join(name))?;
         }
-        for (test, name) in tests.iter().zip(TESTS) {
-            tree::copy(test, &folder.join(format!("release/deps/{name}.exe")))?;
+        for test in tests {
+            tree::copy(&test.file, &test.place_in(&folder))?;
         }
         wine::python(&folder.join("venv/Scripts"))?;
         Ok(Self { wine: Wine::start(home().join("wine"))?, folder, unpacked, misses: Vec::new() })
     }
 
-    fn run(&mut self, linux_test: &Path, installer: &Path) -> Result<()> {
+    fn run(&mut self, tests: &[TestProgram], linux_test: &Path, installer: &Path) -> Result<()> {
         let exchange = self.folder.join("exchange");
         let on_linux = |filter: &str| {
             let mut test = Command::new(linux_test);
@@ -147,10 +169,16 @@ impl Trial {
         let saving = "exchange::projects_are_saved";
         let opening = "exchange::the_other_system";
 
-        self.test("the command", self.program("command", &[]));
-        self.test("the bundles", self.program("bundle", &[]));
+        // As `cargo xtask test` runs them on Windows. Some have no test for this system.
+        for test in tests {
+            let what = format!("{} in {}", test.name, test.folder.display());
+            println!("\nTrying {what}");
+            self.note(&what, workspace::run(self.program(test, &[]).stdin(Stdio::null())));
+        }
+        let desktop = tests.iter().find(|test| test.name == DESKTOP_TESTS);
+        let desktop = desktop.context("cargo built no tests of the desktop")?;
         self.test("saving on Linux", on_linux(saving));
-        let usual = self.program("windows", &[&all[..], &["--skip=no_graphics::"]].concat());
+        let usual = self.program(desktop, &[&all[..], &["--skip=no_graphics::"]].concat());
         self.test("the plugins", usual);
         self.test("opening on Linux", on_linux(opening));
 
@@ -161,14 +189,15 @@ impl Trial {
         for (screen, filter) in SCREENS {
             self.wine.change_screen(screen)?;
             let what = format!("{filter} at {} and {} dpi", screen.size, screen.dpi);
-            self.test(&what, self.program("windows", &[&all[..], &[filter]].concat()));
+            self.test(&what, self.program(desktop, &[&all[..], &[filter]].concat()));
         }
         ensure!(self.misses.is_empty(), "under Wine, these failed:\n{}", self.misses.join("\n"));
         Ok(())
     }
 
-    fn program(&self, name: &str, arguments: &[&str]) -> Command {
-        let mut test = self.wine.command(self.folder.join(format!("release/deps/{name}.exe")));
+    fn program(&self, program: &TestProgram, arguments: &[&str]) -> Command {
+        let mut test = self.wine.command(program.place_in(&self.folder));
+        test.current_dir(&program.folder);
         test.env("OVERHALL_TEST_EXCHANGE", windows_path(&self.folder.join("exchange")));
         test.env("OVERHALL_TEST_PICTURES", windows_path(&home()));
         if let Some(audio) =

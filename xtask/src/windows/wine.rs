@@ -53,13 +53,20 @@ impl Wine {
         workspace::run(wine.command("wineboot").arg("--init"))?;
         // With X's input method, Wine 8 hangs after a thread ends that had a child of another's window.
         wine.set(r"HKCU\Software\Wine\X11 Driver", "UseXIM", "REG_SZ", "N")?;
-        let random = wine.drive_c().join("windows/system32/bcryptprimitives.dll");
-        if !random.exists() {
-            let mut compiler = Command::new("x86_64-w64-mingw32-gcc");
-            compiler.args(["-shared", "xtask/windows/bcryptprimitives.c", "-o"]);
-            workspace::run(compiler.arg(random))?;
+        wine.supply("bcryptprimitives.dll", &["-shared", "xtask/windows/bcryptprimitives.c"])?;
+        for tool in ["ffmpeg.exe", "ffprobe.exe", "flac.exe", "sox.exe"] {
+            wine.supply(tool, &["-municode", "xtask/windows/linux_tool.c", "-lshlwapi"])?;
         }
         Ok(wine)
+    }
+
+    /// Compiles a file that the system lacks.
+    fn supply(&self, name: &str, arguments: &[&str]) -> Result<()> {
+        let file = self.drive_c().join("windows/system32").join(name);
+        if file.exists() {
+            return Ok(());
+        }
+        workspace::run(Command::new("x86_64-w64-mingw32-gcc").args(arguments).arg("-o").arg(file))
     }
 
     /// Starts Windows again, on another screen.

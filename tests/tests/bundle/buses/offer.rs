@@ -88,7 +88,7 @@ fn clap_refuses_what_it_would_get_wrong() {
 
 #[test]
 fn vst3_takes_real_arrangements_and_else_the_nearest() {
-    let plugin = Vst3::new(&Module::load(&paths::vst3()));
+    let plugin = Vst3::new(&Module::load());
     assert_eq!(plugin.arrangements(), [kStereo; 2]);
     let with_sides = [k40Music, k50, k51].map(|it| it & !kStereoSurround | kStereoSide);
     let speakers = [
@@ -135,7 +135,7 @@ fn vst3_takes_real_arrangements_and_else_the_nearest() {
 
 #[test]
 fn ardours_classes_are_hidden_from_others_and_keep_their_bus() {
-    let module = Module::load(&paths::vst3());
+    let module = Module::load();
     let [(name, mut class)] = module.classes().try_into().unwrap();
     assert_eq!(name, "Overhall");
     for (last, bus) in (1..).zip(Port::WIDE.map(Port::named)) {

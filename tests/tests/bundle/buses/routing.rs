@@ -105,7 +105,7 @@ fn in_vst3s_full_rear_the_surrounds_are_the_sides() {
 #[test]
 fn in_vst3_the_wides_of_9_1_6_may_come_last() {
     let (matrix, state) = packed(16, 16);
-    let mut plugin = vst3::Plugin::new(&vst3::Module::load(&paths::vst3()));
+    let mut plugin = vst3::Plugin::new(&vst3::Module::load());
     assert!(plugin.restore(&state) && plugin.arrange([k91_6_W; 2]));
     let order: Vec<_> = (0..6).chain(8..16).chain(6..8).collect();
     let truth = rearranged(&matrix, [&order; 2]);
@@ -186,10 +186,7 @@ fn pedalboard_gets_the_bus_of_its_audio() {
         let input = clicks(Port::named(bus).channels(), 1500);
         let flags = format!("--preset sound.vstpreset --in-bus {bus} --bus {bus}");
         let rendered = studio.render(&input, &flags);
-        let script = paths::source("tests/bundle/pedalboard_render.py");
-        let files = ["sound.vstpreset", "441", "in.wav", "vst3.wav"];
-        studio.run(Command::new(paths::python()).arg(script).arg(paths::vst3()).args(files));
-        let (_, played) = wav::read(&studio.path("vst3.wav"));
+        let played = studio.render_in_pedalboard();
         assert!(difference_db(&played, &rendered) < -120.0, "{bus}");
     }
 }
