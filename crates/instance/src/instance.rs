@@ -178,7 +178,7 @@ impl Instance {
         Some(Outcome { timing, is_silent, may_sleep: is_silent && audio.processor.is_idle() })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn apply(&self, event: Event) {
         match event {
             Event::Position(it, _) | Event::Value(it, _) if self.gestures.is_ahead(it) => {}
@@ -259,6 +259,11 @@ impl Instance {
 
     pub fn slots(&self) -> Slots {
         self.values.reverb.slots()
+    }
+
+    /// That of its slots, which was worked out when they were loaded.
+    pub fn is_crossover(&self) -> bool {
+        self.values.reverb.is_crossover()
     }
 
     pub fn settings(&self) -> Settings {

@@ -210,7 +210,7 @@ impl Supervisor {
             midi::preset(program, &overhall_preset::preset_folder(&overhall_preset::user_folder()));
         let id = id.with_context(|| format!("program {program}: there is no such preset"))?;
         let (name, sound) = (id.name(), id.read()?);
-        let is_safe = sound.slots.is_crossover() || !self.remote.instance.slots().is_crossover();
+        let is_safe = sound.slots.is_crossover() || !self.remote.instance.is_crossover();
         let is_safe = is_safe && self.stand_in.is_none();
         ensure!(is_safe, "program {program}: {name} cannot take a crossover's place");
         self.remote.instance.load_preset(id, sound);

@@ -2,6 +2,7 @@
 
 use super::tile::{Powers, Quad, Tile};
 use crate::simd::Simd;
+use overhall_transforms::Complex64;
 use std::f64::consts::FRAC_PI_4;
 
 /// A node's [`Powers`], as real and imaginary parts.
@@ -56,16 +57,20 @@ impl<S: Simd> Roots<S> {
 }
 
 /// Of the nodes of four samples or more. Node 1's root is √i, and the children of r have √r and √−r.
+/// So each bit of a node's place in its level turns the level's first root on by a fixed angle.
 fn all_powers(block: usize) -> Vec<Node> {
-    let mut angles = vec![FRAC_PI_4; block / 2];
-    for node in 2..block / 2 {
-        angles[node] = angles[node / 2] / 2.0 + (node % 2) as f64 * 2.0 * FRAC_PI_4;
+    let (mut nodes, mut turns) = (vec![Node::default()], vec![Complex64::ONE]);
+    while nodes.len() < block / 2 {
+        let angle = FRAC_PI_4 / turns.len() as f64;
+        let (first, next_bit) = (Complex64::cis(angle / 2.0), Complex64::cis(angle));
+        nodes.extend(turns.iter().map(|turn| {
+            let s = first * turn;
+            let (square, cube) = (s * s, s * s * s);
+            [s.re, s.im, square.re, square.im, cube.re, cube.im].map(|part| part as f32)
+        }));
+        turns.extend_from_within(..);
+        let half = turns.len() / 2;
+        turns[half..].iter_mut().for_each(|turn| *turn *= next_bit);
     }
-    let powers = |angle: f64| {
-        let (sin, cos) = (angle / 2.0).sin_cos();
-        let next = |[re, im]: [f64; 2]| [re * cos - im * sin, re * sin + im * cos];
-        let (square, cube) = (next([cos, sin]), next(next([cos, sin])));
-        [cos, sin, square[0], square[1], cube[0], cube[1]].map(|part| part as f32)
-    };
-    angles.into_iter().map(powers).collect()
+    nodes
 }

@@ -88,6 +88,10 @@ impl Reverb {
         self.store.sound().0.slots
     }
 
+    pub fn is_crossover(&self) -> bool {
+        self.store.is_crossover()
+    }
+
     /// Unlike [`Self::slots`], this never decodes the default space.
     pub fn holds(&self, slots: &Slots) -> bool {
         self.store.holds(slots)

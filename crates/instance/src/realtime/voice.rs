@@ -15,7 +15,6 @@ use super::preparation::Playable;
 
 /// Input that begins in mid-sound is faded in, or the engine would ring from the cut.
 const LEAD_IN_FRAMES: usize = 4096;
-const SMALL_PREDELAY_S: f64 = 0.5;
 
 /// What a voice is made for, besides its response.
 #[derive(Clone, Copy)]
@@ -25,7 +24,7 @@ pub struct Order {
     /// The store's numbers for the load, and for the replacement, that it plays.
     pub load: u32,
     pub replacement: u32,
-    /// It has no memory for Freeze, and little for Pre-delay.
+    /// It has no memory for Freeze or Pre-delay. Turning either on asks for another voice.
     pub is_small: bool,
 }
 
@@ -62,7 +61,7 @@ impl Voice {
         let capacity =
             |seconds| DelayCapacity { align: playable.latency, predelay: frames_in(seconds) };
         let chain = match order.is_small {
-            true => Chain::new(format, PIECE_FRAMES, capacity(SMALL_PREDELAY_S)),
+            true => Chain::new(format, PIECE_FRAMES, capacity(0.0)),
             false => {
                 let release = playable.release.clone();
                 Chain::freezable(format, PIECE_FRAMES, capacity(MAX_PREDELAY_S), release)

@@ -156,14 +156,15 @@ impl Delay {
         self.tap.advance(piece.len());
     }
 
-    /// Whether so many frames can be written straight into the line, by [`Self::pass`].
+    /// Whether so many frames can be written in one piece, by [`Self::pass`].
     #[inline]
     pub fn has_room_for(&self, frames: usize) -> bool {
         self.line.head + frames <= self.line.capacity
     }
 
     /// For one or two channels at rest: `write` puts a piece into the line, and the delayed one
-    /// comes back. That is in `spare`, unless the delay is zero.
+    /// comes back. That is in `spare`, unless the delay is zero. A line for no delay stays where it
+    /// is, and so in the cache.
     #[inline(always)]
     pub fn pass<'a>(
         &'a mut self,
@@ -173,20 +174,23 @@ impl Delay {
     ) -> [&'a [f32]; 2] {
         let Line { head, capacity, .. } = self.line;
         let (left, right) = self.line.rings.split_at_mut(capacity);
-        let mut pieces = [left, right].map(|ring| {
-            prefetch_piece(ring, head, frames);
-            ring.get_mut(head..head + frames).unwrap_or_default()
-        });
-        write(&mut pieces[..spare.len()]);
+        prefetch_piece(left, head, frames);
+        prefetch_piece(right, head, frames);
+        let right = right.get_mut(head..head + frames).unwrap_or_default();
+        write(&mut [&mut left[head..head + frames], right][..spare.len()]);
         let delay = self.tap.from;
         for (channel, spare) in spare.iter_mut().enumerate().take_while(|_| delay > 0) {
             self.line.read(channel, delay, &mut spare[..frames]);
         }
-        self.line.advance(frames);
-        [0, spare.len() - 1].map(|channel| match delay {
-            0 => &self.line.rings[channel * capacity + head..][..frames],
+        if self.records_when_off {
+            self.line.advance(frames);
+        }
+        let (rings, spare) = (&self.line.rings, &*spare);
+        let delayed = |channel: usize| match delay {
+            0 => &rings[channel * capacity + head..][..frames],
             _ => &spare[channel][..frames],
-        })
+        };
+        [delayed(0), delayed(spare.len() - 1)]
     }
 
     fn fade_in_new_tap(&mut self, channel: usize, samples: &mut [f32]) {

@@ -238,12 +238,11 @@ impl Chain {
         self.is_direct = self.is_plain
             && !self.moving
             && self.send.is_plain()
-            && !self.predelay.is_off()
             && (inputs..=2).contains(&outputs);
     }
 
     /// The usual block, with no copy: `convolve(input, wet)` reads the channels, and writes into
-    /// Pre-delay's line. It has the controls of the last [`Self::process`], and gives that sound.
+    /// Pre-delay's line if there is one. It has the controls of the last [`Self::process`], and gives that sound.
     /// If the block or the controls need more, it does nothing and returns false.
     #[inline(always)]
     pub fn process_directly(

@@ -47,7 +47,7 @@ pub fn measure(
     watch: &Watch,
     cancelled: Cancelled,
 ) -> Result<Made, MakeError> {
-    if instance.slots().is_crossover() {
+    if instance.is_crossover() {
         return Err(MakeError::Crossover);
     }
     let mut open = Some(OpenInput::new(instance, audio));

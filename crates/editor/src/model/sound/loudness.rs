@@ -94,7 +94,7 @@ impl LoudnessGuard {
     ) -> Option<Proposal> {
         let (sound, new) = proposal.outcome(instance);
         self.take();
-        if !may_end_crossover && instance.slots().is_crossover() && !sound.slots.is_crossover() {
+        if !may_end_crossover && instance.is_crossover() && !sound.slots.is_crossover() {
             (self.held, self.ends_crossover) = (Some(proposal), true);
             return None;
         }

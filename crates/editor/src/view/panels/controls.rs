@@ -76,7 +76,7 @@ fn fill(ui: &mut Ui, mut rect: Rect, columns: &[Column], unit: f32, model: &mut 
                     Some("only for a room")
                 }
                 _ if !setting.acts_on(model.format()) => Some("not on this bus"),
-                _ if setting.spoils_a_crossover() && model.slots.is_crossover() => {
+                _ if setting.spoils_a_crossover() && model.instance.is_crossover() => {
                     Some("not with a crossover")
                 }
                 _ => None,
