@@ -70,15 +70,8 @@ impl InputHistory {
         self.epoch.store(epoch, Release);
     }
 
-    /// Asks for the memory of the next `frames`, which arrives while other work is done.
-    #[inline]
-    pub fn expect(&self, frames: usize) {
-        let (first, _) = self.place(self.end.load(Relaxed), frames);
-        self.rings().for_each(|ring| prefetch_piece(ring, first / 2, frames / 2));
-    }
-
     /// Appends at most a piece. Only its one writer may call this.
-    #[inline]
+    #[inline(always)]
     pub fn write(&self, channels: &[impl AsRef<[f32]>], frames: usize, is_unsent: bool) {
         let end = self.end.load(Relaxed);
         if is_unsent {
@@ -88,9 +81,10 @@ impl InputHistory {
             self.unsent[1].store(end + frames as u64, Relaxed);
         }
         let (first, before_wrap) = self.place(end, frames);
-        for (ring, channel) in self.rings().zip(channels) {
+        for (channel, ring) in channels.iter().zip(self.rings()) {
             let (early, late) = channel.as_ref()[..frames].split_at(before_wrap);
             write(ring, first, early);
+            prefetch_piece(ring, (first + frames) / 2, frames / 2);
             if !late.is_empty() {
                 write(ring, 0, late);
             }

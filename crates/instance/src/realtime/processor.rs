@@ -264,6 +264,10 @@ impl Processor {
     /// where the tail runs out.
     #[inline]
     fn track_silence(&mut self, inputs: &[&mut [f32]], start: usize, end: usize) -> usize {
+        let goes_on = |input: &&mut [f32]| sounds(&input[start]) && sounds(&input[end - 1]);
+        if self.silent_frames == Some(0) && inputs.first().is_some_and(goes_on) {
+            return end;
+        }
         let first = first_sound(inputs, start, end);
         if let Some(silent) = self.silent_frames {
             let left = self.timing.tail_frames.saturating_sub(silent).max(1);

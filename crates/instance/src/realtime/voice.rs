@@ -141,21 +141,32 @@ impl Voice {
     /// Works in place, on at most a piece.
     #[inline]
     pub fn process(&mut self, channels: &mut [&mut [f32]], key: &[&[f32]], frames: usize) {
-        let Self { chain, history, engine, .. } = self;
-        let is_done = chain.process_directly(channels, frames, |input, wet| {
-            history.expect(frames);
-            engine.process(input, wet, frames);
-            history.write(input, frames, false);
-        });
+        let is_done = match channels {
+            [mono] => self.process_directly([&mut mono[..frames]]),
+            [left, right] => self.process_directly([&mut left[..frames], &mut right[..frames]]),
+            _ => false,
+        };
         if !is_done {
             self.process_fully(channels, key, frames);
         }
     }
 
+    #[inline(always)]
+    fn process_directly<const N: usize>(&mut self, channels: [&mut [f32]; N]) -> bool {
+        let Self { chain, history, engine, .. } = self;
+        chain.process_directly(
+            channels,
+            #[inline(always)]
+            |input, wet, frames| {
+                history.write(input, frames, false);
+                engine.process(input, wet, frames);
+            },
+        )
+    }
+
     #[inline(never)]
     fn process_fully(&mut self, channels: &mut [&mut [f32]], key: &[&[f32]], frames: usize) {
         self.history.write(channels, frames, self.controls.bypass || self.controls.is_frozen());
-        self.history.expect(frames);
         self.chain.process(channels, key, &self.controls, self.dry, |send, wet, frames| {
             self.engine.process(send, wet, frames);
         });

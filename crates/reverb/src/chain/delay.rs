@@ -162,35 +162,42 @@ impl Delay {
         self.line.head + frames <= self.line.capacity
     }
 
-    /// For one or two channels at rest: `write` puts a piece into the line, and the delayed one
-    /// comes back. That is in `spare`, unless the delay is zero. A line for no delay stays where it
-    /// is, and so in the cache.
+    /// For its `N` channels at rest: `write` puts a piece into the line, and the delayed one comes
+    /// back. That is in `spare`, unless the delay is zero. A line for no delay stays where it is, and
+    /// so in the cache.
     #[inline(always)]
-    pub fn pass<'a>(
+    pub fn pass<'a, const N: usize>(
         &'a mut self,
         frames: usize,
         spare: &'a mut [Vec<f32>],
-        write: impl FnOnce(&mut [&mut [f32]]),
-    ) -> [&'a [f32]; 2] {
-        let Line { head, capacity, .. } = self.line;
-        let (left, right) = self.line.rings.split_at_mut(capacity);
-        prefetch_piece(left, head, frames);
-        prefetch_piece(right, head, frames);
-        let right = right.get_mut(head..head + frames).unwrap_or_default();
-        write(&mut [&mut left[head..head + frames], right][..spare.len()]);
-        let delay = self.tap.from;
+        write: impl FnOnce(&mut [&mut [f32]; N]),
+    ) -> [&'a [f32]; N] {
+        let (head, capacity, delay) = (self.line.head, self.line.capacity, self.tap.from);
+        let mut rings = &mut self.line.rings[..];
+        let mut pieces = std::array::from_fn(|_| Default::default());
+        for piece in &mut pieces {
+            let ring;
+            (ring, rings) = rings.split_at_mut(capacity);
+            if self.records_when_off {
+                prefetch_piece(ring, head, frames);
+            }
+            *piece = &mut ring[head..][..frames];
+        }
+        write(&mut pieces);
         for (channel, spare) in spare.iter_mut().enumerate().take_while(|_| delay > 0) {
             self.line.read(channel, delay, &mut spare[..frames]);
         }
         if self.records_when_off {
             self.line.advance(frames);
         }
-        let (rings, spare) = (&self.line.rings, &*spare);
-        let delayed = |channel: usize| match delay {
-            0 => &rings[channel * capacity + head..][..frames],
-            _ => &spare[channel][..frames],
-        };
-        [delayed(0), delayed(spare.len() - 1)]
+        let mut delayed = [&[][..]; N];
+        for (channel, delayed) in delayed.iter_mut().enumerate() {
+            *delayed = match delay {
+                0 => &self.line.rings[channel * capacity + head..][..frames],
+                _ => &spare[channel][..frames],
+            };
+        }
+        delayed
     }
 
     fn fade_in_new_tap(&mut self, channel: usize, samples: &mut [f32]) {

@@ -89,8 +89,8 @@ pub struct DelayCapacity {
 /// What [`Self::process_directly`] reads comes first, and stays together.
 #[repr(C)]
 pub struct Chain {
-    /// Whether the controls are applied and at rest, and only Pre-delay and Mix act.
-    is_direct: bool,
+    /// 0 unless the controls are applied and at rest, and only Pre-delay and Mix act.
+    direct_inputs: usize,
     /// Whether all but Pre-delay and Mix are off, and have been told that sound went by. With many
     /// instances, even asking them costs a cache miss each.
     is_plain: bool,
@@ -135,7 +135,7 @@ impl Chain {
             applied: None,
             moving: false,
             is_plain: false,
-            is_direct: false,
+            direct_inputs: 0,
             deferred: 0,
             sent: vec![sample::buffer(max_frames); format.sends()],
             wet: vec![sample::buffer(max_frames); outputs],
@@ -235,44 +235,52 @@ impl Chain {
             start = end;
         }
         let (inputs, outputs) = (self.format.inputs(), self.format.outputs());
-        self.is_direct = self.is_plain
+        let is_direct = self.is_plain
             && !self.moving
             && self.send.is_plain()
             && (inputs..=2).contains(&outputs);
+        self.direct_inputs = if is_direct { inputs } else { 0 };
     }
 
-    /// The usual block, with no copy: `convolve(input, wet)` reads the channels, and writes into
-    /// Pre-delay's line if there is one. It has the controls of the last [`Self::process`], and gives that sound.
-    /// If the block or the controls need more, it does nothing and returns false.
+    /// The usual block, with no copy: `convolve(input, wet, frames)` reads the channels, of which
+    /// there is one for each output, and writes into Pre-delay's line. It has the controls of the last
+    /// [`Self::process`], and gives that sound. If the block or the controls need more, it does nothing
+    /// and returns false.
     #[inline(always)]
-    pub fn process_directly(
+    pub fn process_directly<const N: usize>(
         &mut self,
-        channels: &mut [&mut [f32]],
-        frames: usize,
-        convolve: impl FnOnce(&[&mut [f32]], &mut [&mut [f32]]),
+        channels: [&mut [f32]; N],
+        convolve: impl FnOnce(&[&[f32]; N], &mut [&mut [f32]; N], usize),
     ) -> bool {
-        let (inputs, outputs) = (self.format.inputs(), self.format.outputs());
-        self.is_direct
-            && self.predelay.has_room_for(frames)
-            && vectorized(
-                #[inline(always)]
-                |_| {
-                    if channels[..inputs].iter().any(|channel| !sample::is_sane(channel)) {
-                        return false;
-                    }
-                    let wet = self
-                        .predelay
-                        .pass(frames, &mut self.wet, |wet| convolve(&channels[..inputs], wet));
-                    mix::route_dry(channels, 0..frames, inputs, outputs);
-                    self.mix.process(&mut channels[..outputs], 0..frames, &wet);
-                    true
-                },
-            )
+        vectorized(
+            #[inline(always)]
+            move |_| {
+                let frames = channels[0].len();
+                let mut channels = channels.map(|channel| &mut channel[..frames]);
+                let inputs = self.direct_inputs;
+                if inputs == 0 || !self.predelay.has_room_for(frames) {
+                    return false;
+                }
+                let input = std::array::from_fn(|at| &*channels[at.min(inputs - 1)]);
+                if !input.iter().fold(true, |all, channel| all & sample::is_sane(channel)) {
+                    return false;
+                }
+                let wet = self.predelay.pass(
+                    frames,
+                    &mut self.wet,
+                    #[inline(always)]
+                    |wet| convolve(&input, wet, frames),
+                );
+                mix::route_dry(&mut channels, 0..frames, inputs, N);
+                self.mix.process(&mut channels, 0..frames, &wet);
+                true
+            },
+        )
     }
 
     /// The next block must go through [`Self::process`].
     pub fn expect_controls(&mut self) {
-        self.is_direct = false;
+        self.direct_inputs = 0;
     }
 
     /// Forgets all sound, in constant time. The next controls apply at once, unsmoothed.
@@ -291,12 +299,12 @@ impl Chain {
     pub fn forget_past(&mut self) {
         self.align.forget_past();
         self.predelay.forget_past();
-        (self.is_plain, self.is_direct) = (false, false);
+        (self.is_plain, self.direct_inputs) = (false, 0);
     }
 
     /// The next controls apply at once, unsmoothed.
     pub fn skip_smoothing(&mut self) {
-        (self.applied, self.is_direct) = (None, false);
+        (self.applied, self.direct_inputs) = (None, 0);
     }
 
     #[inline(never)]
