@@ -94,6 +94,17 @@ fn each_speaker_gets_a_tail_of_its_own_with_the_decay_and_the_colour() {
 }
 
 #[test]
+fn a_subwoofer_that_takes_the_bass_of_all_speakers_gets_its_level() {
+    for bus in [Bus::Lcr, Bus::Quad, Bus::Surround51, Bus::Surround714] {
+        let outputs = heard(&on(&room(RATE, 1, 0.8, 0.8), Bus::Mono, bus, &[]), 0);
+        let tails: Vec<_> = bus.full_range().map(|(to, _)| &outputs[to][4800..]).collect();
+        let sum = Vec::from_iter((0..tails[0].len()).map(|at| tails.iter().map(|it| it[at]).sum()));
+        let bass = |taps: &[f32]| band_power(&spectrum(taps, RATE, 0), 62.5, 1.0);
+        assert_near(db(bass(&sum) / tails.iter().map(|it| bass(it)).sum::<f64>()), 0.0, 1.0, bus);
+    }
+}
+
+#[test]
 #[ignore = "needs OVERHALL_TEST_AUDIO"]
 fn real_rooms_and_every_built_in_one_fill_a_bus() {
     let targets = [0.1, 0.25, 1.5, 1.5, 1.5, 1.5, 1.5, 1.5, 1.5, 1.5];
@@ -113,7 +124,7 @@ fn real_rooms_and_every_built_in_one_fill_a_bus() {
         }
     }
     // Not every recording meets the targets. These are the counts that docs/surround.md states.
-    let stated = [3, 1, 5, 2, 1, 0, 0, 0, 0, 0];
+    let stated = [2, 1, 1, 0, 1, 0, 0, 0, 0, 0];
     println!("{misses:?} of {recordings} miss");
     assert!(recordings >= 52 && misses.iter().zip(stated).all(|(got, stated)| *got <= stated));
 }

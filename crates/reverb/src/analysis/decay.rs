@@ -10,6 +10,10 @@ use super::{Line, db, energy_in, frames, octave, onset, plotted_db, sounding_fra
 
 /// Longer responses are summed in steps of several frames.
 const MAX_STEPS: usize = 1 << 18;
+/// A response needs no more steps than this, if they are no longer than [`FINE_STEP_S`].
+const ENOUGH_STEPS: usize = 1 << 15;
+/// Short enough to tell what comes before 50 ms from what comes after.
+const FINE_STEP_S: f64 = 0.00025;
 /// ISO 3382 wants the noise this far under the end of a figure's range.
 const HEADROOM_DB: f64 = 10.0;
 const AUDIBLE_HZ: (f64, f64) = (30.0, 16_000.0);
@@ -60,7 +64,7 @@ pub struct Decay {
 impl Decay {
     /// The broadband decay. Where drift or ultrasonic noise hides it, that of the audible band.
     pub fn new(channels: &[impl AsRef<[f32]>], rate: f64) -> Self {
-        Self::coarsely(channels, rate, 1)
+        Self::coarsely(channels, rate, fine_step(channels, rate))
     }
 
     /// The same, from sums of at least `step_frames`, which is quicker.
@@ -81,7 +85,7 @@ impl Decay {
         let (filter, onset) = (octave::Filter::octave(centre_hz, rate)?, onset(channels));
         let last = sounding_frames(channels).saturating_sub(1);
         let start = onset..=(onset + filter.delay_frames(rate)).min(last);
-        Some(Self::through(&filter, channels, rate, 1, Some(start)))
+        Some(Self::through(&filter, channels, rate, fine_step(channels, rate), Some(start)))
     }
 
     /// The decay in an octave, or else in all that is audible. Summing in steps makes it quicker.
@@ -229,6 +233,10 @@ impl Decay {
         let line = Line::falling_through(levels.iter().copied())?;
         Some(-60.0 / line.slope_db * self.step_s()).filter(|&time_s| time_s >= self.shortest_s)
     }
+}
+
+fn fine_step(channels: &[impl AsRef<[f32]>], rate: f64) -> usize {
+    (sounding_frames(channels) / ENOUGH_STEPS).min((FINE_STEP_S * rate) as usize).max(1)
 }
 
 fn power(level_db: f64) -> f64 {

@@ -1,14 +1,21 @@
 //! Gives the lowest octaves of a new tail, as a whole, the level that they have in the given one.
 //!
-//! Short slices spill a loud octave into a faint one under it, as in a plate or a spring. A steady
-//! gain for each octave takes that back. It is found in a transform that holds only the bass.
+//! Short slices spill a loud octave into a faint one under it, as in a plate or a spring. So where the
+//! bass is faint, it is the given tail's own under a turn of its phase. A steady gain for each octave
+//! does the rest. All of it is found in a transform that holds only the bass.
 
 use crate::dsp::window::rise;
-use crate::dsp::{Complex32, Fourier, power};
+use crate::dsp::{Complex32, Fourier, energy, power};
 
 const OCTAVES_HZ: [f64; 3] = [31.25, 62.5, 125.0];
 /// Neighbouring octaves overlap by twice this, in octaves.
 const EDGE: f64 = 0.07;
+/// The bass is faint up to where it holds this share of the tail. It is what the speakers then have
+/// in common, and so bounds what it adds to their correlation.
+const FAINT: f64 = 0.05;
+const HIGHEST_FAINT_HZ: f64 = 177.0;
+/// The octaves below that point in which the new tail takes over.
+const CROSSOVER: f64 = 0.5;
 const KEPT_HZ: f64 = 300.0;
 /// The levels are taken once the handover is well over: they fade in from the first to the second.
 const COUNTS_FROM_S: (f64, f64) = (0.02, 0.05);
@@ -24,6 +31,8 @@ pub struct Bass {
     counted: Vec<f32>,
     /// Each octave's share of each bin, and the power that it should have.
     octaves: Vec<(Vec<f64>, f64)>,
+    /// For each faint bin, the given tail's part, and the gain of the new one.
+    faint: Vec<(Complex32, f32)>,
 }
 
 impl Bass {
@@ -34,9 +43,10 @@ impl Bass {
         let whole_s = whole.size() as f64 / rate;
         let small = Fourier::new(((2.0 * KEPT_HZ * whole_s) as usize).next_power_of_two());
         let counts = |frame: usize| {
-            let after_s = frame as f64 / small.size() as f64 * whole_s - lead as f64 / rate;
-            let (from, to) = COUNTS_FROM_S;
-            ((after_s - from) / (to - from)).clamp(0.0, 1.0) as f32
+            let (at_s, (from, to)) = (frame as f64 / small.size() as f64 * whole_s, COUNTS_FROM_S);
+            let begun = ((at_s - lead as f64 / rate - from) / (to - from)).clamp(0.0, 1.0);
+            // What rings ahead of the start comes round to the end.
+            (begun * rise(2.0 * (whole_s - at_s) / RINGING_S - 1.0)) as f32
         };
         let shares = |hz: f64| {
             let outside = |bin: usize| (bin as f64 / whole_s / hz).log2().abs() - 0.5;
@@ -44,18 +54,23 @@ impl Bass {
         };
         let octaves = OCTAVES_HZ.iter().map(|&hz| (shares(hz), 0.0)).collect();
         let counted = (0..small.size()).map(counts).collect();
-        let mut bass = Self { whole, small, counted, octaves };
-        for signal in signals {
-            let powers = bass.powers(&bass.spectrum(signal));
+        let mut bass = Self { whole, small, counted, octaves, faint: Vec::new() };
+        let spectra: Vec<_> = signals.iter().map(|signal| bass.spectrum(signal)).collect();
+        for spectrum in &spectra {
+            let powers = bass.powers(spectrum);
             bass.octaves.iter_mut().zip(powers).for_each(|(octave, power)| octave.1 += power);
         }
-        bass
+        let all = signals.iter().map(|it| energy(it)).sum::<f64>() * bass.whole.size() as f64 / 2.0;
+        Self { faint: faint_bins(&spectra, (HIGHEST_FAINT_HZ * whole_s) as usize, all), ..bass }
     }
 
-    /// `signal` should have `level` times the given ones' amplitude.
-    pub fn correct(&self, signal: &mut [f32], level: f32) {
+    /// `signal` should have `level` times the given ones' amplitude, and their faint bass at this `turn`.
+    pub fn correct(&self, signal: &mut [f32], level: f32, turn: Complex32) {
         let before = self.spectrum(signal);
         let mut after = before.clone();
+        for (bin, &(given, own)) in after.iter_mut().zip(&self.faint) {
+            *bin = *bin * own + given * turn * level;
+        }
         for _ in 0..ROUNDS {
             let mut gains = vec![1.0; after.len()];
             for ((shares, wanted), got) in self.octaves.iter().zip(self.powers(&after)) {
@@ -89,4 +104,21 @@ impl Bass {
             |shares: &[f64]| bins.iter().zip(shares).map(|(bin, it)| power(bin) * it).sum();
         self.octaves.iter().map(|(shares, _)| within(shares)).collect()
     }
+}
+
+/// Of the first bins, up to `most`, those that are faint beside the power of `all` together.
+fn faint_bins(spectra: &[Vec<Complex32>], most: usize, all: f64) -> Vec<(Complex32, f32)> {
+    let mut so_far = 0.0;
+    let is_faint = |&bin: &usize| {
+        so_far += spectra.iter().map(|spectrum| power(&spectrum[bin])).sum::<f64>();
+        so_far < FAINT * all
+    };
+    let count = (0..most).take_while(is_faint).count();
+    let part = |bin: usize| {
+        let own = rise(1.0 + (bin as f64 / count as f64).log2() / CROSSOVER) as f32;
+        // A quarter turn apart, two paths add their powers even where they are alike.
+        let given = spectra.iter().rfold(Complex32::ZERO, |sum, it| sum * Complex32::I + it[bin]);
+        (given * (1.0 - own).sqrt(), own.sqrt())
+    };
+    (0..count).map(part).collect()
 }

@@ -14,7 +14,7 @@ mod lows;
 mod tails;
 
 use std::collections::BTreeMap;
-use std::f32::consts::FRAC_PI_2;
+use std::f32::consts::{FRAC_PI_2, PI};
 
 use super::shaped::Format;
 use super::taps::Taps;
@@ -56,11 +56,12 @@ pub(super) fn of(
     for side in (0..format.inputs().min(2)).filter(|_| handover.start < frames) {
         let own: Vec<_> = (0..2).filter_map(|output| stereo.path(side, output)).collect();
         let Some(mut template) = Template::new(&own, handover.start, rate) else { continue };
-        for &(output, share) in &shares {
+        for (place, &(output, share)) in shares.iter().enumerate() {
             if cancelled() {
                 return None;
             }
-            let mut tail = template.tail(output, side, share.sqrt());
+            let mut tail =
+                template.tail(output, side, share.sqrt(), chu_angle(place, shares.len()));
             (handover.start..split.min(frames)).for_each(|frame| tail[frame] *= angle(frame).sin());
             paths.insert((format.send_for(side), output), tail);
         }
@@ -115,6 +116,13 @@ fn shares(output: Bus, balance: f32) -> Vec<(usize, f32)> {
     }
     let even = 1.0 / output.full_range().count() as f32;
     output.full_range().map(|(to, speaker)| (to, even * (1.0 + balance * speaker.side()))).collect()
+}
+
+/// Copies of a signal at these angles add up as unrelated ones do, so a subwoofer that takes the bass
+/// of all speakers gets its level. They are D. C. Chu's, *Polyphase codes with good periodic
+/// correlation properties* (1972).
+fn chu_angle(place: usize, count: usize) -> f32 {
+    PI * (place * (place + count % 2)) as f32 / count as f32
 }
 
 fn balance(stereo: &Taps) -> f32 {

@@ -80,8 +80,8 @@ impl Template {
     }
 
     /// As long as the response, and silent before the start. It is the same every time for an
-    /// output and a side.
-    pub fn tail(&mut self, output: usize, side: usize, gain: f32) -> Vec<f32> {
+    /// output and a side. Its faint bass is the given tail's, at `bass_angle`.
+    pub fn tail(&mut self, output: usize, side: usize, gain: f32, bass_angle: f32) -> Vec<f32> {
         // Half of the speakers turn the other way, so no phase between the inputs cancels in all.
         let turn = side * (1 + (output & 2)) * PHASES / 4;
         let (bins, lead) = (self.stft.bins(), 2 * self.stft.hop());
@@ -109,7 +109,7 @@ impl Template {
             self.stft.add(&mut spectrum, slice, led);
         }
         self.lows.correct(led, level);
-        self.bass.correct(led, level);
+        self.bass.correct(led, level, Complex32::cis(bass_angle + side as f32 * TAU / 4.0));
         led[..lead].fill(0.0);
         signal.drain(..extra);
         signal
