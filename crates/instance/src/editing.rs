@@ -231,8 +231,9 @@ impl Instance {
         lock(&self.editing).steps = Steps::default();
     }
 
-    pub fn can_travel(&self, travel: Travel) -> bool {
-        lock(&self.editing).steps.next(travel).is_some()
+    /// The slots after the next step that way, if there is one.
+    pub fn slots_after(&self, travel: Travel) -> Option<Slots> {
+        lock(&self.editing).steps.next(travel).map(|step| step.snapshot.sound.slots.clone())
     }
 
     /// Undoes or redoes one step.
@@ -256,6 +257,11 @@ impl Instance {
             editing.side = if editing.side == Side::First { Side::Second } else { Side::First };
             self.put(editing, other, &Setting::ALL);
         });
+    }
+
+    /// Those of the other sound, once there is one.
+    pub fn compared_slots(&self) -> Option<Slots> {
+        lock(&self.editing).waiting.as_ref().map(|(other, _)| other.sound.slots.clone())
     }
 
     pub fn side(&self) -> Side {

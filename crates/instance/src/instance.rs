@@ -168,14 +168,22 @@ impl Instance {
             self.apply(event);
             done = frame;
         }
-        audio.run(buffers, done..buffers.frames);
+        // It is as if the host had let it sleep.
+        let may_sleep = was_at_rest && audio.processor.is_idle();
+        if !may_sleep {
+            audio.run(buffers, done..buffers.frames);
+        }
         let timing = audio.processor.timing();
         let is_silent = was_at_rest && timing.quiet;
         if is_silent {
             // The engine's rounding outlasts the tail by some blocks.
             buffers.clear();
         }
-        Some(Outcome { timing, is_silent, may_sleep: is_silent && audio.processor.is_idle() })
+        Some(Outcome {
+            timing,
+            is_silent,
+            may_sleep: may_sleep || is_silent && audio.processor.is_idle(),
+        })
     }
 
     #[inline(always)]

@@ -124,7 +124,7 @@ fn no_order_of_loading_refusing_comparing_and_saving_loses_a_response() {
                 }
                 12 => {
                     // Undoing and redoing is no change.
-                    if instance.can_travel(Travel::Undo) {
+                    if instance.slots_after(Travel::Undo).is_some() {
                         instance.travel(Travel::Undo);
                         instance.travel(Travel::Redo);
                     }

@@ -15,11 +15,11 @@ mod tests;
 
 use std::path::Path;
 
-use anyhow::{Context, Result, anyhow, bail};
-use flacenc::{component::BitRepr, error::Verify};
+use anyhow::{Context, Result, bail};
+use overhall_audio_file::{Bits, Spec, Writer};
 
 const RATE: f64 = 48_000.0;
-const BITS: u16 = 24;
+const FULL_SCALE: f64 = (1 << 23) as f64;
 
 type Channels = Vec<Vec<f64>>;
 
@@ -31,10 +31,7 @@ fn main() -> Result<()> {
     let arguments: Vec<_> = std::env::args_os().skip(1).collect();
     match arguments.as_slice() {
         [job, folder] if job == "spaces" => write_spaces(Path::new(folder)),
-        [job, file] if job == "phrase" => {
-            let file = Path::new(file);
-            write_wav(file, &phrase::play()).with_context(|| file.display().to_string())
-        }
+        [job, file] if job == "phrase" => write(Path::new(file), &phrase::play()),
         _ => bail!("usage: overhall-synth spaces FOLDER | overhall-synth phrase OUT.wav"),
     }
 }
@@ -47,48 +44,23 @@ fn write_spaces(folder: &Path) -> Result<()> {
         if file.exists() {
             continue;
         }
-        let bytes = encode_flac(&synthesise())?;
-        std::fs::write(&file, &bytes).with_context(|| file.display().to_string())?;
-        println!("{}: {} bytes", file.display(), bytes.len());
+        write(&file, &synthesise())?;
+        println!("{}", file.display());
     }
     Ok(())
 }
 
-/// Rounds without dither, so that a response ends in exact zeros.
-fn interleave(channels: &Channels) -> Vec<i32> {
-    let full_scale = f64::from(1 << (BITS - 1));
-    (0..channels[0].len())
-        .flat_map(|frame| channels.iter().map(move |c| (c[frame] * full_scale).round() as i32))
-        .collect()
+/// To 24 bits and without dither, so that a response ends in exact zeros.
+fn steps(sample: f64) -> i32 {
+    (sample * FULL_SCALE).round() as i32
 }
 
-fn encode_flac(channels: &Channels) -> Result<Vec<u8>> {
-    let config = flacenc::config::Encoder::default().into_verified().map_err(|(_, error)| error)?;
-    let samples = interleave(channels);
-    let source = flacenc::source::MemSource::from_samples(
-        &samples,
-        channels.len(),
-        BITS.into(),
-        RATE as usize,
-    );
-    let mut stream = flacenc::encode_with_fixed_block_size(&config, source, config.block_size)
-        .map_err(|error| anyhow!("{error}"))?;
-    // The encoder counts the short last block, which makes strict decoders take the stream for one
-    // of variable block size.
-    stream.stream_info_mut().set_block_sizes(config.block_size, config.block_size)?;
-    let mut sink = flacenc::bitsink::ByteSink::new();
-    stream.write(&mut sink).map_err(|error| anyhow!("{error}"))?;
-    Ok(sink.into_inner())
-}
-
-fn write_wav(file: &Path, channels: &Channels) -> Result<()> {
-    let spec = hound::WavSpec {
-        channels: channels.len() as u16,
-        sample_rate: RATE as u32,
-        bits_per_sample: BITS,
-        sample_format: hound::SampleFormat::Int,
+fn write(file: &Path, channels: &Channels) -> Result<()> {
+    let spec = Spec { rate: RATE as u32, channels: channels.len(), bits: Bits::Int24 };
+    let rounded = |channel: &Vec<f64>| -> Vec<f64> {
+        channel.iter().map(|&sample| f64::from(steps(sample)) / FULL_SCALE).collect()
     };
-    let mut writer = hound::WavWriter::create(file, spec)?;
-    interleave(channels).into_iter().try_for_each(|sample| writer.write_sample(sample))?;
-    Ok(writer.finalize()?)
+    let mut writer = Writer::create(file, spec)?;
+    writer.write(&Vec::from_iter(channels.iter().map(rounded)))?;
+    Ok(writer.finish().map(drop)?)
 }

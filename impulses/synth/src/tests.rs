@@ -14,6 +14,11 @@ fn embedded(name: &str) -> Channels {
     audio.channels
 }
 
+fn interleave(channels: &Channels) -> Vec<i32> {
+    let frame = |frame: usize| channels.iter().map(move |channel| steps(channel[frame]));
+    (0..channels[0].len()).flat_map(frame).collect()
+}
+
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

@@ -111,13 +111,32 @@ fn a_crossover_gives_way_to_a_reverb_only_on_the_users_word() {
     };
     rig.host.instance.replace_slot(Slot::A, crossover.into(), &[]).unwrap();
     assert!(rig.slots().is_crossover());
-    for way in ["Next preset", "Next response"] {
+    for way in ["Next preset", "Next response", "Undo"] {
         rig.click(way);
         assert_eq!(rig.slots().names(), "two ways");
         rig.click("Keep the crossover");
         assert_eq!(rig.slots().names(), "two ways");
     }
     rig.click("Next preset");
+    rig.click("Replace it");
+    assert_eq!(rig.slots().names(), "hall");
+
+    // The other sound is the hall; this one goes back to the crossover, and then has it in slot B.
+    rig.click("Compare");
+    rig.click("Compare");
+    rig.click("Undo");
+    let crossover = rig.slots().a;
+    for way in ["Redo", "Compare"] {
+        rig.click(way);
+        rig.click("Keep the crossover");
+        assert_eq!(rig.slots().names(), "two ways");
+    }
+    rig.click("Compare");
+    rig.click("Replace it");
+    rig.host.instance.replace_slot(Slot::B, crossover, &[]).unwrap();
+    rig.settle();
+    rig.click("Empty slot B");
+    assert_eq!(rig.slots().names(), "hall and two ways");
     rig.click("Replace it");
     assert_eq!(rig.slots().names(), "hall");
 }

@@ -168,10 +168,11 @@ impl Processor {
         self.timing
     }
 
-    /// Whether it is quiet, and no change is on its way.
+    /// Whether it is quiet, no change is on its way, and nothing is being recorded.
     pub fn is_idle(&self) -> bool {
         self.is_quiet()
             && self.audition.is_none()
+            && !self.store.tap.is_in_use()
             && !self.worker.is_behind()
             && self.seen == Some(self.store.news())
     }

@@ -9,16 +9,11 @@ use crate::settings::{Setting, Settings};
 const LEVEL_JUMP_DB: f32 = 6.0;
 
 impl Chain {
-    /// Compares bits, without a branch for each setting, because this runs for every block.
     #[inline]
     pub(super) fn applied_as(&self, new: &Controls) -> Option<&Applied> {
         self.applied.as_ref().filter(|Applied { controls: old, .. }| {
-            let differing = Setting::ALL.iter().fold(0, |bits, &each| {
-                bits | (old.settings.get(each).to_bits() ^ new.settings.get(each).to_bits())
-            });
-            differing == 0
+            old.settings.has_the_bits_of(&new.settings)
                 && old.bypass == new.bypass
-                && old.settings.legacy == new.settings.legacy
                 && old.tempo_bpm.map(f64::to_bits) == new.tempo_bpm.map(f64::to_bits)
         })
     }

@@ -230,6 +230,14 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// Like `==`, but without a branch for each setting.
+    #[inline]
+    pub(crate) fn has_the_bits_of(&self, other: &Self) -> bool {
+        let pairs = self.values.iter().zip(&other.values);
+        pairs.fold(0, |bits, (a, b)| bits | a.to_bits() ^ b.to_bits()) == 0
+            && self.legacy == other.legacy
+    }
+
     #[inline]
     pub fn get(&self, setting: Setting) -> f32 {
         self.values[setting as usize]

@@ -87,10 +87,8 @@ impl Model {
         let outcome = match proposal {
             Proposal::Response(order, found) => self.take_response(&order, found, also),
             Proposal::Preset(order, id, sound) => self.take_preset(&order, id, sound, also),
-            Proposal::Edit(edit, slots) => {
-                self.take_edit(edit, &slots, also);
-                Ok(())
-            }
+            Proposal::Edit(edit, slots) => return self.take_edit(edit, &slots, also),
+            Proposal::Jump(jump) => return self.take_jump(jump),
         };
         if let Err(rejection) = outcome {
             self.stand_on_response();

@@ -8,7 +8,7 @@ use overhall_reverb::settings::Layout;
 
 use super::describe_dialog::DescribeDialog;
 use super::loader::{Arrival, Found, OpenError, Order, Wanted};
-use super::loudness::Proposal;
+use super::loudness::{Jump, Proposal};
 use crate::model::browse::origin::Origin;
 use crate::model::notices::Severity;
 use crate::model::state::Model;
@@ -57,21 +57,32 @@ impl Model {
     }
 
     pub fn clear_slot_b(&mut self) {
-        self.instance.clear_b();
-        self.follow_slots();
-        self.choose_slot(Slot::A);
+        self.propose(Proposal::Jump(Jump::ClearB));
     }
 
     pub fn compare(&mut self) {
-        self.jump(Instance::compare);
+        self.propose(Proposal::Jump(Jump::Compare));
     }
 
-    /// Undoes or redoes a step. A load that is on its way is given up.
+    /// Undoes or redoes a step.
     pub fn travel(&mut self, travel: Travel) {
-        self.jump(|instance| instance.travel(travel));
+        self.propose(Proposal::Jump(Jump::Travel(travel)));
     }
 
-    fn jump(&mut self, to: impl FnOnce(&Instance)) {
+    pub(super) fn take_jump(&mut self, jump: Jump) {
+        match jump {
+            Jump::Travel(travel) => self.go(|instance| instance.travel(travel)),
+            Jump::Compare => self.go(Instance::compare),
+            Jump::ClearB => {
+                self.instance.clear_b();
+                self.follow_slots();
+                self.choose_slot(Slot::A);
+            }
+        }
+    }
+
+    /// A load that is on its way is given up.
+    fn go(&mut self, to: impl FnOnce(&Instance)) {
         self.give_up_loading();
         self.edits.release();
         self.edits.deferred = None;

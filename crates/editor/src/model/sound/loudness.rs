@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use overhall_instance::{Edit, Instance};
+use overhall_instance::{Edit, Instance, Travel};
 use overhall_preset::PresetId;
 use overhall_reverb::Sound;
 use overhall_reverb::response::{Response, Slots};
@@ -20,6 +20,15 @@ pub enum Proposal {
     Preset(Order, PresetId, Sound),
     /// For these slots.
     Edit(Edit, Slots),
+    Jump(Jump),
+}
+
+/// A change to responses that the instance has already. Their level is not measured again.
+#[derive(Clone, Copy)]
+pub enum Jump {
+    Travel(Travel),
+    Compare,
+    ClearB,
 }
 
 impl Proposal {
@@ -37,6 +46,14 @@ impl Proposal {
             }
             Self::Preset(_, _, preset) => sound.clone_from(preset),
             &Self::Edit((setting, value), _) => sound.settings.set(setting, value),
+            Self::Jump(jump) => {
+                let slots = match *jump {
+                    Jump::Travel(travel) => instance.slots_after(travel),
+                    Jump::Compare => instance.compared_slots(),
+                    Jump::ClearB => Some(Arc::clone(&sound.slots.a).into()),
+                };
+                sound.slots = slots.unwrap_or(sound.slots);
+            }
         }
         let slots = sound.slots.clone();
         (sound, slots)
@@ -98,7 +115,7 @@ impl LoudnessGuard {
             (self.held, self.ends_crossover) = (Some(proposal), true);
             return None;
         }
-        if sound.settings.normalize() != Normalize::Off {
+        if sound.settings.normalize() != Normalize::Off || matches!(proposal, Proposal::Jump(_)) {
             return Some(proposal);
         }
         self.held = Some(proposal);

@@ -106,7 +106,7 @@ fn undo(ui: &Ui, rect: Rect, travel: Travel, model: &mut Model) {
     if response.clicked() {
         model.travel(travel);
     }
-    let colour = match (model.instance.can_travel(travel), response.hovered()) {
+    let colour = match (model.instance.slots_after(travel).is_some(), response.hovered()) {
         (false, _) => tint(BACKDROP, FAINT, 0.5),
         (true, false) => MUTED,
         (true, true) => {

@@ -18,6 +18,15 @@ fn listening_starts_at_the_first_sound_and_changes_nothing() {
 }
 
 #[test]
+fn it_does_not_sleep_while_it_listens() {
+    let mut rig = Rig::new(&room(2, 2000), true);
+    rig.play_blocks(&mut [vec![0.0; 500], vec![0.0; 500]], 0..500, 500);
+    assert!(rig.processor.is_idle());
+    rig.reverb.tap().start(Take::listening(STEREO, 3210));
+    assert!(!rig.processor.is_idle());
+}
+
+#[test]
 fn a_held_output_has_only_what_is_played_and_stops_in_the_block_that_clips() {
     let (mut rig, played) = (Rig::new(&room(2, 2000), true), mono_noise(1, 4000));
     let mut audio = stereo_noise(5000);
