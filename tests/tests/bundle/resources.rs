@@ -173,7 +173,7 @@ fn soak(rate: usize, response_frames: usize) {
         let statistics = fs::read_to_string("/proc/thread-self/schedstat").unwrap_or_default();
         statistics.split(' ').next().and_then(|ns| ns.parse().ok()).unwrap_or(f64::NAN)
     };
-    let mut minute = || {
+    let mut minute = |number: usize| {
         let start = cpu_ns();
         for size in sizes {
             automation[0] = size;
@@ -181,9 +181,14 @@ fn soak(rate: usize, response_frames: usize) {
             assert!(output.iter().flatten().all(|x| x.is_finite()));
             assert!(output[0].iter().any(|x| x.abs() > 1e-3));
         }
-        (cpu_ns() - start, heap_bytes())
+        let cost = cpu_ns() - start;
+        if !(6..55).contains(&number) {
+            // For a worker to free the voice before.
+            std::thread::sleep(std::time::Duration::from_millis(100));
+        }
+        (cost, heap_bytes())
     };
-    let (costs, heaps): (Vec<_>, Vec<_>) = (0..60).map(|_| minute()).unzip();
+    let (costs, heaps): (Vec<_>, Vec<_>) = (0..60).map(&mut minute).unzip();
     // A response on its way to being freed can raise any one reading, but a leak raises them all.
     let [early, late] = [&heaps[1..6], &heaps[55..]].map(|heaps| *heaps.iter().min().unwrap());
     println!("The last minute cost {:.2}x the first. Heap bytes: {heaps:?}", costs[59] / costs[0]);

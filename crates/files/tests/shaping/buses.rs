@@ -96,7 +96,7 @@ fn each_speaker_gets_a_tail_of_its_own_with_the_decay_and_the_colour() {
 #[test]
 fn a_subwoofer_that_takes_the_bass_of_all_speakers_gets_its_level() {
     for bus in [Bus::Lcr, Bus::Quad, Bus::Surround51, Bus::Surround714] {
-        let outputs = heard(&on(&room(RATE, 1, 0.8, 0.8), Bus::Mono, bus, &[]), 0);
+        let outputs = heard(&on(&space("spring"), Bus::Mono, bus, &[]), 0);
         let tails: Vec<_> = bus.full_range().map(|(to, _)| &outputs[to][4800..]).collect();
         let sum = Vec::from_iter((0..tails[0].len()).map(|at| tails.iter().map(|it| it[at]).sum()));
         let bass = |taps: &[f32]| band_power(&spectrum(taps, RATE, 0), 62.5, 1.0);

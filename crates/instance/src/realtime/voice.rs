@@ -15,6 +15,7 @@ use super::preparation::Playable;
 
 /// Input that begins in mid-sound is faded in, or the engine would ring from the cut.
 const LEAD_IN_FRAMES: usize = 4096;
+const SMALL_PREDELAY_S: f64 = 0.15;
 
 /// What a voice is made for, besides its response.
 #[derive(Clone, Copy)]
@@ -24,7 +25,7 @@ pub struct Order {
     /// The store's numbers for the load, and for the replacement, that it plays.
     pub load: u32,
     pub replacement: u32,
-    /// It has no memory for Freeze or Pre-delay. Turning either on asks for another voice.
+    /// It has no memory for Freeze, and little for Pre-delay. Turning either on asks for another voice.
     pub is_small: bool,
 }
 
@@ -61,7 +62,7 @@ impl Voice {
         let capacity =
             |seconds| DelayCapacity { align: playable.latency, predelay: frames_in(seconds) };
         let chain = match order.is_small {
-            true => Chain::new(format, PIECE_FRAMES, capacity(0.0)),
+            true => Chain::new(format, PIECE_FRAMES, capacity(SMALL_PREDELAY_S)),
             false => {
                 let release = playable.release.clone();
                 Chain::freezable(format, PIECE_FRAMES, capacity(MAX_PREDELAY_S), release)

@@ -156,15 +156,14 @@ impl Delay {
         self.tap.advance(piece.len());
     }
 
-    /// Whether so many frames can be written in one piece, by [`Self::pass`].
+    /// Whether so many frames can be written straight into the line, by [`Self::pass`].
     #[inline]
     pub fn has_room_for(&self, frames: usize) -> bool {
         self.line.head + frames <= self.line.capacity
     }
 
     /// For its `N` channels at rest: `write` puts a piece into the line, and the delayed one comes
-    /// back. That is in `spare`, unless the delay is zero. A line for no delay stays where it is, and
-    /// so in the cache.
+    /// back. That is in `spare`, unless the delay is zero.
     #[inline(always)]
     pub fn pass<'a, const N: usize>(
         &'a mut self,
@@ -178,18 +177,14 @@ impl Delay {
         for piece in &mut pieces {
             let ring;
             (ring, rings) = rings.split_at_mut(capacity);
-            if self.records_when_off {
-                prefetch_piece(ring, head, frames);
-            }
+            prefetch_piece(ring, head, frames);
             *piece = &mut ring[head..][..frames];
         }
         write(&mut pieces);
         for (channel, spare) in spare.iter_mut().enumerate().take_while(|_| delay > 0) {
             self.line.read(channel, delay, &mut spare[..frames]);
         }
-        if self.records_when_off {
-            self.line.advance(frames);
-        }
+        self.line.advance(frames);
         let mut delayed = [&[][..]; N];
         for (channel, delayed) in delayed.iter_mut().enumerate() {
             *delayed = match delay {

@@ -238,6 +238,7 @@ impl Chain {
         let is_direct = self.is_plain
             && !self.moving
             && self.send.is_plain()
+            && !self.predelay.is_off()
             && (inputs..=2).contains(&outputs);
         self.direct_inputs = if is_direct { inputs } else { 0 };
     }

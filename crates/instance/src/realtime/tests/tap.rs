@@ -19,8 +19,9 @@ fn listening_starts_at_the_first_sound_and_changes_nothing() {
 
 #[test]
 fn it_does_not_sleep_while_it_listens() {
-    let mut rig = Rig::new(&room(2, 2000), true);
-    rig.play_blocks(&mut [vec![0.0; 500], vec![0.0; 500]], 0..500, 500);
+    let mut rig = Rig::new(&room(2, 2000), false);
+    rig.reverb.wait_until_prepared();
+    rig.play_blocks(&mut [vec![0.0; 1500], vec![0.0; 1500]], 0..1500, 500);
     assert!(rig.processor.is_idle());
     rig.reverb.tap().start(Take::listening(STEREO, 3210));
     assert!(!rig.processor.is_idle());

@@ -1,8 +1,8 @@
 //! Gives the lowest octaves of a new tail, as a whole, the level that they have in the given one.
 //!
-//! Short slices spill a loud octave into a faint one under it, as in a plate or a spring. So where the
-//! bass is faint, it is the given tail's own under a turn of its phase. A steady gain for each octave
-//! does the rest. All of it is found in a transform that holds only the bass.
+//! Short slices spill a loud octave into a faint one beside it, as in a plate or a spring. A steady
+//! gain for each octave takes that back. Where the spectrum is too steep for that, its faint bass is
+//! the given tail's own, under a turn of its phase. All is found in a transform that holds only the bass.
 
 use crate::dsp::window::rise;
 use crate::dsp::{Complex32, Fourier, energy, power};
@@ -10,6 +10,8 @@ use crate::dsp::{Complex32, Fourier, energy, power};
 const OCTAVES_HZ: [f64; 3] = [31.25, 62.5, 125.0];
 /// Neighbouring octaves overlap by twice this, in octaves.
 const EDGE: f64 = 0.07;
+/// 9 dB from one octave to the next.
+const STEEP: f64 = 8.0;
 /// The bass is faint up to where it holds this share of the tail. It is what the speakers then have
 /// in common, and so bounds what it adds to their correlation.
 const FAINT: f64 = 0.05;
@@ -61,7 +63,11 @@ impl Bass {
             bass.octaves.iter_mut().zip(powers).for_each(|(octave, power)| octave.1 += power);
         }
         let all = signals.iter().map(|it| energy(it)).sum::<f64>() * bass.whole.size() as f64 / 2.0;
-        Self { faint: faint_bins(&spectra, (HIGHEST_FAINT_HZ * whole_s) as usize, all), ..bass }
+        // In a flat spectrum, each octave has half the power of the next.
+        let mut steps = bass.octaves.windows(2).map(|pair| 2.0 * pair[0].1 / pair[1].1);
+        let is_steep = steps.any(|step| !(1.0 / STEEP..STEEP).contains(&step));
+        let most = if is_steep { (HIGHEST_FAINT_HZ * whole_s) as usize } else { 0 };
+        Self { faint: faint_bins(&spectra, most, all), ..bass }
     }
 
     /// `signal` should have `level` times the given ones' amplitude, and their faint bass at this `turn`.
