@@ -1,13 +1,12 @@
 //! VST3 hosts that answer the plugin's news in ways of their own.
 
-use std::process::Command;
 use std::sync::atomic::Ordering::SeqCst;
 use std::thread::sleep;
 use std::time::Duration;
 
+use overhall_tests::Channels;
 use overhall_tests::signal::{decaying_noise, difference_db, noise};
 use overhall_tests::vst3::{Habits, Module, Plugin};
-use overhall_tests::{Channels, paths, wav};
 
 use crate::support::*;
 

@@ -4,7 +4,7 @@ use ::vst3::Steinberg::Vst::SpeakerArr::{k51, kEmpty};
 use overhall_tests::format::Format;
 use overhall_tests::host::Audio;
 use overhall_tests::signal::{decaying_noise, difference_db, noise};
-use overhall_tests::{Channels, paths, vst3};
+use overhall_tests::{Channels, vst3};
 
 use crate::support::*;
 

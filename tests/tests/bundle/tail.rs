@@ -148,7 +148,6 @@ fn a_new_latency_takes_one_restart_and_the_mix_does_not_comb() {
 #[test]
 #[cfg(target_os = "linux")]
 fn a_vst3_host_without_a_run_loop_is_restarted_only_for_latency() {
-    use overhall_tests::paths;
     use overhall_tests::vst3::{self, RunLoopOffer};
 
     let mut delay = vec![0.0; 601];

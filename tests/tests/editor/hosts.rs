@@ -7,7 +7,6 @@ use std::time::Duration;
 
 use overhall_tests::format::Format;
 use overhall_tests::host::{Audio, Change, Gesture, Instance};
-use overhall_tests::paths;
 use overhall_tests::process::{Held, isolated};
 use overhall_tests::signal::noise;
 use overhall_tests::vst3::{self, Module, RunLoopOffer};

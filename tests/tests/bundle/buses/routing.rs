@@ -1,13 +1,11 @@
 //! Where each input comes out.
 
-use std::process::Command;
-
 use ::vst3::Steinberg::Vst::SpeakerArr::k91_6_W;
 use overhall_tests::format::Format;
 use overhall_tests::host::speaker::*;
 use overhall_tests::host::{Buffers, Port, layouts};
 use overhall_tests::signal::{decaying_noise, difference_db, noise};
-use overhall_tests::{Channels, clap, paths, vst3, wav};
+use overhall_tests::{Channels, clap, vst3};
 
 use super::clicks::*;
 use crate::support::*;
