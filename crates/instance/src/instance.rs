@@ -168,9 +168,7 @@ impl Instance {
             self.apply(event);
             done = frame;
         }
-        // It is as if the host had let it sleep.
-        let may_sleep = was_at_rest && audio.processor.is_idle();
-        if !may_sleep {
+        if !(was_at_rest && audio.processor.can_skip_silence()) {
             audio.run(buffers, done..buffers.frames);
         }
         let timing = audio.processor.timing();
@@ -179,11 +177,7 @@ impl Instance {
             // The engine's rounding outlasts the tail by some blocks.
             buffers.clear();
         }
-        Some(Outcome {
-            timing,
-            is_silent,
-            may_sleep: may_sleep || is_silent && audio.processor.is_idle(),
-        })
+        Some(Outcome { timing, is_silent, may_sleep: is_silent && audio.processor.is_idle() })
     }
 
     #[inline(always)]

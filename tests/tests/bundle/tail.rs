@@ -231,6 +231,36 @@ fn in_clap_a_change_wakes_a_sleeping_plugin() {
 }
 
 #[test]
+fn a_control_that_moves_in_silence_has_arrived_after_a_sleep() {
+    let (studio, input) = (Studio::new(), noise(16, 2, 2000));
+    studio.write("ir.wav", &decaying_noise(17, 2, 900));
+    let state = studio.preset("--ir ir.wav --mix 0");
+    let expected =
+        studio.render(&input, "--ir ir.wav --mix 80 --output -40 --predelay 9 --width 0");
+    in_every_format(|_, instance| {
+        let mut plugin = instance(&state);
+        let mut audio = plugin.activate(RATE.into());
+        audio.play(&input);
+        audio.play(&silence(4096));
+        let changes = [("Mix", "80"), ("Output", "-40"), ("Pre-delay", "9"), ("Width", "0")];
+        audio.block(&silence(64), &changes.map(|(name, typed)| plugin.change(0, name, typed)));
+        assert!(signal::difference_db(&audio.play(&input), &expected) < -120.0);
+    });
+}
+
+#[test]
+fn motion_drifts_on_through_silence() {
+    let (studio, flags) = (Studio::new(), "--ir room --motion 80");
+    let input: Channels =
+        noise(18, 2, 4000).into_iter().map(|it| [vec![0.0; 9000], it].concat()).collect();
+    let (state, expected) = (studio.preset(flags), studio.render(&input, flags));
+    in_every_format(|_, instance| {
+        let output = instance(&state).activate(RATE.into()).process(&input, || 256, &[]);
+        assert!(signal::difference_db(&output, &expected) < -120.0);
+    });
+}
+
+#[test]
 fn freeze_is_an_endless_tail_until_it_is_let_go() {
     let state = preset(&decaying_noise(14, 2, 24_000), BARE);
     in_both_formats(|format, instance| {

@@ -2,7 +2,7 @@
 
 use overhall_instance::Slot;
 use overhall_reverb::response::{Reading, Response, Role};
-use overhall_reverb::settings::{Normalize, Setting};
+use overhall_reverb::settings::{Normalize, Setting, Settings};
 
 use super::rig::Rig;
 
@@ -135,6 +135,8 @@ fn a_crossover_gives_way_to_a_reverb_only_on_the_users_word() {
     rig.click("Replace it");
     rig.host.instance.replace_slot(Slot::B, crossover, &[]).unwrap();
     rig.settle();
+    let findings = &rig.model().pictures.latest().unwrap().findings.clone();
+    assert_eq!(findings.advice(&Settings::default().with(Setting::Mix, 30.0)), []);
     rig.click("Empty slot B");
     assert_eq!(rig.slots().names(), "hall and two ways");
     rig.click("Replace it");

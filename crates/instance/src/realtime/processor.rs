@@ -177,6 +177,11 @@ impl Processor {
             && self.seen == Some(self.store.news())
     }
 
+    /// Whether silent blocks would change nothing at all: not even Motion's drift, or what Duck hears.
+    pub(crate) fn can_skip_silence(&self) -> bool {
+        self.is_idle() && self.swap.current.is_direct()
+    }
+
     fn is_quiet(&self) -> bool {
         self.silent_frames.is_none()
     }
@@ -228,7 +233,6 @@ impl Processor {
             let is_replaced = voice.order.replacement != store.replacements();
             if is_replaced && !is_outdated && is_quiet {
                 voice.order.replacement = store.replacements();
-                voice.skip_smoothing();
             }
             let is_left = is_outdated || is_replaced && !is_quiet || voice.is_far_from(&shape);
             // A project that opens must not begin with the default space.
@@ -239,7 +243,9 @@ impl Processor {
                 false if is_muted && own != Passing::Wet => Passing::Dry,
                 false => own,
             };
-            if replace(&mut voice.dry.passing, passing) != passing && is_quiet {
+            voice.dry.passing = passing;
+            // Nobody would hear a glide now, and one that a sleep cut short would go on in the next sound.
+            if is_quiet {
                 voice.skip_smoothing();
             }
             if is_coming && is_left {

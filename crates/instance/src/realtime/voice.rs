@@ -116,6 +116,11 @@ impl Voice {
         self.chain.holds_sound()
     }
 
+    #[inline]
+    pub fn is_direct(&self) -> bool {
+        self.chain.is_direct()
+    }
+
     /// For when it has caught up with `old`.
     pub fn take_over(&mut self, old: &Self) {
         self.chain.take_over(&old.chain, &self.controls);

@@ -89,7 +89,7 @@ pub struct DelayCapacity {
 /// What [`Self::process_directly`] reads comes first, and stays together.
 #[repr(C)]
 pub struct Chain {
-    /// 0 unless the controls are applied and at rest, and only Pre-delay and Mix act.
+    /// The inputs while it [is direct](Self::is_direct), and otherwise 0.
     direct_inputs: usize,
     /// Whether all but Pre-delay and Mix are off, and have been told that sound went by. With many
     /// instances, even asking them costs a cache miss each.
@@ -277,6 +277,12 @@ impl Chain {
                 true
             },
         )
+    }
+
+    /// Whether the controls are applied and at rest, and only Pre-delay and Mix act.
+    #[inline]
+    pub fn is_direct(&self) -> bool {
+        self.direct_inputs > 0
     }
 
     /// The next block must go through [`Self::process`].

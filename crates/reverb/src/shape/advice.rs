@@ -128,6 +128,8 @@ impl Shaped {
 pub struct Findings {
     /// Rather than a cabinet or a filter.
     pub is_room: bool,
+    /// It plays at Mix 100 whatever the settings say.
+    is_crossover: bool,
     /// Its gain in dB, and its delay in ms against the dry signal.
     direct: Option<(f64, f64)>,
     late: Option<Advice>,
@@ -170,6 +172,7 @@ impl Findings {
             late: late_arrival(&job, &files, settings),
             time,
             is_room: files.iter().any(|file| file.is_room),
+            is_crossover: shaped.is_crossover,
             direct: has_direct.then(|| direct_sound(shaped, settings)).flatten(),
             hole: (settings.combine() == Combine::Blend).then(|| hole(&job, settings)).flatten(),
             too_loud: shaped.too_loud(),
@@ -189,7 +192,8 @@ impl Findings {
 
     /// It is quick, so it can follow Mix and Wet.
     pub fn advice(&self, settings: &Settings) -> Vec<Advice> {
-        let mix = f64::from(settings.get(Setting::Mix)) / 100.0;
+        let mix =
+            if self.is_crossover { 1.0 } else { f64::from(settings.get(Setting::Mix)) / 100.0 };
         let over_dry_db =
             20.0 * (mix / (1.0 - mix)).log10() + f64::from(settings.get(Setting::Wet));
         let doubled = self.direct.and_then(|(gain_db, delay_ms)| {

@@ -5,7 +5,7 @@ use overhall_tests::format::Format;
 use overhall_tests::host::speaker::*;
 use overhall_tests::host::{Buffers, Port, layouts};
 use overhall_tests::signal::{decaying_noise, difference_db, noise};
-use overhall_tests::{Channels, clap, vst3};
+use overhall_tests::{Channels, clap, paths, vst3};
 
 use super::clicks::*;
 use crate::support::*;

@@ -59,7 +59,7 @@ pub fn show(ui: &Ui, model: &mut Model) {
 }
 
 fn crossover(ui: &Ui, model: &mut Model) {
-    let warning = "What you have chosen is no crossover, so each output could get the full range. \
+    let warning = "Without the crossover, each output could get the full range. \
                    That can destroy a tweeter. Nothing has changed yet.";
     let mut verdict = None;
     let is_closed =
