@@ -101,11 +101,11 @@ fn any_call_may_follow_the_move_of_a_grid() {
 /// The same bits come only from the same work, with no transform for the head.
 #[test]
 fn some_time_after_an_odd_call_the_blocks_are_whole_again() {
-    let (h, x) = (noise(12, 5_000), noise(13, 100 + 60 * 256));
-    let on_the_grid = [[vec![0.0; 156], x.clone()].concat()];
+    let (h, x) = (noise(12, 5_000), [noise(13, 100 + 60 * 256)]);
+    let on_the_grid = [[vec![0.0; 156], x[0].clone()].concat()];
     for spectra in mono(&h, Partitioning::Adaptive(256)) {
         let mut calls = [256, 100].into_iter();
-        let moved = run(&mut Engine::new(&spectra), &[x.clone()], || calls.next().unwrap_or(256));
+        let moved = run(&mut Engine::new(&spectra), &x, || calls.next().unwrap_or(256));
         let plain = run(&mut Engine::new(&spectra), &on_the_grid, || 256);
         let end = |output: &Channels| bits(output)[output[0].len() - 30 * 256..].to_vec();
         assert!(end(&moved) == end(&plain), "{spectra:?}");
