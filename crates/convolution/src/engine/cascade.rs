@@ -19,8 +19,8 @@
 //! whole blocks     │ 16 × 512                  │ 22 × 4096
 //! ```
 //!
-//! After one odd call, such as at a loop point, no later call begins on a block. The head's transforms
-//! are then those of whole blocks on another grid. Once the leader has a history of them, it moves there.
+//! After one odd call, such as at a loop point, no later call begins on a block. The leader then moves
+//! to the calls' grid, as soon as its [head line](super::head_line) is ready.
 
 use super::head;
 use super::input::Input;

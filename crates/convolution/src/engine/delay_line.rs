@@ -17,33 +17,18 @@ use std::ops::Range;
 const ROWS_AHEAD: usize = 4;
 
 pub(super) struct DelayLine<S: Simd> {
-    history: History<S>,
-    /// The blocks that were transformed for the head. Empty unless the stage can lead.
-    aside: History<S>,
-    /// How many of those, from the latest, lie end to end, and the frame at which they end.
-    aside_run: (usize, u64),
+    /// Input spectra, indexed `[tile of a quad][quad][input][slot]`. The slots are a ring.
+    history: Buffer<Tile<S>>,
     /// Indexed `[quad][output]`.
     pending: Buffer<Pending<S>>,
     slots: usize,
     /// The numbers of the blocks in the history. Any earlier block that matters was silent.
     blocks: Range<u64>,
+    /// The slot of the latest block. Older blocks follow it.
+    newest: usize,
     /// The number of the latest output block, and where `blocks` ended then.
     answered: Option<(u64, u64)>,
     answer: Answer,
-}
-
-struct History<S: Simd> {
-    /// Input spectra, indexed `[tile of a quad][quad][input][slot]`. The slots are a ring.
-    tiles: Buffer<Tile<S>>,
-    /// The slot of the latest block. Older blocks follow it.
-    newest: usize,
-}
-
-impl<S: Simd> History<S> {
-    #[inline(always)]
-    fn advance(&mut self, slots: usize) {
-        self.newest = self.newest.checked_sub(1).unwrap_or(slots - 1);
-    }
 }
 
 /// Where some of the outputs' bins go.
@@ -77,15 +62,12 @@ impl<S: Simd> DelayLine<S> {
     pub fn new(response: &Partitions<S>, arena: &mut Arena) -> Self {
         let &Partitions { simd, inputs, outputs, row_len: slots, .. } = response;
         let (zero, quads) = (Tile::zero(simd), response.fft.passes().quads);
-        let (pending, len) = (arena.filled(quads * outputs, [zero; 6]), 4 * quads * inputs * slots);
-        let mut history = |len| History { tiles: arena.filled(len, zero), newest: 0 };
         Self {
-            pending,
-            history: history(len),
-            aside: history(if response.plan.can_lead { len } else { 0 }),
-            aside_run: (0, 0),
+            pending: arena.filled(quads * outputs, [zero; 6]),
+            history: arena.filled(4 * quads * inputs * slots, zero),
             slots,
             blocks: 0..0,
+            newest: 0,
             answered: None,
             answer: Answer::default(),
         }
@@ -104,12 +86,6 @@ impl<S: Simd> DelayLine<S> {
     }
 
     /// Forgets everything, and goes on at block `next`.
-    pub fn restart(&mut self, next: u64) {
-        self.aside_run = (0, 0);
-        self.clear(next);
-    }
-
-    /// Forgets the history, and goes on at block `next`.
     #[inline(always)]
     pub fn clear(&mut self, next: u64) {
         (self.blocks, self.answered) = (next..next, None);
@@ -118,33 +94,24 @@ impl<S: Simd> DelayLine<S> {
     /// Makes room for the next input block.
     #[inline(always)]
     pub fn advance(&mut self) {
-        self.history.advance(self.slots);
+        self.newest = self.newest.checked_sub(1).unwrap_or(self.slots - 1);
         self.blocks.end += 1;
         self.blocks.start =
             self.blocks.start.max(self.blocks.end.saturating_sub(self.slots as u64));
     }
 
-    /// Makes room aside for the `block` that ends at frame `end`.
+    /// Forgets everything, and makes room for the input block of this number where the latest was.
     #[inline(always)]
-    pub fn advance_aside(&mut self, end: u64, block: usize) {
-        let (run, last_end) = self.aside_run;
-        let follows = last_end + block as u64 == end;
-        if follows {
-            self.aside.advance(self.slots);
-        }
-        self.aside_run = (if follows { run + 1 } else { 1 }, end);
+    pub fn start_over(&mut self, number: u64) {
+        (self.blocks, self.answered) = (number..number + 1, None);
     }
 
-    /// Whether what lies aside is a whole history, up to frame `end`.
-    pub fn is_whole_aside(&self, end: u64) -> bool {
-        self.aside_run.0 >= self.slots && self.aside_run.1 == end
-    }
-
-    /// Makes that the history, and goes on at block `next`.
-    pub fn take_aside(&mut self, next: u64) {
-        std::mem::swap(&mut self.history, &mut self.aside);
-        self.restart(next);
-        self.blocks.start = next - self.slots as u64;
+    /// Turns to the latest input block's output, as if the pending sums were right. After
+    /// [`MIN_PARTITIONS`](super::sizes::MIN_PARTITIONS) such blocks in a row they are.
+    #[inline(always)]
+    pub fn rehearse(&mut self) {
+        self.begin_answer(self.blocks.end - 1, 0);
+        self.answer.lacking = Lacking::LatestBlock;
     }
 
     /// Turns to the output block of this number, and the partitions after the first `skipped`.
@@ -159,8 +126,7 @@ impl<S: Simd> DelayLine<S> {
         self.answer = Answer { number: number as usize, skipped, lacking };
     }
 
-    /// Ends the inputs' transforms for some quads. It keeps their bins as the latest block, in the
-    /// history or `aside`.
+    /// Ends the inputs' transforms for some quads. It keeps their bins as the latest block.
     #[inline(always)]
     pub fn store(
         &mut self,
@@ -168,10 +134,9 @@ impl<S: Simd> DelayLine<S> {
         inputs: usize,
         work: &mut [Quad<S>],
         span: Range<usize>,
-        aside: bool,
     ) {
-        let History { tiles, newest } = if aside { &mut self.aside } else { &mut self.history };
-        let (slots, slot, quarter, history) = (self.slots, *newest, tiles.len() / 4, &mut **tiles);
+        let (slots, quarter) = (self.slots, self.history.len() / 4);
+        let (slot, history) = (self.newest, &mut *self.history);
         for input in 0..inputs {
             let mut place = (span.start * inputs + input) * slots + slot;
             let quads = &mut work[input * passes.quads + span.start..][..span.len()];
@@ -190,13 +155,13 @@ impl<S: Simd> DelayLine<S> {
         }
     }
 
-    /// Sums the first partition times what was stored aside.
+    /// Sums the first partition times the latest block.
     #[inline(always)]
-    pub fn multiply_aside(&mut self, response: &Partitions<S>, sums: Sums<S>) {
+    pub fn multiply_first(&mut self, response: &Partitions<S>, sums: Sums<S>) {
         self.for_paths(
             response,
             sums,
-            (0, true),
+            0,
             [0, 1, 2, 3],
             #[inline(always)]
             |turns, first| {
@@ -227,7 +192,7 @@ impl<S: Simd> DelayLine<S> {
         self.for_paths(
             response,
             sums,
-            (skipped, false),
+            skipped,
             tiles,
             #[inline(always)]
             |turns, first| {
@@ -251,7 +216,7 @@ impl<S: Simd> DelayLine<S> {
         &mut self,
         response: &Partitions<S>,
         Sums { work, quads, span }: Sums<S>,
-        (partition, aside): (usize, bool),
+        partition: usize,
         tiles: [usize; TURNS],
         mut multiply: impl FnMut(&mut Turns<S>, bool),
     ) {
@@ -259,8 +224,7 @@ impl<S: Simd> DelayLine<S> {
         let (slots, filled, routes, pending) =
             (self.slots, self.filled(), &routes[..], &mut *self.pending);
         let h = Rows::new(spectra, spectra.len() / 4, slots, partition, tiles);
-        let history = if aside { &self.aside } else { &self.history };
-        let x = Rows::new(&history.tiles, history.tiles.len() / 4, slots, history.newest, tiles);
+        let x = Rows::new(&self.history, self.history.len() / 4, slots, self.newest, tiles);
         let ahead = slots * routes.len().min(ROWS_AHEAD);
         let mut h_row = span.start * routes.len() * slots;
         for quad in span {

@@ -12,6 +12,7 @@ mod cascade;
 mod delay_line;
 mod error;
 mod head;
+mod head_line;
 mod input;
 mod leader;
 mod partitions;

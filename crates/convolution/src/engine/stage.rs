@@ -17,6 +17,7 @@
 //! takes whatever blocks it lacks from the recent input. A stage whose whole history is silent
 //! sleeps: it computes nothing and has no output.
 
+use super::head_line::HeadLine;
 use super::input::Input;
 use super::partitions::Partitions;
 use super::work::{Job, Work};
@@ -55,8 +56,7 @@ impl<S: Simd> Stage<S> {
 
     pub fn restart(&mut self, response: &Partitions<S>, position: u64) {
         (self.shift, self.delay, self.sounding) = (0, response.plan.delay, [false; 2]);
-        self.work.abandon();
-        self.work.delay_line.restart(self.number_at(position) + 1);
+        self.forget_all_before(position);
     }
 
     /// The frames of its block that come before frame `position`.
@@ -75,8 +75,7 @@ impl<S: Simd> Stage<S> {
     pub fn wake_at(&mut self, input: &Input<S>, position: u64) {
         if self.passed(position) != 0 {
             self.shift_to(position);
-            self.work.abandon();
-            self.work.delay_line.restart(self.number_at(input.start()) + 1);
+            self.forget_all_before(input.start());
         }
     }
 
@@ -84,16 +83,19 @@ impl<S: Simd> Stage<S> {
     #[inline(never)]
     pub fn move_grid(&mut self, response: &Partitions<S>, input: &Input<S>, position: u64) -> bool {
         let is_silent = !input.may_sound(position, (response.row_len + 1) * self.block);
-        if !is_silent && !self.work.delay_line.is_whole_aside(position) {
-            return false;
+        match &mut self.work.head_line {
+            Some(_) if is_silent => {}
+            Some(head) if head.is_ready_at(position) => {
+                std::mem::swap(&mut self.work.delay_line, &mut head.line);
+                head.forget();
+            }
+            _ => return false,
         }
         self.shift_to(position);
         // It has heard the block that ends here, as if it had taken that whole.
         self.delay = 0;
-        let next = self.number_at(position) + 1;
-        match is_silent {
-            true => self.work.delay_line.restart(next),
-            false => self.work.delay_line.take_aside(next),
+        if is_silent {
+            self.forget_all_before(position);
         }
         true
     }
@@ -128,8 +130,11 @@ impl<S: Simd> Stage<S> {
     pub fn run_as_head(&mut self, response: &Partitions<S>, input: &Input<S>, end: u64) {
         self.sounding[SECOND_SLOT] =
             input.may_sound(end, 2 * self.block) && !response.routes.is_empty();
-        if self.sounding[SECOND_SLOT] {
-            self.work.delay_line.advance_aside(end, self.block);
+        let is_on_the_grid = self.passed(end) == 0;
+        if self.sounding[SECOND_SLOT]
+            && let Some(head_line) = &mut self.work.head_line
+        {
+            head_line.advance(response, end, is_on_the_grid);
             self.work.start(Job { hears: Some(end), answers: Some(SECOND_SLOT), is_head: true });
             self.work.finish(response, input);
         }
@@ -158,6 +163,12 @@ impl<S: Simd> Stage<S> {
     #[inline(always)]
     fn number_at(&self, end: u64) -> u64 {
         (end + self.shift as u64) >> self.block.trailing_zeros()
+    }
+
+    fn forget_all_before(&mut self, position: u64) {
+        self.work.abandon();
+        self.work.delay_line.clear(self.number_at(position) + 1);
+        self.work.head_line.iter_mut().for_each(HeadLine::forget);
     }
 
     fn shift_to(&mut self, position: u64) {

@@ -1,6 +1,7 @@
 //! A stage's work on one block: a walk through the transform's steps, which can stop almost anywhere.
 
 use super::delay_line::{DelayLine, Sums};
+use super::head_line::HeadLine;
 use super::input::Input;
 use super::partitions::Partitions;
 use super::sizes::TICK;
@@ -18,6 +19,8 @@ const PARTITION_COST: usize = 1;
 
 pub(super) struct Work<S: Simd> {
     pub delay_line: DelayLine<S>,
+    /// Only for a stage that can lead.
+    pub head_line: Option<HeadLine<S>>,
     /// The inputs' transforms in progress, indexed `[input][quad]`. The outputs' take their place if
     /// there are as many, and otherwise follow them.
     quads: Buffer<Quad<S>>,
@@ -62,6 +65,7 @@ impl<S: Simd> Work<S> {
             first_output_quad: apart * quads,
             results: arena.filled(slots * outputs * 4 * quads, simd.splat(0.0)),
             delay_line: DelayLine::new(response, arena),
+            head_line: plan.can_lead.then(|| HeadLine::new(response, arena)),
             unit_costs,
             cost: fft.steps.iter().map(|s| unit_costs[s.action.kind()] * s.span().len()).sum(),
             job: Job::default(),
@@ -156,7 +160,7 @@ impl<S: Simd> Work<S> {
         span: Range<usize>,
     ) {
         let Partitions { simd, first_input, inputs, outputs, .. } = *response;
-        let Self { ref mut delay_line, first_output_quad, job, .. } = *self;
+        let Self { ref mut delay_line, ref mut head_line, first_output_quad, job, .. } = *self;
         let (quads, work, block) = (passes.quads, &mut *self.quads, 4 * passes.quads * S::LANES);
         match (action, job.hears, job.answers) {
             (Action::Enter, Some(end), _) => {
@@ -172,8 +176,10 @@ impl<S: Simd> Work<S> {
                 }
             }
             (Action::Bins, hears, answers) => {
+                let mut head_line = head_line.as_mut().filter(|_| job.is_head);
                 if hears.is_some() {
-                    delay_line.store(passes, inputs, work, span.clone(), job.is_head);
+                    let line = head_line.as_mut().map_or(&mut *delay_line, |head| &mut head.line);
+                    line.store(passes, inputs, work, span.clone());
                 }
                 if answers.is_some() {
                     let sums = &mut work[first_output_quad..];
@@ -181,10 +187,9 @@ impl<S: Simd> Work<S> {
                         sums[output * quads..][span.clone()].fill([Tile::zero(simd); 4]);
                     }
                     let part = Sums { work: sums, quads, span: span.clone() };
-                    if job.is_head {
-                        delay_line.multiply_aside(response, part);
-                    } else {
-                        delay_line.multiply(response, part);
+                    match head_line {
+                        Some(head_line) => head_line.multiply(response, part),
+                        None => delay_line.multiply(response, part),
                     }
                     for index in 0..outputs {
                         passes.begin_inverse(

@@ -11,8 +11,10 @@ fn moody_host(seed: u64, longest: usize) -> impl FnMut() -> usize {
         if calls.is_empty() {
             let block = 64 << random.u32(0..=(longest / 64).ilog2());
             let call = [block, block, block, block / 16 * 15, block / 4 * 3, random.usize(1..40)];
-            calls =
-                vec![call[random.usize(..6)]; [1, 2, 8, 16, 17, 33, 34, 35, 40][random.usize(..9)]];
+            calls = vec![
+                call[random.usize(..6)];
+                [1, 2, 11, 19, 20, 33, 34, 35, 44][random.usize(..9)]
+            ];
             let stray = if random.bool() { random.usize(..block) } else { 0 };
             let rest = (position + stray).next_multiple_of(block) - position - stray;
             calls.extend([if random.bool() { 0 } else { rest }, stray]);
@@ -89,7 +91,7 @@ fn any_call_may_follow_the_move_of_a_grid() {
     let expected = truth(&x[0], &h);
     for spectra in mono(&h, Partitioning::Adaptive(512)) {
         for (whole_blocks, then) in
-            (20..30).flat_map(|count| [3, 64, 512, 1024].map(|it| (count, it)))
+            (20..33).flat_map(|count| [3, 64, 512, 1024].map(|it| (count, it)))
         {
             let mut calls = [512, 77].into_iter().chain(std::iter::repeat_n(512, whole_blocks));
             let output = run(&mut Engine::new(&spectra), &x, || calls.next().unwrap_or(then));
