@@ -68,8 +68,7 @@ pub struct Motion {
     depth: Ramp<1>,
     frame: u32,
     line: Line,
-    /// A span, and room for a window at any byte.
-    past: [f32; 256 + TAPS],
+    past: [f32; SPAN],
     /// Partial sums for each frame of a run.
     sums: Box<[[f32; LANES]; RUN]>,
 }
@@ -88,7 +87,7 @@ impl Motion {
             depth: Ramp::new([0.0], DEPTH_RAMP_S * rate),
             frame: 0,
             line: Line::new(bus.channels(), reach + 2, RUN),
-            past: [0.0; _],
+            past: [0.0; SPAN],
             sums: Box::new([[0.0; LANES]; RUN]),
         }
     }
@@ -149,37 +148,29 @@ impl Motion {
 
     #[inline(always)]
     fn drift_channel(&mut self, channel: usize, samples: &mut [f32], fused: bool) {
-        // Each pass does one thing to all frames, which lets it be vectorised.
-        let [mut delays, fast] = [self.swings(0, channel), self.swings(1, channel)];
-        delays.iter_mut().zip(fast).for_each(|(delay, fast)| *delay += fast);
+        let mut delays = [0.0; RUN];
         let depth = self.depth.at_rest().map(|[depth]| depth as f32);
+        for (frame, delay) in delays.iter_mut().enumerate() {
+            *delay = self.full_delay(channel, frame);
+        }
         match depth {
             Some(depth) => delays.iter_mut().for_each(|delay| *delay *= depth),
             None => (0..RUN).for_each(|frame| delays[frame] *= self.depth.at(frame)[0] as f32),
         }
+        // Each pass does one thing to all frames, which lets it be vectorised.
         let (mut positions, mut betweens) = ([0; RUN], [0.0; RUN]);
         for ((position, between), delay) in positions.iter_mut().zip(&mut betweens).zip(delays) {
             (*position, *between) = whole_and_fraction(delay * PHASES as f32);
         }
         // In one run the delay moves by less than a frame.
-        let latest = (positions[0] / PHASES as u32).saturating_sub(1);
+        let latest = (positions[0] as usize / PHASES).saturating_sub(1);
         let past = &mut self.past;
-        self.line.read(
-            channel,
-            latest as usize + SPAN - RUN,
-            &mut past[..SPAN - RUN + samples.len()],
-        );
-        // Bytes need no check of their bounds.
-        let (mut firsts, mut phases) = ([0_u8; RUN], [0_u8; RUN]);
-        for (frame, position) in (0..).zip(positions) {
-            firsts[frame as usize] =
-                (frame + (latest + 3).wrapping_sub(position / PHASES as u32) % 4) as u8;
-            phases[frame as usize] = (position % PHASES as u32) as u8;
-        }
+        self.line.read(channel, latest + SPAN - RUN, &mut past[..SPAN - RUN + samples.len()]);
         let (kernels, sums) = (self.kernels, &mut *self.sums);
         for frame in 0..samples.len().min(RUN) {
-            let (window, phase) =
-                (&past[firsts[frame].into()..][..TAPS], usize::from(phases[frame]));
+            let position = positions[frame] as usize;
+            let (whole, phase) = (position / PHASES, position % PHASES);
+            let window = &past[frame + (latest + 3).wrapping_sub(whole) % 4..][..TAPS];
             let kernels = [&kernels[phase], &kernels[phase + 1]];
             sums[frame] = interpolate(window, kernels, betweens[frame], fused);
         }
@@ -196,19 +187,16 @@ impl Motion {
         }
     }
 
-    /// One sine's part of the delay at full depth, from zero up.
+    /// The drifting part of the delay at full depth, from zero up.
     #[inline(always)]
-    fn swings(&self, sine: usize, channel: usize) -> [f32; RUN] {
-        let (step, amplitude) = self.drifts[sine];
-        let offset = self.turn.wrapping_mul(((sine + 1) * channel) as u32);
-        let (mut phase, mut swings) =
-            (self.frame.wrapping_mul(step).wrapping_add(offset), [0.0; RUN]);
-        for swing in &mut swings {
-            *swing = (phase as i32 as f32).abs() / (1 << 30) as f32 - 1.0;
-            phase = phase.wrapping_add(step);
-        }
-        swings.iter_mut().for_each(|swing| *swing = amplitude * (1.0 + quarter_sine(*swing)));
-        swings
+    fn full_delay(&self, channel: usize, frame: usize) -> f32 {
+        let frame = self.frame.wrapping_add(frame as u32);
+        let swing = |(step, amplitude): (u32, f32), turns: u32| {
+            let offset = self.turn.wrapping_mul(turns * channel as u32);
+            let phase = frame.wrapping_mul(step).wrapping_add(offset) as i32 as f32;
+            amplitude * (1.0 + quarter_sine(phase.abs() / (1 << 30) as f32 - 1.0))
+        };
+        swing(self.drifts[0], 1) + swing(self.drifts[1], 2)
     }
 }
 
