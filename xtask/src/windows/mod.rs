@@ -43,6 +43,8 @@ const PACKAGES: &[&str] = &[
 
 /// The test program that needs a pointer, a keyboard and a screen to itself.
 const DESKTOP_TESTS: &str = "windows";
+/// Other test programs may have no test for Windows.
+const NEVER_EMPTY: [&str; 2] = ["command", "bundle"];
 
 /// Screens besides the usual one, and the tests in `tests/tests/windows` for each.
 const SCREENS: [(Screen, &str); 4] = [
@@ -169,18 +171,18 @@ impl Trial {
         let saving = "exchange::projects_are_saved";
         let opening = "exchange::the_other_system";
 
-        // As `cargo xtask test` runs them on Windows. Some have no test for this system.
+        // As `cargo xtask test` runs them on Windows.
         for test in tests {
             let what = format!("{} in {}", test.name, test.folder.display());
-            println!("\nTrying {what}");
-            self.note(&what, workspace::run(self.program(test, &[]).stdin(Stdio::null())));
+            let least = usize::from(NEVER_EMPTY.contains(&test.name.as_str()));
+            self.test(&what, self.program(test, &[]), least);
         }
         let desktop = tests.iter().find(|test| test.name == DESKTOP_TESTS);
         let desktop = desktop.context("cargo built no tests of the desktop")?;
-        self.test("saving on Linux", on_linux(saving));
+        self.test("saving on Linux", on_linux(saving), 1);
         let usual = self.program(desktop, &[&all[..], &["--skip=no_graphics::"]].concat());
-        self.test("the plugins", usual);
-        self.test("opening on Linux", on_linux(opening));
+        self.test("the plugins", usual, 1);
+        self.test("opening on Linux", on_linux(opening), 1);
 
         let python = self.folder.join("venv/Scripts/python.exe");
         let installed = installer::try_it(&self.wine, installer, &self.unpacked, &python);
@@ -189,7 +191,7 @@ impl Trial {
         for (screen, filter) in SCREENS {
             self.wine.change_screen(screen)?;
             let what = format!("{filter} at {} and {} dpi", screen.size, screen.dpi);
-            self.test(&what, self.program(desktop, &[&all[..], &[filter]].concat()));
+            self.test(&what, self.program(desktop, &[&all[..], &[filter]].concat()), 1);
         }
         ensure!(self.misses.is_empty(), "under Wine, these failed:\n{}", self.misses.join("\n"));
         Ok(())
@@ -209,9 +211,9 @@ impl Trial {
         test
     }
 
-    fn test(&mut self, what: &str, test: Command) {
+    fn test(&mut self, what: &str, test: Command, least: usize) {
         println!("\nTrying {what}");
-        self.note(what, run_tests(test));
+        self.note(what, run_tests(test, least));
     }
 
     fn note(&mut self, what: &str, outcome: Result<()>) {
@@ -219,19 +221,20 @@ impl Trial {
     }
 }
 
-/// A run in which no test passes fails too: its filter is wrong, or it has crashed.
-fn run_tests(mut program: Command) -> Result<()> {
+/// A run also fails if it gives no result, or fewer than `least` tests pass: its filter is wrong, or it
+/// has crashed.
+fn run_tests(mut program: Command, least: usize) -> Result<()> {
     let mut running = Running::start(program.stdin(Stdio::null()).stdout(Stdio::piped()))?;
-    let mut some_passed = false;
+    let mut passed: Option<usize> = None;
     for line in BufReader::new(running.0.stdout.take().context("no pipe")?).lines() {
         let line = line?;
         println!("{line}");
-        if let Some(result) = line.strip_prefix("test result: ") {
-            some_passed = !result.contains(" 0 passed");
+        if let Some(result) = line.strip_prefix("test result: ok. ") {
+            passed = result.split(' ').next().and_then(|count| count.parse().ok());
         }
     }
     let status = running.0.wait()?;
     ensure!(status.success(), "{status}");
-    ensure!(some_passed, "no test passed");
+    ensure!(passed.is_some_and(|passed| passed >= least), "no test passed");
     Ok(())
 }
