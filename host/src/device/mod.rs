@@ -10,7 +10,7 @@ use cpal::traits::{DeviceTrait, HostTrait};
 use cpal::{BufferSize, DeviceDirection, SupportedStreamConfig, SupportedStreamConfigRange};
 pub use midi::{midi, midi_inputs, midi_name};
 pub use stream::Tick;
-pub use watch::{Fault, Watch};
+pub use watch::{Fault, Watch, let_jack_leave};
 
 pub const JACK: &str = "jack";
 const USUAL_RATES: [u32; 6] = [44_100, 48_000, 88_200, 96_000, 176_400, 192_000];

@@ -248,7 +248,7 @@ fn start(
     buffer: Option<u32>,
     mut build: impl FnMut(&Device, Config, &Watch) -> Result<Stream>,
 ) -> Result<Running> {
-    let watch = Watch::new();
+    let watch = Watch::new(device.is_jack());
     config.buffer = BufferSize::Fixed(buffer.unwrap_or(USUAL_BUFFER));
     let stream = build(&device, config, &watch).or_else(|_| {
         config.buffer = BufferSize::Default;

@@ -27,7 +27,8 @@ impl Outlet {
         player: &Arc<Mutex<Player>>,
         rate: u32,
     ) -> Result<Self> {
-        let (player, speakers, watch) = (Arc::clone(player), config.channels, Watch::new());
+        let (player, speakers) = (Arc::clone(player), config.channels);
+        let watch = Watch::new(device.is_jack());
         let step = f64::from(rate) / f64::from(config.rate);
         let mut resampler = (rate != config.rate).then(|| Resampler::new(speakers, step));
         let (mut stock, mut next) = (vec![0.0; STOCK_FRAMES * speakers], 0);

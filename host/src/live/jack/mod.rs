@@ -21,7 +21,7 @@ pub use patch::Patch;
 use super::connection::{Condition, Connection, Ended, Endpoint, Found, Order, gone};
 use super::midi;
 use super::signal::{Gauges, PIECE_FRAMES, SignalPath};
-use crate::device::Direction;
+use crate::device::{Direction, let_jack_leave};
 use latency::Latency;
 
 const CLIENT_NAME: &str = "overhall";
@@ -154,6 +154,7 @@ impl Connection for JackClient {
     fn tend(&mut self, timing: Timing, _: &mut Found) -> Result<Condition, Ended> {
         let (client, latency) = (self.client.as_client(), &self.latency);
         if self.has_shut_down.load(Relaxed) {
+            let_jack_leave();
             return Err(Ended::Gone("The JACK server".into()));
         }
         if client.sample_rate() != self.rate {

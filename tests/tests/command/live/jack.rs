@@ -33,7 +33,7 @@ fn it_adds_no_frame_follows_the_server_and_outlasts_it() {
     for (times, signal, rate) in [(1, "-TERM", 44_100), (2, "-KILL", 96_000)] {
         studio.stop(signal);
         live.wait_to_say("The JACK server has gone away", times);
-        studio.start(rate);
+        studio.launch(rate);
         live.wait_to_say(&format!("at {rate} Hz, 512 frames"), 1);
         let connections = studio.ports("-c overhall:out_1");
         assert_eq!(connections.matches("system:playback_").count(), 2, "{connections}");
@@ -133,16 +133,45 @@ fn it_takes_buses_and_matrices() {
     }
 }
 
+/// Plays a tone of 1 kHz, and returns when it can be heard.
+fn play_tone(studio: &Studio, preload: &str) -> Running {
+    let tone = (0..32_000).map(|n| 0.5 * (std::f32::consts::TAU * (n % 32) as f32 / 32.0).sin());
+    studio.desk.write_at("in.wav", 32_000, &[tone.collect()]);
+    let mut command = studio.command(&format!("overhall play in.wav --loop {BARE} --mix 0"));
+    command.env("LD_PRELOAD", preload);
+    let mut play = Running::start(&studio.desk, "play", command);
+    play.wait_to_say("runs at 48000 Hz", 1);
+    wait_for("the sound", || studio.ports("-c system:playback_1").contains("out_0"));
+    play
+}
+
+#[test]
+fn a_server_that_ends_does_not_hang_its_clients_on_a_busy_machine() {
+    let mut studio = Studio::jackd();
+    std::fs::write(studio.desk.path("slow.c"), include_str!("slow_notices.c")).unwrap();
+    studio.desk.succeed("cc -shared -fPIC -o slow.so slow.c");
+    let preload = studio.desk.path("slow.so").to_str().unwrap().to_owned();
+    let mut play = play_tone(&studio, &preload);
+    studio.stop("-TERM");
+    play.wait_to_say("JACK server shut down", 1);
+    drop(play);
+
+    studio.start(RATE);
+    let mut command = studio.command("overhall live --no-window");
+    command.env("LD_PRELOAD", preload);
+    let mut live = Running::start(&studio.desk, "live", command);
+    live.wait_to_say(" Hz", 1);
+    studio.stop("-TERM");
+    live.wait_to_say("The JACK server has gone away", 1);
+    assert_eq!(live.end("-INT"), Some(0));
+}
+
 #[test]
 fn play_goes_on_when_its_device_returns_at_another_rate() {
     let mut studio = Studio::jackd();
-    let tone = (0..48_000).map(|n| 0.5 * (std::f32::consts::TAU * (n % 48) as f32 / 48.0).sin());
-    studio.desk.write("in.wav", &[tone.collect()]);
-    let command = studio.command(&format!("overhall play in.wav --loop {BARE} --mix 0"));
-    let mut play = Running::start(&studio.desk, "play", command);
-    wait_for("the sound", || studio.ports("-c system:playback_1").contains("out_0"));
+    let mut play = play_tone(&studio, "");
     studio.stop("-TERM");
-    studio.start(44_100);
+    studio.launch(44_100);
     play.wait_to_say("playing on through jack:output", 1);
 
     let ports = studio.ports("-c system:playback_1");

@@ -96,12 +96,19 @@ impl Studio {
         studio
     }
 
+    /// Does not wait for it. libjack can hang if a client leaves just as another comes or goes, so
+    /// nothing is asked of a server that the program under test is still looking for.
+    ///
     /// jackd waits for its clients, so a busy machine loses no frame. PipeWire keeps its rate.
-    pub fn start(&mut self, rate: u32) {
+    pub fn launch(&mut self, rate: u32) {
         let jackd =
             format!("jackd --no-realtime --sync -t 5000 -d dummy -C 4 -P 4 -p 512 -r {rate}");
         let server = self.command(if self.kind == Kind::Jackd { &jackd } else { "pipewire" });
         self.server = Some(Running::start(&self.desk, "server", server));
+    }
+
+    pub fn start(&mut self, rate: u32) {
+        self.launch(rate);
         wait_for("the server", || self.ports("").contains(":playback_"));
         if self.kind == Kind::Desktop {
             self.manager = Some(Running::start(&self.desk, "manager", self.command("wireplumber")));
@@ -145,7 +152,7 @@ impl Studio {
 
     /// What `jack_lsp` says, with each run of spaces and line ends as one space.
     pub fn ports(&self, flags: &str) -> String {
-        let list = self.desk.run(self.command(&format!("jack_lsp {flags}"))).stdout;
+        let list = self.desk.run(self.command(&format!("timeout 30 jack_lsp {flags}"))).stdout;
         Vec::from_iter(String::from_utf8_lossy(&list).split_whitespace()).join(" ")
     }
 
