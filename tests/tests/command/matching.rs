@@ -92,6 +92,19 @@ fn a_dry_take_is_found_wherever_it_starts_and_however_it_drifts() {
 }
 
 #[test]
+fn a_single_echo_is_not_a_sure_room() {
+    let (desk, said) = (Desk::new(), signal::syllables(3, 15.0));
+    desk.write("dry.wav", std::slice::from_ref(&said));
+    for (delay, gain) in [(5_800, 0.3), (9_600, 0.5), (16_900, 0.25)] {
+        let mut heard = said.clone();
+        heard[delay..].iter_mut().zip(&said).for_each(|(sum, x)| *sum += gain * x);
+        desk.write("take.wav", &[heard]);
+        let found = json(&desk, &format!("{ROOM} --dry dry.wav"));
+        assert!(found["confidence"].as_f64().unwrap() < 0.3, "{delay}: {found}");
+    }
+}
+
+#[test]
 fn claps_give_their_room_even_when_they_are_cut_short() {
     let (desk, room) = (Desk::new(), (0.9, 0.0));
     for sound in [claps(&[1.0], 4), claps(&[0.0], 1), claps(&[0.5, 1.2, 1.9, 2.6], 4)] {

@@ -243,6 +243,17 @@ fn an_echo_later_than_the_sweep_is_long_stays_with_once() {
 }
 
 #[test]
+fn a_sound_long_before_the_arrival_is_not_taken_for_noise_that_hides_the_tail() {
+    let (desk, room) = (Desk::new(), hall(1, 1));
+    for gap_s in [0.11, 0.13] {
+        let early = [vec![0.15], silence(gap_s), room[0].clone()].concat();
+        let take = record(&plain_sweep(), &[early], WAIT, 1e-5);
+        let (captured, told) = capture(&desk, &plain_sweep(), &take, "");
+        assert!(captured[0].len() > 8000 && !told.contains("poor"), "{gap_s} s: {told}");
+    }
+}
+
+#[test]
 fn drift_is_measured_corrected_and_reported() {
     let desk = Desk::new();
     desk.succeed("overhall sweep -o one.wav --seconds 3 --silence 0.3 --to 20000");

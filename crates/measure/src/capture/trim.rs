@@ -65,7 +65,14 @@ impl Cut {
         let power = |frames: Range<usize>| mean_power(&part(&heard, frames));
         let sounding = 2 * margin..heard[0].len();
         let energy = power(sounding.clone()) * sounding.len() as f64;
-        let mut noise = power(margin..2 * margin);
+        let window = timing.frames_in(WINDOW_S);
+        // A fainter sound that comes long before the arrival is no noise.
+        let mut before: Vec<f64> = (margin..2 * margin)
+            .step_by(window)
+            .map(|at| power(at..(2 * margin).min(at + window)))
+            .collect();
+        before.sort_by(f64::total_cmp);
+        let mut noise = power(margin..2 * margin).min(OVER_NOISE * before[before.len() / 2]);
 
         let lead = timing.frames_in(LEAD_S).max(3 * timing.ringing() / 2).min(margin.div_ceil(2));
         let (start, fade_in) = match early_frames(span, timing, noise, SPARED.0 * energy) {
@@ -73,7 +80,6 @@ impl Cut {
             early => (direct - early - lead, lead),
         };
         let longest = timing.frames_in(MAX_SECONDS).min(MAX_SAMPLES / heard.len());
-        let window = timing.frames_in(WINDOW_S);
         let mut last = sounding.end.min(start + longest);
         let mut tail: Vec<f64> =
             (start..last).step_by(window).map(|at| power(at..last.min(at + window))).collect();

@@ -4,6 +4,7 @@ use overhall_reverb::dsp::{Complex32, Fourier, energy};
 
 use crate::correlation::best_offset;
 use crate::room::excerpts::RATE;
+use crate::room::model::EARLY_S;
 use crate::room::octaves::{FRAME_S, mean, octave_powers, quantile};
 
 /// Rises count down to this share of an octave's mean power.
@@ -58,8 +59,7 @@ pub fn exactly(recorded: &[f32], dry: &[f32], rough: isize) -> Option<Alignment>
         let said = dry.get((start + rough) as usize..)?.get(..BLOCK)?;
         let heard =
             (start - REACH as isize..).map(|at| recorded.get(at as usize).copied().unwrap_or(0.0));
-        let profile =
-            arrivals(&fourier, fourier.forward(heard), fourier.forward(said.iter().copied()));
+        let profile = arrivals(&fourier, phases(&fourier, heard, said));
         Some((start as f64 + BLOCK as f64 / 2.0 - middle, profile))
     };
     let blocks: Vec<_> = (first..last).step_by(BLOCK).filter_map(block).collect();
@@ -88,18 +88,44 @@ pub fn exactly(recorded: &[f32], dry: &[f32], rough: isize) -> Option<Alignment>
     (top > LEAST_CONTRAST * chance * (1.0 + 2.0 / blocks.len() as f32)).then_some(alignment)
 }
 
-/// The energy at each delay, from the phases alone (Knapp and Carter's phase transform).
-fn arrivals(fourier: &Fourier<f32>, heard: Vec<Complex32>, said: Vec<Complex32>) -> Vec<f32> {
+/// How many times stronger than its surroundings the most distinct late arrival is.
+pub fn echo_contrast(recorded: &[f32], dry: &[f32], Alignment { offset, step }: Alignment) -> f64 {
+    let fourier = Fourier::<f32>::new(3 * BLOCK);
+    let mut sums = vec![Complex32::ZERO; fourier.bins()];
+    for start in (0..recorded.len()).step_by(BLOCK) {
+        let in_dry = usize::try_from((offset + step * start as f64) as isize).ok();
+        let Some(said) = in_dry.and_then(|first| dry.get(first..first + BLOCK)) else { continue };
+        let own = phases(&fourier, recorded[start..].iter().copied(), said);
+        sums.iter_mut().zip(own).for_each(|(sum, phase)| *sum += phase);
+    }
+    let sums = arrivals(&fourier, sums.into_iter());
+    let early = (EARLY_S * RATE) as usize / CELL;
+    let contrast = |near: &[f32]| near[early / 2] / quantile(&mut near.to_vec(), 0.5);
+    sums[early / 2..].windows(early).map(contrast).fold(1.0, f32::max).into()
+}
+
+/// What lies between the two, by the phases alone (Knapp and Carter's phase transform).
+fn phases(
+    fourier: &Fourier<f32>,
+    heard: impl Iterator<Item = f32>,
+    said: &[f32],
+) -> impl Iterator<Item = Complex32> {
+    let (heard, said) = (fourier.forward(heard), fourier.forward(said.iter().copied()));
     let bin_hz = RATE / fourier.size() as f64;
     let unit =
         |bin: Complex32| if bin.norm().is_normal() { bin / bin.norm() } else { Complex32::ZERO };
-    let phases = heard.into_iter().zip(said).take((BAND_HZ.1 / bin_hz) as usize).enumerate();
-    let phases = phases.map(|(bin, (heard, said))| {
+    let bins = heard.into_iter().zip(said).take((BAND_HZ.1 / bin_hz) as usize).enumerate();
+    bins.map(move |(bin, (heard, said))| {
         if bin as f64 * bin_hz < BAND_HZ.0 {
             Complex32::ZERO
         } else {
             unit(heard) * unit(said).conj()
         }
-    });
-    fourier.inverse(phases)[..2 * REACH].chunks(CELL).map(|cell| energy(cell) as f32).collect()
+    })
+}
+
+/// The energy at each delay at which a whole block fits.
+fn arrivals(fourier: &Fourier<f32>, phases: impl Iterator<Item = Complex32>) -> Vec<f32> {
+    let delays = fourier.size() - BLOCK;
+    fourier.inverse(phases)[..delays].chunks(CELL).map(|cell| energy(cell) as f32).collect()
 }

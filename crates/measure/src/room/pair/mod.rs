@@ -24,6 +24,9 @@ const BANDS_PER_OCTAVE: usize = 4;
 const HEARD: (f64, f64) = (0.5, 1e-6);
 /// The frames blur the direct sound over this many steps.
 const BLURRED_STEPS: usize = 3;
+/// The fit knows only even decays. Beside a single echo of this contrast, its time is as likely wrong
+/// as right. The tuning rooms reach 17.
+const ECHO_CONTRAST: f64 = 40.0;
 
 pub fn estimate(
     recording: &mut Recording,
@@ -32,7 +35,9 @@ pub fn estimate(
 ) -> Result<Estimate, Error> {
     let (heard, said, rough) = find(Excerpts::new(recording), Excerpts::new(dry), progress)?;
     let absent = || recording.refuse(Cause::OtherTake { dry: dry.name().to_owned() });
-    let Alignment { offset, step } = alignment::exactly(&heard, &said, rough).ok_or_else(absent)?;
+    let found @ Alignment { offset, step } =
+        alignment::exactly(&heard, &said, rough).ok_or_else(absent)?;
+    let echo = alignment::echo_contrast(&heard, &said, found);
     let in_dry = |centre: usize| offset + step * (centre + HOP) as f64;
     let is_shared =
         |&centre: &usize| (HOP as f64..said.len() as f64 - HOP as f64).contains(&in_dry(centre));
@@ -75,6 +80,7 @@ pub fn estimate(
     }
     let range_db = db(mean(&over_noise[MID])).min(30.0) - room.direct_db().max(0.0);
     let log_odds = (range_db / 8.0 + (seconds / 5.0).ln()).min(4.0);
+    let log_odds = log_odds.min(4.0 * (ECHO_CONTRAST / echo).ln());
     Ok(Estimate { room, kind: Kind::Pair, log_odds, readings: None })
 }
 
