@@ -13,6 +13,8 @@ use overhall_reverb::chain::{PIECE_FRAMES, prefetch_piece};
 
 /// Frames kept beyond the capacity, which is the time that a reader has to get ahead of the writer.
 const SPARE_FRAMES: usize = 1 << 13;
+/// The turns of bypass and Freeze that are remembered.
+const SWITCHES: u64 = 64;
 
 pub struct InputHistory {
     /// A ring for each channel, one after the other, with two frames in a cell.
@@ -22,7 +24,10 @@ pub struct InputHistory {
     epoch: AtomicU64,
     start: AtomicU64,
     end: AtomicU64,
-    unsent: [AtomicU64; 2],
+    /// How often the input has been kept from the reverb or sent again. While that is odd, it is kept.
+    switched: AtomicU64,
+    /// A ring of the frames at which that happened.
+    switches: Vec<AtomicU64>,
 }
 
 /// What a history holds.
@@ -32,8 +37,6 @@ pub struct Span {
     pub frames: Range<u64>,
     /// Before this frame there was silence, whether it is still held or not.
     pub beginning: u64,
-    /// The latest stretch that bypass or Freeze kept from the reverb.
-    pub unsent: Range<u64>,
 }
 
 impl InputHistory {
@@ -44,8 +47,9 @@ impl InputHistory {
         let mut cells = Vec::with_capacity(count);
         map_pages(cells.spare_capacity_mut());
         cells.resize_with(count, || AtomicU64::new(zero));
-        let [epoch, start, end] = [0; 3].map(AtomicU64::new);
-        Self { cells, channels, capacity, epoch, start, end, unsent: Default::default() }
+        let [epoch, start, end, switched] = [0; 4].map(AtomicU64::new);
+        let switches = (0..SWITCHES).map(|_| AtomicU64::new(zero)).collect();
+        Self { cells, channels, capacity, epoch, start, end, switched, switches }
     }
 
     /// How far back a reader may begin.
@@ -58,13 +62,26 @@ impl InputHistory {
         let end = self.end.load(Acquire);
         let overwritten = end.saturating_sub((self.capacity + SPARE_FRAMES - PIECE_FRAMES) as u64);
         let beginning = self.start.load(Relaxed);
-        let unsent = self.unsent[0].load(Relaxed)..self.unsent[1].load(Relaxed);
-        Span { epoch, frames: beginning.max(overwritten)..end, beginning, unsent }
+        Span { epoch, frames: beginning.max(overwritten)..end, beginning }
+    }
+
+    /// Whether bypass or Freeze kept this frame from the reverb, and the frame at which that changed.
+    /// What came before the switches that are remembered counts as kept.
+    pub fn sending_at(&self, position: u64) -> (bool, u64) {
+        let (switched, mut until) = (self.switched.load(Acquire), u64::MAX);
+        for number in (switched.saturating_sub(SWITCHES)..switched).rev() {
+            let frame = self.switches[(number % SWITCHES) as usize].load(Relaxed);
+            if frame <= position {
+                return (number % 2 == 0, until);
+            }
+            until = frame;
+        }
+        (switched > SWITCHES, until)
     }
 
     /// Empties it. Only its one writer may call this.
     pub fn restart(&self, epoch: u64, position: u64) {
-        self.unsent.iter().for_each(|edge| edge.store(0, Relaxed));
+        self.switched.store(0, Relaxed);
         self.start.store(position, Relaxed);
         self.end.store(position, Release);
         self.epoch.store(epoch, Release);
@@ -73,12 +90,10 @@ impl InputHistory {
     /// Appends at most a piece. Only its one writer may call this.
     #[inline(always)]
     pub fn write(&self, channels: &[impl AsRef<[f32]>], frames: usize, is_unsent: bool) {
-        let end = self.end.load(Relaxed);
-        if is_unsent {
-            if self.unsent[1].load(Relaxed) != end {
-                self.unsent[0].store(end, Relaxed);
-            }
-            self.unsent[1].store(end + frames as u64, Relaxed);
+        let (end, switched) = (self.end.load(Relaxed), self.switched.load(Relaxed));
+        if is_unsent != (switched % 2 == 1) {
+            self.switches[(switched % SWITCHES) as usize].store(end, Relaxed);
+            self.switched.store(switched + 1, Release);
         }
         let (first, before_wrap) = self.place(end, frames);
         for (channel, ring) in channels.iter().zip(self.rings()) {
@@ -149,6 +164,14 @@ fn write(ring: &[AtomicU64], first: usize, samples: &[f32]) {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn input_from_before_the_remembered_switches_counts_as_kept() {
+        let history = InputHistory::new(1, 2000);
+        (0..SWITCHES + 6).for_each(|turn| history.write(&[[0.0; 10]], 10, turn % 2 == 1));
+        let sending = [0, 59, 60, 75, 695].map(|frame| history.sending_at(frame));
+        assert_eq!(sending, [(true, 60), (true, 60), (false, 70), (true, 80), (true, u64::MAX)]);
+    }
 
     #[test]
     fn pieces_of_any_length_read_back_from_any_frame() {

@@ -123,7 +123,10 @@ impl Voice {
 
     /// For when it has caught up with `old`.
     pub fn take_over(&mut self, old: &Self) {
-        self.chain.take_over(&old.chain, &self.controls);
+        // Only then may Wet and Output be making up for a response of another level.
+        let source = |it: &Self| (it.order.load, it.order.replacement, it.shape.normalize());
+        let is_another_sound = source(self) != source(old);
+        self.chain.take_over(&old.chain, is_another_sound.then_some(&self.controls));
     }
 
     /// Forgets all input and takes up the epoch after `leader`'s, in constant time.
@@ -203,15 +206,14 @@ impl Voice {
             }
             let position = self.engine.position();
             let is_early = position < self.first_heard;
-            let edges = [self.first_heard, span.unsent.start, span.unsent.end].into_iter();
-            let end = edges.filter(|&edge| edge > position).fold(span.frames.end, u64::min);
+            let (is_unsent, switch) = leader.sending_at(position);
+            let end = span.frames.end.min(if is_early { self.first_heard } else { switch });
             // Calls that end on the grid of pieces are the cheapest for the engine.
             let most = budget.min(PIECE_FRAMES - (position % PIECE_FRAMES as u64) as usize);
             let frames = end.saturating_sub(position).min(most as u64) as usize;
             if frames == 0 {
                 return position >= span.frames.end;
             }
-            let is_unsent = span.unsent.contains(&position);
             if is_early {
                 self.aside.iter_mut().for_each(|channel| channel.fill(0.0));
             } else {

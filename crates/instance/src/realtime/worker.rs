@@ -269,8 +269,10 @@ fn make_voice(
     let Some(playable) = preparer.prepare(sound, stream, &watched, cancelled)? else {
         return Ok(None);
     };
-    // Enough for twice the Size or the Decay, and for the fade-in of a replay.
-    let short_s = (2.0 * store.longest_file_s() + 0.1).max(SHORT_HISTORY_S);
+    // Enough for twice the Size or the Decay, for the fade-in of a replay, and for the Pre-delay that
+    // this voice can be turned up to.
+    let predelay_s = if order.is_small { 0.0 } else { MAX_PREDELAY_S };
+    let short_s = (2.0 * store.longest_file_s() + 0.1 + predelay_s).max(SHORT_HISTORY_S);
     let history_s = if store.is_short() { short_s } else { HISTORY_S };
     let history_s = history_s.max(if sound.settings.is_on(Setting::Align) { ALIGN_S } else { 0.0 });
     let (format, frames_in) = (stream.format, |seconds| (seconds * stream.format.rate) as usize);

@@ -64,8 +64,11 @@ impl Duck {
         self.depth.next_event()
     }
 
+    /// `old` may have been off, and this one has not heard the sidechain again.
     pub fn take_over(&mut self, old: &Self) {
-        self.follower = old.follower;
+        if old.follower.pressure >= self.follower.pressure {
+            self.follower = old.follower;
+        }
     }
 
     #[inline]

@@ -176,14 +176,16 @@ impl Chain {
     }
 
     /// Goes on from `old` in all that hearing the recent input again does not bring back. The next
-    /// controls apply at once, unsmoothed. What is frozen gets no louder by their levels.
-    pub fn take_over(&mut self, old: &Self, controls: &Controls) {
+    /// controls apply at once, unsmoothed. If they are `of_another_sound`, what is frozen gets no
+    /// louder by their levels.
+    pub fn take_over(&mut self, old: &Self, of_another_sound: Option<&Controls>) {
         self.motion.take_over(&old.motion);
         self.duck.take_over(&old.duck);
         if let (Some(freeze), Some(held), Some(before)) =
             (&mut self.freeze, &old.freeze, &old.applied)
         {
-            let [rise, _] = applying::level_steps_db(&before.controls, controls);
+            let rise_to = |controls| applying::level_steps_db(&before.controls, controls)[0];
+            let rise = of_another_sound.map_or(0.0, rise_to);
             freeze.take_over(held, sample::gain_of_db(-rise.max(0.0)) as f32);
         }
         self.skip_smoothing();

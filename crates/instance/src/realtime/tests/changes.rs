@@ -103,9 +103,10 @@ fn a_swap_in_bypass_keeps_the_tail_and_adds_nothing_of_the_bypassed_input() {
     let (slots, input) = (room(2, RATE), stereo_noise(RATE));
     let [swapped, undisturbed] = [true, false].map(|swaps| {
         let (mut rig, mut audio) = (Rig::new(&slots, true), input.clone());
-        rig.play(&mut audio, 0..20_000);
-        rig.reverb.set_bypass(true);
-        rig.play(&mut audio, 20_000..30_000);
+        for turn in 0..10 {
+            rig.reverb.set_bypass(turn % 2 == 1);
+            rig.play(&mut audio, 3_000 * turn..3_000 * (turn + 1));
+        }
         if swaps {
             rig.load(&slots, wet());
         }
@@ -113,6 +114,31 @@ fn a_swap_in_bypass_keeps_the_tail_and_adds_nothing_of_the_bypassed_input() {
         audio
     });
     assert!(span_residue_db(&swapped, &undisturbed, 0..RATE) < -120.0);
+}
+
+#[test]
+fn a_new_shape_keeps_a_cabinet_sounding_after_its_predelay_was_turned_up() {
+    let (slots, input, late) = (room(2, 500), stereo_noise(3 * RATE), wet().with(Predelay, 1000.0));
+    let (mut rig, mut audio) = (Rig::new(&slots, true), input.clone());
+    rig.play(&mut audio, 0..RATE);
+    rig.automate(late);
+    rig.play(&mut audio, RATE..2 * RATE);
+    rig.automate(late.with(Size, 101.0));
+    rig.play(&mut audio, 2 * RATE..3 * RATE);
+    let truth = render(&slots, rig.reverb.settings(), Pace::Fastest, input);
+    assert!(span_residue_db(&audio, &truth, 2 * RATE + 2_400..3 * RATE) < -120.0);
+}
+
+#[test]
+fn duck_that_comes_with_a_new_shape_has_heard_the_input_that_just_ended() {
+    let (slots, mut input) = (room(2, RATE), stereo_noise(RATE));
+    input.iter_mut().for_each(|channel| channel[RATE / 2..].fill(0.0));
+    let (mut rig, mut audio, change) = (Rig::new(&slots, true), input.clone(), RATE / 2 + 500);
+    rig.play(&mut audio, 0..change);
+    rig.automate(wet().with(Duck, 24.0).with(Decay, 50.0));
+    rig.play(&mut audio, change..RATE);
+    let truth = render(&slots, rig.reverb.settings(), Pace::Fastest, input);
+    assert!(span_residue_db(&audio, &truth, change + 2_400..RATE) < -100.0);
 }
 
 #[test]

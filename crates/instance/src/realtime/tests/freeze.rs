@@ -125,3 +125,19 @@ fn it_survives_a_new_shape_and_a_bounce_repeats_in_any_blocks() {
     assert!(level_db(&bounces[0], 9 * RATE / 2..5 * RATE) > before - 15.0);
     assert!(bounces[0] == bounces[1] && difference_db(&bounces[2], &bounces[0]) < -110.0);
 }
+
+#[test]
+fn the_pad_follows_output_back_up_with_a_new_shape_but_not_with_another_sound() {
+    for (is_loaded, change_db) in [(false, 0.0), (true, -20.0)] {
+        let ((mut rig, mut audio), held) = (frozen(6, 512), wet().with(Freeze, 1.0));
+        rig.automate(held.with(Output, -20.0));
+        rig.play_blocks(&mut audio, 3 * RATE..4 * RATE, 512);
+        match is_loaded {
+            true => rig.load(&hall(), held),
+            false => rig.automate(held.with(Decay, 50.0)),
+        }
+        rig.play_blocks(&mut audio, 4 * RATE..6 * RATE, 512);
+        let [before, after] = [2, 5].map(|at| level_db(&audio, at * RATE..(at + 1) * RATE));
+        assert!((after - before - change_db).abs() < 0.5, "{before:.1}, {after:.1} dB");
+    }
+}

@@ -190,12 +190,12 @@ fn going_between_unlike_responses_gives_no_click_gap_or_overshoot() {
         (0..frames).map(|f| (TAU * 997.0 * f as f64 / RATE as f64).sin() as f32).collect();
     let (input, change) = ([sine.clone(), sine], 9 * RATE + 31);
     for (from, to) in [(&cabinet, &cathedral), (&cathedral, &cabinet)] {
-        // A cabinet keeps half a second of input, and the cathedral that follows hears only that,
-        // faded in.
+        // A bounced cabinet keeps 3.1 s of input and twice its own length, and the cathedral that
+        // follows hears only that, faded in.
         let mut kept = input.clone();
         if from.is(&cabinet) {
-            let gain =
-                |frame: usize| fade_gain(frame.saturating_sub(change - RATE / 2).min(4096), 4096);
+            let first = change - 31 * RATE / 10 - 2 * 900;
+            let gain = |frame: usize| fade_gain(frame.saturating_sub(first).min(4096), 4096);
             kept.iter_mut()
                 .flat_map(|it| it.iter_mut().enumerate())
                 .for_each(|(frame, x)| *x *= gain(frame));
