@@ -10,7 +10,7 @@ use overhall_audio_file::{Bits, Labels, write_labelled};
 use overhall_reverb::bus::{Bus, Speaker};
 use overhall_reverb::dsp::energy;
 use overhall_reverb::dsp::window::rise;
-use overhall_reverb::response::{Reading, Slots, USUAL_RATE};
+use overhall_reverb::response::{MAX_SAMPLES, MAX_SECONDS, Reading, Slots, USUAL_RATE};
 use overhall_reverb::settings::{self, Setting, Settings};
 use overhall_reverb::shape::{self, Format, HESUVI, ShapeError};
 use overhall_reverb::{Controls, analysis, memory};
@@ -92,6 +92,7 @@ pub fn export(
     let name = path.display().to_string();
     let steady = |settings: Settings, it: Setting| settings.with(it, it.spec().default);
     let settings = CANNOT_BE_HELD.into_iter().fold(controls.settings, steady);
+    let slots = &slots.safe_with_a_crossover(settings.combine());
     let readings = Vec::from_iter(slots.responses().map(|it| it.read(settings.layout()).0));
     let rate = options.rate.unwrap_or(slots.a.rate.unwrap_or(USUAL_RATE).round() as u32);
     let format = format(slots, &settings, &readings, options, rate.into())?;
@@ -109,7 +110,8 @@ pub fn export(
     let (frames, is_flac) = (ways[0][0].len(), Bits::best_for(path) != Bits::Float32);
     let bits = options.bits.unwrap_or(Bits::best_for(path));
     let write = |(kind, channels, labels): Layout| {
-        write_labelled(path, rate, &channels, bits, &labels).map(|report| (kind, report))
+        let samples = channels.len() * channels[0].len();
+        write_labelled(path, rate, &channels, bits, &labels).map(|report| (kind, report, samples))
     };
     let mut written = match lay_out(&ways, format, &readings) {
         Some(layout) => write(layout)?,
@@ -127,12 +129,16 @@ pub fn export(
         written = write(pack(&ways, format))?;
     }
 
-    let (kind, report) = written;
+    let (kind, report, samples) = written;
+    let too_large = (samples > MAX_SAMPLES || frames as f64 > MAX_SECONDS * f64::from(rate))
+        .then(|| format!("{name}: is larger than Overhall itself can load"));
     let mistaken = mistaken.map(|it| format!("{name}: loads as {it}; a .wav file avoids that"));
     let left_out = left_out(&controls.settings).map(|it| format!("{name}: {it}"));
     Ok(Exported {
         summary: format!("{kind}, {frames} frames at {rate} Hz"),
-        warnings: left_out.into_iter().chain(mistaken).chain(report.warning(&name)).collect(),
+        warnings: Vec::from_iter(
+            [left_out, mistaken, too_large, report.warning(&name)].into_iter().flatten(),
+        ),
     })
 }
 
@@ -156,10 +162,12 @@ fn format(
     // The input, and the output where that input would not choose it.
     let own = |reading: &Reading| match reading {
         Reading::Parallel(..=2) | Reading::TrueStereo => None,
+        _ if reading.is_equaliser() => None,
         &Reading::Parallel(lanes) => Some((Bus::plain(lanes), None)),
         &Reading::Matrix { inputs, .. } => Some((Bus::by_count(inputs), None)),
-        Reading::Sources { sources, .. } => Some((of_speakers(sources), None)),
-        Reading::Filters(speakers) => Some((of_speakers(speakers), Some(of_speakers(speakers)))),
+        Reading::Sources { sources, .. } | Reading::Filters(sources) => {
+            Some((of_speakers(sources), None))
+        }
         Reading::Speakers(_) => {
             Some((Bus::Mono, shape::output_for(slots, settings, Bus::Mono).ok()))
         }

@@ -37,12 +37,13 @@ fn energies(output: &Channels, input: usize, frames: usize) -> Vec<f32> {
     output.iter().map(|it| it[input * TURN..][..frames].iter().map(|x| x * x).sum()).collect()
 }
 
-/// A desk whose response is a direct sound in both channels, and then 0.2 s of tail.
+/// A desk whose response is a direct sound in both channels, and then 0.2 s of tail. With a
+/// much fainter tail it would be taken for a filter.
 fn desk_with_a_room() -> Desk {
     let desk = Desk::new();
     let mut room = decaying_noise(5, 2, 9600);
     for channel in &mut room {
-        channel.iter_mut().for_each(|tap| *tap *= 0.05);
+        channel.iter_mut().for_each(|tap| *tap *= 0.5);
         channel[..200].fill(0.0);
         channel[0] = 1.0;
     }

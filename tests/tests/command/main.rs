@@ -17,6 +17,7 @@ mod matching;
 mod matrices;
 mod meaning;
 mod names;
+mod pairs;
 mod pipes;
 mod play;
 mod presets;

@@ -20,7 +20,7 @@ impl Slots {
 
     /// Of slots with a crossover, the responses that may be heard. Another one can come before it,
     /// or be a filter after it, but would get round it from anywhere else.
-    pub(crate) fn safe_with_a_crossover(&self, combine: Combine) -> Self {
+    pub fn safe_with_a_crossover(&self, combine: Combine) -> Self {
         let Some(b) = &self.b else { return self.clone() };
         let is_series = combine == Combine::Series;
         match (self.a.is_crossover(), b.is_crossover()) {

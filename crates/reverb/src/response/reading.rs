@@ -45,6 +45,11 @@ impl Reading {
         matches!(self, Self::Ears(_) | Self::Sources { .. } | Self::Matrix { .. })
     }
 
+    /// It is one filter for every speaker of any bus, or for all but a left and a right one.
+    pub fn is_equaliser(&self) -> bool {
+        matches!(self, Self::Filters(speakers) if speakers.len() <= 3)
+    }
+
     /// It ends in two ears.
     pub fn is_headphones(&self) -> bool {
         use Reading::*;

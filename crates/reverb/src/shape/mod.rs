@@ -22,6 +22,7 @@ mod error;
 mod fill;
 mod infrasound;
 mod level;
+mod lfe;
 mod own_delay;
 mod pair;
 mod parts;

@@ -1,6 +1,7 @@
 //! The steps in their order, for one slot or two.
 
 use super::error::{MAX_SHAPED_SAMPLES, ShapeError};
+use super::lfe::{self, LfeUse};
 use super::pair::alignment::{Alignment, Comparison};
 use super::pair::{morph, placement, series};
 use super::route::{self, Side};
@@ -11,7 +12,7 @@ use super::{fill, infrasound, level, own_delay, parts, resample, trim};
 use crate::Cancelled;
 use crate::dsp::{Fourier, minimum_phase};
 use crate::memory::{self, Reservation};
-use crate::response::{MAX_RATE, MIN_RATE, Slots};
+use crate::response::{MAX_RATE, MIN_RATE, Role, Slots};
 use crate::settings::{Combine, Normalize, Phase, Setting, Settings};
 
 /// Two responses that cancel each other are not brought back up from further down than this.
@@ -38,12 +39,16 @@ pub fn shape_unless(
     // What a crossover or a matrix keeps from an output must not get round it.
     if let Some(settings) = job.settings_of_a_alone().filter(|_| !is_crossover) {
         let a = Slots::from(slots.a.clone());
-        let Some(alone) = Job::new(&a, &settings, format, cancelled)?.run() else {
+        let Some(mut alone) = Job::new(&a, &settings, format, cancelled)?.run() else {
             return Ok(None);
         };
+        alone.taps = job.with_lfe(alone.taps, &job.slots[0], format);
         taps = series::mixed(alone, taps, &settings);
     }
-    let passes_lfe = !job.slots.iter().any(|slot| slot.routing.takes_lfe);
+    let passes_lfe = !job.takes_lfe();
+    if let Some(way) = lfe::way(format).filter(|_| passes_lfe) {
+        taps.taps.routes.retain(|route| (route.input, route.output) != way);
+    }
     Ok(Some(Shaped { is_crossover: *is_crossover, ..into_shaped(taps, format, passes_lfe) }))
 }
 
@@ -151,14 +156,32 @@ impl<'a> Job<'a> {
         let is_separate = are_unlike(&self.slots, self.settings);
         let mut taps = if is_separate { self.separately()? } else { self.together()? };
         trim::end_again(&mut taps, self.settings);
-        let delay = match self.settings.ends_on_the_dry_signal() {
-            true => own_delay::of_swell(&taps),
-            false => own_delay::of(&taps.channels, taps.rate),
-        };
+        let delay = self.delay_of(&taps);
         let is_whole =
             is_separate || self.slots.iter().all(|slot| slot.routing.format == slot.target);
         let taps = if is_whole { taps } else { self.fill(taps, &self.slots, self.format)? };
-        Some(Timed { taps, delay: delay as usize })
+        Some(Timed { taps, delay })
+    }
+
+    fn delay_of(&self, taps: &Taps) -> usize {
+        match self.settings.ends_on_the_dry_signal() {
+            true => own_delay::of_swell(taps) as usize,
+            false => own_delay::of(&taps.channels, taps.rate) as usize,
+        }
+    }
+
+    fn takes_lfe(&self) -> bool {
+        lfe::is_taken(self.slots.iter().map(|slot| slot.routing.lfe))
+    }
+
+    /// If only the other slot has a use for the LFE, this one hands it on as it would its dry signal.
+    fn with_lfe(&self, taps: Taps, slot: &RoutedSlot, format: Format) -> Taps {
+        let is_wanted = slot.routing.lfe == LfeUse::None && self.takes_lfe();
+        let Some(way) = lfe::way(format).filter(|_| is_wanted) else { return taps };
+        let delay = if self.settings.is_on(Setting::Align) { self.delay_of(&taps) } else { 0 };
+        let mut wire = lfe::wire(taps.rate, way, delay);
+        wire.scale(slot.weight);
+        taps.plus(&wire)
     }
 
     /// `None` unless Series Mix lets some of A past B.
@@ -166,7 +189,7 @@ impl<'a> Job<'a> {
         let ([a, b], settings) = (&self.slots[..], self.settings) else { return None };
         let is_mixed = settings.combine() == Combine::Series
             && !settings.is_default(Setting::SeriesMix)
-            && !b.is_matrix();
+            && (!b.is_matrix() || b.is_equaliser());
         is_mixed.then(|| match a.arrivals().is_room && !b.arrivals().is_room {
             true => *settings,
             false => parts::neutral(settings),
@@ -179,10 +202,11 @@ impl<'a> Job<'a> {
             let slot = &self.slots[index];
             let shaped = slot.shape(self.settings, self.format, self.cancelled)?;
             let taps = self.place(vec![shaped], index, self.settings)?.pop()?;
-            match slot.routing.format == slot.target {
-                true => Some(taps),
-                false => self.fill(taps, std::slice::from_ref(slot), slot.target),
-            }
+            let taps = match slot.routing.format == slot.target {
+                true => taps,
+                false => self.fill(taps, std::slice::from_ref(slot), slot.target)?,
+            };
+            Some(self.with_lfe(taps, slot, slot.target))
         };
         let (mut a, mut b) = (each(0)?, each(1)?);
         if self.settings.combine() == Combine::Series {
@@ -205,13 +229,15 @@ impl<'a> Job<'a> {
     fn fill(&self, stereo: Taps, slots: &[RoutedSlot], format: Format) -> Option<Taps> {
         let settings = self.settings;
         let first_arrivals = || {
-            let rooms = slots.iter().map(|slot| (slot, slot.arrivals())).filter(|it| it.1.is_room);
+            let rooms = slots.iter().filter(|slot| slot.response.role != Role::Filter);
+            let rooms = rooms.map(|slot| (slot, slot.arrivals())).filter(|it| it.1.is_room);
             rooms
                 .map(|(slot, arrivals)| slot.seconds_to(arrivals.first, &arrivals, settings))
                 .reduce(f64::max)
         };
         let first_s = format.output.is_spatial().then(first_arrivals).flatten();
-        let mut taps = fill::of(stereo, format, first_s, settings, self.cancelled)?;
+        let takes_lfe = lfe::is_taken(slots.iter().map(|slot| slot.routing.lfe));
+        let mut taps = fill::of(stereo, format, first_s, takes_lfe, settings, self.cancelled)?;
         if format.output.is_spatial()
             && first_s.is_some()
             && settings.normalize() == Normalize::Peak
@@ -350,8 +376,8 @@ impl<'a> Job<'a> {
     }
 }
 
-/// Whether A and B cannot be combined before they are on the buses: if only one has to fill them,
-/// or in series, if B does not take just what A gives.
+/// Whether A and B cannot be combined before they are on the buses: if only one has to fill them or
+/// routes their LFE, or in series, if B does not take just what A gives.
 fn are_unlike(slots: &[RoutedSlot], settings: &Settings) -> bool {
     let [a, b] = slots else { return false };
     let [fills_a, fills_b] = [a, b].map(|slot| slot.routing.format != slot.target);
@@ -361,7 +387,10 @@ fn are_unlike(slots: &[RoutedSlot], settings: &Settings) -> bool {
         Combine::Series => {
             is_wide && !(fills_a && (fills_b || !b.target.is_spatial() && !b.is_matrix()))
         }
-        _ => fills_a != fills_b,
+        _ => {
+            let [routes_a, routes_b] = [a, b].map(|slot| slot.routing.lfe == LfeUse::Routed);
+            fills_a != fills_b || routes_a != routes_b && lfe::way(a.target).is_some()
+        }
     }
 }
 

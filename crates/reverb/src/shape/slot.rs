@@ -128,6 +128,10 @@ impl<'a> RoutedSlot<'a> {
         self.channels.is_matrix()
     }
 
+    pub fn is_equaliser(&self) -> bool {
+        self.channels.is_equaliser()
+    }
+
     /// When a frame of the file is heard, after Size and Trim but before Start.
     pub fn seconds_to(&self, frame: usize, arrivals: &Arrivals, settings: &Settings) -> f64 {
         let is_trimmed = settings.is_on(Setting::Trim);

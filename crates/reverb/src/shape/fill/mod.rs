@@ -35,6 +35,7 @@ pub(super) fn of(
     mut stereo: Taps,
     format: Format,
     first_s: Option<f64>,
+    takes_lfe: bool,
     settings: &Settings,
     cancelled: Cancelled,
 ) -> Option<Taps> {
@@ -71,7 +72,7 @@ pub(super) fn of(
         channel.truncate(split);
         (handover.start..channel.len()).for_each(|frame| channel[frame] *= angle(frame).cos());
     }
-    for (input, output, taps, gain) in early(&stereo, format) {
+    for (input, output, taps, gain) in early(&stereo, format, takes_lfe) {
         add(&mut paths, (input, output), taps, gain, frames);
     }
     let mut filled = into_taps(paths, rate);
@@ -134,7 +135,7 @@ fn balance(stereo: &Taps) -> f32 {
 }
 
 /// Each input, an output, the taps between them, and their gain.
-fn early(stereo: &Taps, format: Format) -> Vec<(usize, usize, &[f32], f32)> {
+fn early(stereo: &Taps, format: Format, takes_lfe: bool) -> Vec<(usize, usize, &[f32], f32)> {
     let mut ways = Vec::new();
     for (input, outputs) in format.input.mix_to(format.output).into_iter().enumerate() {
         let speaker = format.input.speakers().get(input).copied();
@@ -147,7 +148,7 @@ fn early(stereo: &Taps, format: Format) -> Vec<(usize, usize, &[f32], f32)> {
                     format.output.place(to).iter().map(|&(to, gain)| (input, to, taps, gain)),
                 );
             }
-        } else if speaker != Some(Speaker::Lfe) {
+        } else if takes_lfe || speaker != Some(Speaker::Lfe) {
             // One speaker has no room for two paths, so the stronger takes the power of both.
             let own: Vec<_> = own.map(|(_, taps)| (taps, energy(taps))).collect();
             let whole: f64 = own.iter().map(|(_, energy)| energy).sum();

@@ -2,7 +2,7 @@
 
 use super::Channels;
 use crate::bus::Bus;
-use crate::response::{Reading, Response, Slots};
+use crate::response::{Reading, Response, Role, Slots};
 use crate::settings::{Combine, Setting, Settings};
 use crate::shape::{Format, ShapeError};
 
@@ -37,6 +37,7 @@ pub fn format_for(
 ) -> Result<Format, ShapeError> {
     let lanes = |channels: &Channels, input: Bus| {
         let is_lanes = !channels.is_matrix() && !channels.stays_a_field
+            || channels.is_equaliser() && channels.width() == 1
             || channels.reading == Reading::Hesuvi && input == Bus::Plain(14);
         let outputs = channels.lanes_for(input.channels()).ok().filter(|_| is_lanes);
         outputs.map(Bus::plain).ok_or(())
@@ -54,12 +55,23 @@ pub fn output_for(slots: &Slots, settings: &Settings, input: Bus) -> Result<Bus,
     widest(slots, settings, input, |channels, input| channels.output_for(input))
 }
 
-/// The bus on which A feeds B, in series.
+/// The bus on which A feeds B, in series. A room must get the buses that it would have alone, since
+/// it is the one that fills them.
 pub fn between(slots: &Slots, settings: &Settings, format: Format) -> Bus {
-    let [a, b] = [Some(&slots.a), slots.b.as_ref()]
-        .map(|it| it.map(|it| Channels::new(it, settings.layout())));
-    let after_a = a.and_then(|a| a.output_for(format.input).ok());
-    after_a.filter(|_| b.is_some_and(|b| b.is_matrix())).unwrap_or(format.output)
+    let Some(b) = &slots.b else { return format.output };
+    let [a, b] = [&slots.a, b].map(|it| Channels::new(it, settings.layout()));
+    let Ok(after_a) = a.output_for(format.input) else { return format.output };
+    let is_room = matches!(a.role, Role::Room | Role::DescribedRoom);
+    let is_wider = |bus: Bus| after_a.channels() > bus.channels();
+    let b_changes_the_bus = match &b.reading {
+        _ if b.is_equaliser() => false,
+        Reading::Filters(_) => !is_room || is_wider(format.output),
+        _ if b.is_matrix() => true,
+        _ if is_wider(format.input) && is_wider(format.output) => false,
+        // Two stereo responses meet in stereo, and fill the bus together.
+        _ => a.is_equaliser() || !is_room && format.output.is_spatial() && !b.is_stereo(),
+    };
+    if b_changes_the_bus { after_a } else { format.output }
 }
 
 fn widest<E>(
@@ -68,6 +80,7 @@ fn widest<E>(
     input: Bus,
     output_for: impl Fn(&Channels, Bus) -> Result<Bus, E>,
 ) -> Result<Bus, E> {
+    let slots = &slots.safe_with_a_crossover(settings.combine());
     let is_series = settings.combine() == Combine::Series;
     let widest =
         heard(slots, settings).try_fold(None, |before: Option<Bus>, (_, response, _)| {

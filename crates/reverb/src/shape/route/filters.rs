@@ -4,18 +4,26 @@ use super::Way;
 use crate::bus::Bus;
 use crate::bus::Speaker::{self, Centre, Left, Lfe};
 use crate::shape::Format;
+use crate::shape::lfe::LfeUse;
 
 /// A set for five or more speakers that has no filter for the LFE leaves it alone.
-pub(super) fn takes_lfe(speakers: &[Speaker]) -> bool {
-    speakers.len() <= 3 || speakers.contains(&Lfe)
+pub(super) fn lfe_use(speakers: &[Speaker]) -> LfeUse {
+    match speakers.len() {
+        _ if speakers.contains(&Lfe) => LfeUse::Routed,
+        ..=3 => LfeUse::Filtered,
+        _ => LfeUse::None,
+    }
 }
 
-/// The filters stand on the wider of the two buses. A mono input feeds them all.
+/// The filters stand on the wider of the two buses. A mono input feeds all of a set, and otherwise
+/// goes where the dry signal does.
 pub(super) fn ways(speakers: &[Speaker], Format { input, output, .. }: Format) -> Option<Vec<Way>> {
     let is_down = input.channels() > output.channels();
     let filters = on(if is_down { input } else { output }, speakers)?;
     let mix = match input {
-        Bus::Mono => vec![(0..output.channels()).map(|to| (to, 1.0)).collect()],
+        Bus::Mono if speakers.len() > 3 || !output.is_spatial() => {
+            vec![(0..output.channels()).map(|to| (to, 1.0)).collect()]
+        }
         _ => input.mix_to(output),
     };
     let each = mix

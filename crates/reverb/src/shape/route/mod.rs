@@ -21,10 +21,11 @@ pub use matrix::HESUVI;
 
 use super::error::ShapeError;
 use super::level::Reference;
+use super::lfe::LfeUse;
 use super::shaped::Format;
 use super::taps::Route;
 use crate::bus::{Bus, Gains};
-use crate::response::{Reading, Response, Source};
+use crate::response::{Reading, Response, Role, Source};
 use crate::settings::Layout;
 
 /// An input, an output, and the weighted sum of the file's channels that leads between them.
@@ -34,6 +35,7 @@ type Way = (usize, usize, Gains);
 pub(super) struct Channels<'a> {
     name: &'a str,
     reading: Reading,
+    role: Role,
     /// The user has asked for `parallel`, so no channel is treated unlike the others.
     is_literal: bool,
     /// It is an ambisonic field that is not decoded unless a bus asks for that.
@@ -50,8 +52,7 @@ pub(super) struct Routing {
     /// from which that is filled.
     pub format: Format,
     pub reference: Reference,
-    /// The LFE is a channel like any other.
-    pub takes_lfe: bool,
+    pub lfe: LfeUse,
 }
 
 impl<'a> Channels<'a> {
@@ -62,6 +63,7 @@ impl<'a> Channels<'a> {
         Self {
             name: &response.name,
             reading,
+            role: response.role,
             is_literal: layout == Layout::Parallel,
             stays_a_field,
             channels,
@@ -87,25 +89,25 @@ impl<'a> Channels<'a> {
         }
         match &self.reading {
             reading if self.is_matrix() && !self.is_lanes(format) => {
-                let (ways, takes_lfe) = match reading {
+                let (ways, lfe) = match reading {
                     Reading::Filters(speakers) => {
-                        (filters::ways(speakers, format), filters::takes_lfe(speakers))
+                        (filters::ways(speakers, format), filters::lfe_use(speakers))
                     }
-                    Reading::Sources { .. } => (matrix::ways(reading, count, format), false),
-                    _ => (matrix::ways(reading, count, format), true),
+                    Reading::Sources { .. } => (matrix::ways(reading, count, format), LfeUse::None),
+                    _ => (matrix::ways(reading, count, format), LfeUse::Routed),
                 };
                 let ways = ways.filter(|it| !it.is_empty()).ok_or_else(|| self.misfit(format))?;
-                let mut routing = Routing::new(ways, format, all, takes_lfe);
+                let mut routing = Routing::new(ways, format, all, lfe);
                 routing.reference = Reference::reached(&routing.routes);
                 Ok(routing)
             }
             _ if self.is_literal && is_one_each => {
-                Ok(Routing::new(self.lanes(format, crossfeed)?, format, all, true))
+                Ok(Routing::new(self.lanes(format, crossfeed)?, format, all, LfeUse::Routed))
             }
             _ if output.is_spatial() && !self.is_stereo() => {
                 let (ways, reference) = spatial::ways(&self.reading, count, format)
                     .ok_or_else(|| self.misfit(format))?;
-                Ok(Routing::new(ways, format, reference, false))
+                Ok(Routing::new(ways, format, reference, LfeUse::None))
             }
             _ if format.is_spatial() => {
                 if [input, output].iter().any(|bus| matches!(bus, Bus::Plain(_))) {
@@ -114,7 +116,10 @@ impl<'a> Channels<'a> {
                 let outputs = output.channels().min(2);
                 self.route(Format::plain(format.rate, input.channels().min(2), outputs), crossfeed)
             }
-            _ => Ok(Routing::new(self.lanes(format, crossfeed)?, format, all, false)),
+            _ => {
+                let lfe = if self.role == Role::Filter { LfeUse::Filtered } else { LfeUse::None };
+                Ok(Routing::new(self.lanes(format, crossfeed)?, format, all, lfe))
+            }
         }
     }
 
@@ -138,6 +143,10 @@ impl<'a> Channels<'a> {
         use Reading::*;
         self.reading.is_headphones()
             || matches!(self.reading, Filters(_) | Sources { .. } | Matrix { .. })
+    }
+
+    pub fn is_equaliser(&self) -> bool {
+        self.reading.is_equaliser()
     }
 
     fn is_stereo(&self) -> bool {
@@ -165,13 +174,12 @@ impl<'a> Channels<'a> {
 }
 
 impl Routing {
-    fn new(ways: Vec<Way>, format: Format, reference: Reference, takes_lfe: bool) -> Self {
+    fn new(ways: Vec<Way>, format: Format, reference: Reference, lfe: LfeUse) -> Self {
         let mut cells = BTreeMap::<(usize, usize), Gains>::new();
         for (input, output, mix) in ways {
             cells.entry((input, output)).or_default().extend(mix);
         }
-        let mut routing =
-            Self { mixes: Vec::new(), routes: Vec::new(), format, reference, takes_lfe };
+        let mut routing = Self { mixes: Vec::new(), routes: Vec::new(), format, reference, lfe };
         for ((input, output), mix) in cells {
             let known = routing.mixes.iter().position(|other| *other == mix);
             let channel = known.unwrap_or(routing.mixes.len());
