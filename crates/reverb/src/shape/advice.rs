@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::error::ShapeError;
+use super::job::Job;
 use super::pair::alignment::{Alignment, Comparison, Hole};
-use super::pipeline::Job;
 use super::shaped::{Format, Shaped};
 use super::{decay, level};
 use crate::Cancelled;

@@ -21,6 +21,7 @@ mod decay;
 mod error;
 mod fill;
 mod infrasound;
+mod job;
 mod level;
 mod lfe;
 mod own_delay;

@@ -4,7 +4,7 @@ use overhall_convolution::methods::{convolve, forget_plans};
 
 use crate::Cancelled;
 use crate::settings::{Normalize, Setting, Settings};
-use crate::shape::pipeline::Timed;
+use crate::shape::job::Timed;
 use crate::shape::taps::Taps;
 
 /// B's inputs are A's outputs.
