@@ -2,6 +2,7 @@
 //! The dry signal would then reach a driver or a speaker that is not meant to get it.
 
 use super::{MAX_CHANNELS, Reading, Response, Role, Slots, USUAL_RATE};
+use crate::bus::Speaker;
 use crate::dsp::Fourier;
 use crate::settings::{Combine, Group, Layout, Setting, Settings};
 
@@ -19,13 +20,18 @@ impl Slots {
     }
 
     /// Of slots with a crossover, the responses that may be heard. Another one can come before it,
-    /// or be a filter after it, but would get round it from anywhere else.
+    /// or be a filter after it, but would get round it from anywhere else. Headphones may follow a
+    /// decoder, whose outputs all take the whole band.
     pub fn safe_with_a_crossover(&self, combine: Combine) -> Self {
         let Some(b) = &self.b else { return self.clone() };
         let is_series = combine == Combine::Series;
+        let may_follow = || match b.role {
+            Role::Headphones => !self.a.splits_bands_as(self.a.role),
+            role => role == Role::Filter,
+        };
         match (self.a.is_crossover(), b.is_crossover()) {
             (false, true) if !is_series => b.clone().into(),
-            (true, false) if !is_series || b.role != Role::Filter => self.a.clone().into(),
+            (true, false) if !is_series || !may_follow() => self.a.clone().into(),
             _ => self.clone(),
         }
     }
@@ -33,10 +39,10 @@ impl Slots {
 
 impl Setting {
     /// Whether it could bring to an output what a crossover keeps from it: by reshaping the taps,
-    /// by mixing outputs, or by letting the dry signal through.
+    /// by mixing outputs, or by letting the dry signal through. A pan would silence a driver.
     pub fn spoils_a_crossover(self) -> bool {
         matches!(self.spec().group, Group::Shape | Group::Room)
-            || matches!(self, Self::Mix | Self::Width | Self::Freeze)
+            || matches!(self, Self::Mix | Self::Width | Self::Freeze | Self::PanA | Self::PanB)
     }
 }
 
@@ -51,21 +57,32 @@ impl Settings {
 
 impl Response {
     pub fn is_crossover(&self) -> bool {
-        let (reading, channels) = self.read(Layout::Auto);
-        let is_filter = self.role == Role::Filter;
+        self.is_decoder() || self.splits_bands_as(self.role)
+    }
+
+    fn is_decoder(&self) -> bool {
+        let Some(Reading::Matrix { inputs, outputs, cells }) = &self.reading else { return false };
+        let mixes = cells.iter().any(|(input, output)| input != output);
+        self.role == Role::Filter && mixes && *inputs.max(outputs) > 2
+    }
+
+    /// Whether its outputs share out the band, if it has this role. A cabinet needs more proof.
+    pub fn splits_bands_as(&self, role: Role) -> bool {
+        let (reading, mut channels) = self.read(Layout::Auto);
+        // The LFE's own signal is no danger to its subwoofer.
+        if let Reading::Speakers(speakers) | Reading::Filters(speakers) = &reading
+            && let Some(lfe) = speakers.iter().position(|&it| it == Speaker::Lfe)
+        {
+            channels.remove(lfe);
+        }
+        let is_filter = role == Role::Filter;
         let outputs: Vec<usize> = match &reading {
-            Reading::Matrix { inputs, outputs, cells } => {
-                let mixes = cells.iter().any(|(input, output)| input != output);
-                if is_filter && mixes && *inputs.max(outputs) > 2 {
-                    return true;
-                }
-                cells.iter().map(|cell| cell.1).collect()
-            }
+            Reading::Matrix { cells, .. } => cells.iter().map(|cell| cell.1).collect(),
             Reading::Parallel(_)
             | Reading::Speakers(_)
             | Reading::Filters(_)
             | Reading::TrueStereo
-                if is_filter || self.role == Role::Cabinet =>
+                if is_filter || role == Role::Cabinet =>
             {
                 let ways = if reading == Reading::TrueStereo { 2 } else { channels.len() };
                 (0..channels.len()).map(|channel| channel % ways).collect()

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use overhall_audio_file::{RAW_EXTENSIONS, description};
 use overhall_reverb::dsp::energy;
-use overhall_reverb::response::Role;
+use overhall_reverb::response::{ByRate, Role};
 
 use super::hint::{HEADPHONES, HEADS, Name};
 use super::sound::{self, Passband, Ring};
@@ -13,7 +13,7 @@ use crate::load::{LoadError, Reading, Response, Source, USUAL_RATE, limits};
 
 pub const CABINETS: &[&str] =
     &["cab", "cabs", "cabinet", "1x12", "2x12", "4x10", "4x12", "1x15", "8x10"];
-/// These outweigh a short tail, which a correction may well have.
+/// These outweigh a tail, which a correction may well have: a long one too, if it can keep its gain.
 const CORRECTIONS: &[&str] =
     &["correction", "drc", "crossover", "xover", "acourate", "rephase", "audiolense"];
 const FILTERS: &[&str] =
@@ -74,10 +74,23 @@ pub fn names_a_filter(name: &Name) -> bool {
 pub fn of(response: &Response) -> Role {
     if response.reading.as_ref().is_some_and(Reading::is_headphones) {
         return Role::Headphones;
+    } else if matches!(response.by_rate, ByRate::Designed(_)) {
+        return Role::Filter;
     }
     let (name, rate) = (Name::new(&response.name), response.rate.unwrap_or(USUAL_RATE));
     let channels = response.measured();
     let ring = sound::rings(channels, rate);
+    let has_a_set_gain = || {
+        let Passband { peak_db, is_flat } = sound::passband(channels, rate);
+        UNITY_DB.contains(&peak_db) || is_flat && peak_db < 1.0
+    };
+    // The inverse of a room rings as long as the room. In a surround room, the LFE is no woofer.
+    let is_for_drivers =
+        || response.splits_bands_as(Role::Cabinet) && (channels.len() == 2 || has_a_set_gain());
+    if ring != Ring::None && may_keep_gain(channels) && (name.says(CORRECTIONS) || is_for_drivers())
+    {
+        return Role::Filter;
+    }
     let is_room =
         ring.is_long() || ring == Ring::Short && !name.says(CABINETS) && !name.says(CORRECTIONS);
     if !matches!(response.source, Source::Audio | Source::Array)
@@ -90,10 +103,6 @@ pub fn of(response: &Response) -> Role {
     }
 
     let is_designed = || channels.iter().all(|taps| sound::is_designed(taps, rate));
-    let has_a_set_gain = || {
-        let Passband { peak_db, is_flat } = sound::passband(channels, rate);
-        UNITY_DB.contains(&peak_db) || is_flat && peak_db < 1.0
-    };
     match () {
         _ if !is_room && name.says(CABINETS) => Role::Cabinet,
         _ if !is_room && names_a_filter(&name) && may_keep_gain(channels) => Role::Filter,

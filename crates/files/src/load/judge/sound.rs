@@ -49,7 +49,9 @@ pub fn rings(channels: &[Vec<f32>], rate: f64) -> Ring {
     if !Arrivals::find(&heard, rate).is_room || channels.iter().all(|taps| is_symmetric(taps)) {
         Ring::None
     } else if energy_after(TAIL_S.1) > LONG_SHARE * energy_after(0.0) {
-        Ring::Long
+        // Its slope is heard, because an offset or rumble could outweigh a real tail.
+        let slope = Vec::from_iter(loudest_tail.windows(2).map(|pair| pair[1] - pair[0]));
+        if mean_hz(&slope, rate) < LOWEST_TAIL_HZ { Ring::None } else { Ring::Long }
     } else if mean_hz(loudest_tail, rate) < LOWEST_TAIL_HZ {
         Ring::None
     } else {

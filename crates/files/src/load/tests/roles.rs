@@ -4,6 +4,8 @@ use std::f32::consts::PI;
 
 use overhall_reverb::response::Role::{self, *};
 
+use overhall_testing::{convolve, resized};
+
 use super::*;
 
 /// A Butterworth low-pass of the second order, with a gain of 1.
@@ -28,6 +30,14 @@ fn correction(gain: f32) -> Vec<f32> {
     (0..30_000).map(|n| gain * (f32::from(n == 0) + mode(n as f32))).collect()
 }
 
+/// A woofer whose lowest note is lifted, and rings for a second.
+fn ringing_woofer() -> Vec<f32> {
+    let turn = 2.0 * PI * 30.0 / RATE as f32;
+    let ring = |n: f32| 4e-4 * (-1e-4 * n).exp() * (turn * n).sin();
+    let taps = woofer(80.0).into_iter().chain([0.0; 40_000]).enumerate();
+    taps.map(|(n, tap)| 0.5 * tap + ring(n as f32)).collect()
+}
+
 #[test]
 fn a_file_is_known_for_a_room_a_cabinet_or_a_filter() {
     let room = decaying_noise(1, 1, 30_000).remove(0);
@@ -39,6 +49,10 @@ fn a_file_is_known_for_a_room_a_cabinet_or_a_filter() {
         ("a.wav", room.clone(), Room),
         ("a.wav", times(&room, 0.01), Room),
         ("hall eq.wav", room.clone(), Room),
+        ("a.wav", room.iter().map(|tap| tap + 0.05).collect(), Room),
+        ("room correction.wav", room.clone(), Filter),
+        ("room correction.wav", times(&room, 10.0), Room),
+        ("sub eq.wav", ringing_woofer(), Filter),
         ("brir.wav", room, Headphones),
         ("a.wav", cabinet.clone(), Cabinet),
         ("a.wav", times(&cabinet, 0.01), Cabinet),
@@ -62,6 +76,18 @@ fn a_file_is_known_for_a_room_a_cabinet_or_a_filter() {
 }
 
 #[test]
+fn a_crossover_that_rings_like_a_room_is_still_one() {
+    let room = decaying_noise(1, 1, 30_000).remove(0);
+    let through = |taps: &[f32]| Vec::from_iter(convolve(&room, taps).iter().map(|&x| x as f32));
+    let low = woofer(500.0);
+    let high = Vec::from_iter(low.iter().enumerate().map(|(n, tap)| f32::from(n == 0) - tap));
+    let twice = Vec::from_iter(convolve(&high[..999], &high[..999]).iter().map(|&x| x as f32));
+    let ways = resized(&[through(&low[..999]), through(&twice)], 32_000);
+    let response = load(&Folder::new().write("ways.wav", &ways)).unwrap().response;
+    assert!(response.role == Filter && response.is_crossover());
+}
+
+#[test]
 fn descriptions_and_lists_keep_their_gain_and_mix_only_as_rooms() {
     let folder = Folder::new();
     folder.write("room.wav", &decaying_noise(1, 1, 30_000));
@@ -72,6 +98,7 @@ fn descriptions_and_lists_keep_their_gain_and_mix_only_as_rooms() {
         ("a.conf", "/impulse/dirac 1 1 1 0\n/impulse/dirac 1 2 1 9000", Filter),
         ("a.txt", "8\n-3.5\n1", Filter),
         ("a.txt", "Preamp: -3 dB", Filter),
+        ("a.txt", "Filter: ON PK Fc 440 Hz Gain 30 dB Q 60", Filter),
     ] {
         let response = load(&folder.text(name, text)).unwrap().response;
         assert_eq!(response.role, truth, "{text}");
