@@ -139,7 +139,8 @@ pub fn run(args: Args) -> Result<()> {
     let rig = remembered.and_then(|it| it.rig.as_ref());
     let has_lost_crossover = last.is_none() && rig.is_some_and(|rig| rig.is_crossover);
     let instance = Instance::new(match last {
-        Some(sound) => sound,
+        // The pad is gone, and Freeze would only keep the reverb silent.
+        Some(sound) => Sound { settings: sound.settings.with(Setting::Freeze, 0.0), ..sound },
         None => {
             let (slots, controls) = args.sound.load_from(Settings::default())?;
             Sound { slots, settings: controls.settings }

@@ -13,7 +13,7 @@ pub fn advise(all: Vec<Advice>, slots: &Slots) {
             // In a render this is a matter of taste.
             Advice::NotAllWet => {}
             Advice::LeftOut { .. } => terminal::note(format_args!("{advice} (--layout)")),
-            Advice::DecayTime { .. } => terminal::note(advice),
+            Advice::DecayTime { .. } | Advice::BesideACrossover => terminal::note(advice),
             Advice::TooLoud { .. } => warn_of_gain(&slots.names(), &advice),
             _ => terminal::note(with_remedy(&advice)),
         }

@@ -74,7 +74,8 @@ impl SoundArgs {
         let settings = &chosen.controls.settings;
         let is_heard =
             !settings.is_default(Setting::Blend) || settings.combine() == Combine::Series;
-        if self.ir_b.is_some() && !self.given.has(Setting::Blend) && !is_heard {
+        let is_forgotten = self.ir_b.is_some() && !self.given.has(Setting::Blend) && !is_heard;
+        if is_forgotten && !chosen.slots.is_crossover() {
             terminal::warn("--ir-b is not heard without --blend");
         }
         Ok(chosen)

@@ -3,7 +3,7 @@
 use std::fs;
 
 use overhall_tests::Channels;
-use overhall_tests::signal::{decaying_noise, difference_db, noise, resized};
+use overhall_tests::signal::{convolve, decaying_noise, difference_db, noise, resized};
 
 use crate::support::*;
 
@@ -150,6 +150,38 @@ fn a_response_that_a_crossover_ignores_changes_nothing() {
         "--ir ways.conf --ir-b room.wav --blend 100",
         "--ir room.wav --ir-b ways.conf --blend 50",
     ] {
-        assert_alike(&desk.render(sound), &alone, sound);
+        let told = desk.succeed(&format!("overhall render in.wav -o out.wav {sound}")).stderr;
+        assert_alike(&desk.read("out.wav"), &alone, sound);
+        assert!(told.contains("only the crossover is heard"), "{sound}: {told}");
+    }
+}
+
+#[test]
+fn headphones_follow_a_decoder_and_a_set_with_a_low_passed_lfe() {
+    let desk = desk();
+    let mut set = resized(&clicks(&[0; 6], 1.0), 480);
+    set[LFE] = (0..480).map(|at| (at.min(480 - at) as f32) / 57_600.0).collect();
+    desk.write("sub eq 5.1.wav", &set);
+    let lines = (1..=6).map(|to| format!("/impulse/dirac {} {to} 0.5 0\n", to % 2 + 1));
+    fs::write(desk.path("decoder.conf"), String::from_iter(lines)).unwrap();
+    for (first, inputs) in [("'sub eq 5.1.wav'", 6), ("decoder.conf", 2)] {
+        desk.write("in.wav", &noise(9, inputs, 500));
+        let both = desk.render(&format!("--ir {first} --ir-b hesuvi.wav {SERIES}"));
+        desk.write("in.wav", &desk.render(&format!("--ir {first} --normalize off")));
+        assert_alike(&both, &desk.render("--ir hesuvi.wav --normalize off"), first);
+    }
+}
+
+#[test]
+fn normalize_gives_an_equalisers_text_the_level_of_the_same_taps_in_a_file() {
+    let desk = desk();
+    fs::write(desk.path("thin.txt"), "Filter: ON HP Fc 1500 Hz").unwrap();
+    desk.succeed("overhall export -o 'thin eq.wav' --ir thin.txt");
+    let dark = convolve(&desk.response[0], &[1.0; 40]).into_iter().map(|tap| tap as f32);
+    desk.write("dark cab.wav", &[dark.collect()]);
+    for slots in ["--ir EQ --ir-b 'dark cab.wav'", "--ir 'dark cab.wav' --ir-b EQ"] {
+        let [text, file] = ["thin.txt", "'thin eq.wav'"]
+            .map(|name| desk.render(&(slots.replace("EQ", name) + " --combine series")));
+        assert!(difference_db(&text, &resized(&file, text[0].len())) < -40.0, "{slots}");
     }
 }

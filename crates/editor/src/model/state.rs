@@ -153,6 +153,15 @@ impl Model {
         self.reveal_response();
     }
 
+    /// `live` has no project that would keep it.
+    pub fn toggle_lock(&mut self) {
+        let is_locked = !self.instance.is_locked();
+        self.instance.set_locked(is_locked);
+        if self.live.is_some() {
+            self.preferences.change(move |it| it.live_is_locked = is_locked);
+        }
+    }
+
     pub fn ask_for_file(&mut self, purpose: FilePurpose) {
         let (folder, name) = match (purpose, &self.save_dialog) {
             (FilePurpose::Save(_), Some(dialog)) => (dialog.folder.as_path(), dialog.file_name()),

@@ -186,4 +186,9 @@ fn the_plots_give_the_shaped_reverb_time_and_the_headroom() {
     rig.enter("Bass value", "9");
     rig.enter("Wet value", "2");
     assert!(rig.shows("-5.0 dB"));
+    rig.enter("Width value", "200");
+    assert!(rig.shows("-11.0 dB"));
+    // Two inputs reach each output.
+    rig.open_path(&rig.wav("half true stereo.wav", &vec![vec![0.5, 0.0, 0.0, 0.0]; 4]));
+    assert!(rig.shows("-17.0 dB"));
 }

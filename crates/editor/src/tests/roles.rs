@@ -136,7 +136,8 @@ fn a_crossover_gives_way_to_a_reverb_only_on_the_users_word() {
     rig.host.instance.replace_slot(Slot::B, crossover, &[]).unwrap();
     rig.settle();
     let findings = &rig.model().pictures.latest().unwrap().findings.clone();
-    assert_eq!(findings.advice(&Settings::default().with(Setting::Mix, 30.0)), []);
+    let advice = findings.advice(&Settings::default().with(Setting::Mix, 30.0));
+    assert_eq!(advice, [overhall_reverb::shape::Advice::BesideACrossover]);
     rig.click("Empty slot B");
     assert_eq!(rig.slots().names(), "hall and two ways");
     rig.click("Replace it");

@@ -23,9 +23,9 @@ pub fn run_standalone(instance: &Arc<Instance>, audio: Arc<dyn LiveAudio>) -> Re
     live_size.inspect(|&size| instance.keep_editor_size(size));
     instance.set_locked(live_is_locked);
     OpenWindow::new(&Session::new(Arc::clone(instance), Some(audio)), None)?.run_until_closed()?;
-    let now = (instance.editor_size(), instance.is_locked());
-    if now != (live_size, live_is_locked) {
-        Preferences::update(&file, |it| (it.live_size, it.live_is_locked) = now)?;
+    let size = instance.editor_size();
+    if size != live_size {
+        Preferences::update(&file, |it| it.live_size = size)?;
     }
     Ok(())
 }

@@ -139,3 +139,11 @@ fn real_recordings_keep_their_sound_and_none_ends_louder() {
         assert!(is_db <= (was_db + 2.0).max(-90.0), "{name}: {was_db} became {is_db} dB");
     }
 }
+
+#[test]
+fn a_delay_keeps_its_echoes_with_denoise_and_with_a_decay_time() {
+    let mut taps = vec![0.0; 72_000];
+    (taps[18_000], taps[36_000], taps[54_000]) = (0.7, 0.35, 0.17);
+    let with = |changes: &[(Setting, f32)]| shaped(&mono(RATE, taps.clone()), RATE, changes);
+    assert!(with(&[(Denoise, 1.0)]) == with(&[]) && with(&[(DecayTime, 3.0)]) == with(&[]));
+}

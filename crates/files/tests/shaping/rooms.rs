@@ -175,7 +175,9 @@ fn a_gap_is_pointed_out_at_any_mix_until_it_is_closed() {
             panic!("no advice at Mix {mix}");
         };
         assert_near(delay_ms, 36.0, 1.0, mix);
-        for changes in [advice.remedy(), &[(Start, 30.0)], &[(Align, 1.0)]] {
+        for changes in
+            [advice.remedy(), &[(Start, 30.0)], &[(Align, 1.0)], &[(Setting::Phase, 2.0)]]
+        {
             assert_eq!(advice_on(&late(36), changes), [], "{changes:?}");
         }
     }

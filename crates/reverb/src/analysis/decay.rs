@@ -5,7 +5,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::floor::Tail;
+use super::floor::{self, Tail};
 use super::{Line, db, energy_in, frames, octave, onset, plotted_db, sounding_frames, spans};
 
 /// Longer responses are summed in steps of several frames.
@@ -57,6 +57,7 @@ pub struct Decay {
     /// The energy still to come at each step from the onset, up to and with the crossing.
     remaining: Vec<f64>,
     tail: Option<Tail>,
+    has_echoes: bool,
     /// A band shows no decay that is quicker than this.
     shortest_s: f64,
 }
@@ -123,7 +124,7 @@ impl Decay {
     }
 
     /// All that arrives within `start` counts as time zero. Without one, that is the onset.
-    fn of(
+    pub(crate) fn of(
         channels: &[impl AsRef<[f32]>],
         rate: f64,
         bandwidth_hz: f64,
@@ -137,6 +138,8 @@ impl Decay {
         let energy = super::energy_by_steps(channels, onset..last_sound.max(onset), step_frames);
         let min_window = (rate / bandwidth_hz / step_frames as f64) as usize;
         let tail = Tail::find(&energy, min_window.max(1));
+        let has_echoes = floor::has_echoes(&energy, tail);
+        let tail = tail.filter(|_| !has_echoes);
 
         let crossing = tail.map_or(energy.len(), |tail| tail.crossing);
         let noise = tail.and_then(|tail| tail.noise).unwrap_or(0.0);
@@ -150,7 +153,17 @@ impl Decay {
         }
         remaining[0] += energy_in(channels, first..onset);
         let (frames, shortest_s) = (frames(channels), MIN_BANDWIDTH_TIME / bandwidth_hz);
-        Self { rate, frames, onset, last_sound, step_frames, remaining, tail, shortest_s }
+        Self {
+            rate,
+            frames,
+            onset,
+            last_sound,
+            step_frames,
+            remaining,
+            tail,
+            has_echoes,
+            shortest_s,
+        }
     }
 
     pub fn figures(&self) -> Figures {
@@ -184,6 +197,11 @@ impl Decay {
             Some(Tail { noise: Some(_), crossing, .. }) => self.onset + crossing * self.step_frames,
             _ => self.last_sound,
         }
+    }
+
+    /// Whether it sounds again after it has died away. It then has no decay to measure.
+    pub(crate) fn has_echoes(&self) -> bool {
+        self.has_echoes
     }
 
     /// The mean square of the noise floor, summed over the channels, if the response has one.

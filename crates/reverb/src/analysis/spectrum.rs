@@ -40,13 +40,18 @@ pub fn frequency_response_db(channels: &[impl AsRef<[f32]>], rate: f64, axis: Ax
     bands(&power, &edges, mean).map(|power| plotted_db(power / channels.len() as f64)).collect()
 }
 
-/// The highest gain of any channel around each point.
-pub fn peak_response_db(channels: &[impl AsRef<[f32]>], rate: f64, axis: Axis) -> Vec<f32> {
-    let mut transform = Folding::for_whole(channels);
-    let mut power = vec![0.0; transform.bins.len()];
-    for channel in channels {
-        let bins = transform.run(widen(channel));
-        power.iter_mut().zip(bins).for_each(|(most, bin)| *most = bin.norm_sqr().max(*most));
+/// The highest gain into any output around each point. Each has its paths, whose inputs may be in any
+/// phase, so their gains add.
+pub fn peak_response_db(outputs: &[Vec<&[f32]>], rate: f64, axis: Axis) -> Vec<f32> {
+    let mut transform = Folding::for_whole(&outputs.concat());
+    let mut power = vec![0.0_f64; transform.bins.len()];
+    for paths in outputs {
+        let mut gains = vec![0.0; power.len()];
+        for path in paths {
+            let bins = transform.run(widen(path));
+            gains.iter_mut().zip(bins).for_each(|(sum, bin)| *sum += bin.norm_sqr().sqrt());
+        }
+        power.iter_mut().zip(gains).for_each(|(most, gain)| *most = most.max(gain * gain));
     }
     let edges = axis.edges(rate / transform.samples.len() as f64);
     bands(&power, &edges, highest).map(plotted_db).collect()

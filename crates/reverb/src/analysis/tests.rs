@@ -193,7 +193,7 @@ fn two_taps_have_a_cosine_for_their_frequency_response() {
 fn the_peak_response_follows_the_teeth_of_a_comb_and_the_mean_does_not() {
     let comb = [[vec![1.0], vec![0.0; 999], vec![1.0]].concat()];
     let axis = Axis { low_hz: 1000.0, high_hz: 4000.0, points: 3 };
-    assert_near(Some(peak_response_db(&comb, RATE, axis)[1].into()), db(4.0), 0.01);
+    assert_near(Some(peak_response_db(&[vec![&comb[0]]], RATE, axis)[1].into()), db(4.0), 0.01);
     assert_near(Some(frequency_response_db(&comb, RATE, axis)[1].into()), db(2.0), 0.05);
 }
 
@@ -247,5 +247,17 @@ fn odd_input_gives_finite_results() {
             );
         }
         assert!(plots.iter().all(|level| level.is_finite()), "round {round}");
+    }
+}
+
+#[test]
+fn a_delays_echoes_count_towards_its_clarity_and_give_no_time() {
+    let mut samples = noisy_decay(1, 0.03, -100.0, 1.0);
+    let first = samples[..1600].to_vec();
+    samples[4800..].iter_mut().zip(first).for_each(|(sum, tap)| *sum += 0.5 * tap);
+    let in_octave = Decay::in_octave(&[&samples], RATE, 2000.0).unwrap();
+    for figures in [Decay::new(&[&samples], RATE).figures(), in_octave.figures()] {
+        assert_near(figures.c50_db, 6.02, 0.1);
+        assert_eq!(figures.t20_s, None);
     }
 }

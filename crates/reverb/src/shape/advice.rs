@@ -38,6 +38,8 @@ pub enum Advice {
     TooLoud { gain_db: f64 },
     /// A file with no known meaning has more channels than the bus. No setting mends it.
     LeftOut { channels: usize, bus: Bus },
+    /// One of the two responses is not heard, because it would get round the other.
+    BesideACrossover,
 }
 
 impl Advice {
@@ -52,7 +54,7 @@ impl Advice {
             Self::Hole { .. } => &[(Setting::Combine, Combine::Morph as u8 as f32)],
             Self::NotAllWet => &[(Setting::Mix, 100.0)],
             Self::LateArrival { .. } => &[(Setting::Trim, 1.0)],
-            Self::LeftOut { .. } | Self::DecayTime { .. } => &[],
+            Self::LeftOut { .. } | Self::DecayTime { .. } | Self::BesideACrossover => &[],
             Self::TooLoud { .. } => &[(Setting::Normalize, Normalize::Peak as u8 as f32)],
         }
     }
@@ -93,6 +95,9 @@ impl fmt::Display for Advice {
                     "only the first two of this file's {channels} channels are heard on a {bus} bus; say what they mean to hear them all"
                 )
             }
+            Self::BesideACrossover => f.write_str(
+                "only the crossover is heard; another response can come before it, in series",
+            ),
             Self::NotAllWet => {
                 f.write_str("a cabinet or a filter is meant to be heard without the dry signal")
             }
@@ -137,6 +142,7 @@ pub struct Findings {
     hole: Option<Advice>,
     too_loud: Option<Advice>,
     left_out: Option<Advice>,
+    ignored: Option<Advice>,
     /// Of the first response that is heard, after Size and Trim but before Start.
     pub first_arrival_s: f64,
     /// Where its direct sound ends, on the same clock.
@@ -151,6 +157,7 @@ impl Findings {
         settings: &Settings,
         cancelled: Cancelled,
     ) -> Result<Option<Self>, ShapeError> {
+        let has_two = slots.b.is_some();
         let (slots, settings, _) = &super::pipeline::as_played(slots, settings, shaped.format)?;
         let job = Job::new(slots, settings, shaped.format, cancelled)?;
         let files: Vec<_> = job.slots.iter().map(|slot| slot.arrivals()).collect();
@@ -169,7 +176,7 @@ impl Findings {
             None => None,
         };
         let findings = Self {
-            late: late_arrival(&job, &files, settings),
+            late: late_arrival(&job, &files, settings).filter(|_| !shaped.is_crossover),
             time,
             is_room: files.iter().any(|file| file.is_room),
             is_crossover: shaped.is_crossover,
@@ -184,6 +191,7 @@ impl Findings {
                     _ => None,
                 }
             }),
+            ignored: (has_two && slots.b.is_none()).then_some(Advice::BesideACrossover),
             first_arrival_s: seconds(first.first),
             direct_end_s: first.direct.iter().flatten().map(|direct| direct.end).min().map(seconds),
         };
@@ -204,10 +212,9 @@ impl Findings {
         });
         let not_all_wet = (!self.is_room && mix < 1.0).then_some(Advice::NotAllWet);
         // What mends a doubled direct sound closes the gap too.
-        [self.too_loud, self.left_out, self.time, doubled.or(self.late), self.hole, not_all_wet]
-            .into_iter()
-            .flatten()
-            .collect()
+        let Self { too_loud, ignored, left_out, time, late, hole, .. } = *self;
+        let all = [too_loud, ignored, left_out, time, doubled.or(late), hole, not_all_wet];
+        all.into_iter().flatten().collect()
     }
 }
 
@@ -219,8 +226,10 @@ fn late_arrival(job: &Job, files: &[Arrivals], settings: &Settings) -> Option<Ad
     let gap_s =
         each.map(|(slot, file)| slot.seconds_to(file.first, file, settings)).reduce(f64::max)?
             - f64::from(settings.get(Setting::Start)) / 1e3;
-    (gap_s >= LATE_S && !settings.is_on(Setting::Align) && !settings.is_on(Setting::Reverse))
-        .then_some(Advice::LateArrival { delay_ms: gap_s * 1e3 })
+    let is_heard = !settings.is_on(Setting::Align)
+        && !settings.is_on(Setting::Reverse)
+        && settings.phase() != Phase::Minimum;
+    (gap_s >= LATE_S && is_heard).then_some(Advice::LateArrival { delay_ms: gap_s * 1e3 })
 }
 
 fn missed_time(

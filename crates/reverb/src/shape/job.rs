@@ -1,6 +1,7 @@
 //! The steps in their order, for one slot or two.
 
 use super::error::{MAX_SHAPED_SAMPLES, ShapeError};
+use super::level::Reference;
 use super::lfe::{self, LfeUse};
 use super::pair::alignment::{Alignment, Comparison};
 use super::pair::{morph, placement, series};
@@ -140,7 +141,17 @@ impl<'a> Job<'a> {
         };
         let (mut a, mut b) = (each(0)?, each(1)?);
         if self.settings.combine() == Combine::Series {
-            let both = series::of(&a, &fill::unfolded(&b, self.slots[1].target), self.cancelled)?;
+            let b = fill::unfolded(&b, self.slots[1].target);
+            let mut both = series::of(&a, &b, self.cancelled)?;
+            // An equaliser changes the other's colour, and Normalize keeps its level.
+            if let Some(at) = self.slots.iter().position(RoutedSlot::is_equaliser) {
+                let level_of = |taps| {
+                    let all = Reference::all(self.format.outputs());
+                    level::measure(taps, self.settings, all, self.top_hz(), self.cancelled)
+                };
+                let level = level_of(&both)? / level_of([&b, &a][at])?;
+                both.scale(1.0 / level.max(LEAST_BLEND_LEVEL));
+            }
             // The fold-down that A was made for may not be that of the whole.
             let first = self.slots[0].target;
             let is_same = first.fold() == self.format.fold();

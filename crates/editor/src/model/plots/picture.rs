@@ -77,6 +77,8 @@ pub struct Waveform {
 pub struct Spectrum {
     pub mean_db: Vec<f32>,
     pub peak_db: Vec<f32>,
+    /// Whether Width acts on it.
+    pub has_width: bool,
     /// The means of A and of B, if both are heard.
     pub pair_db: Option<[Vec<f32>; 2]>,
     /// The means of the left and of the right speakers, if they differ.
@@ -218,7 +220,8 @@ fn detail(subject: &Subject, heard: &Shaped, stop: Cancelled) -> Result<Detail, 
         }
         DetailKind::Spectrum => Detail::Spectrum(Spectrum {
             mean_db: mean_db(heard),
-            peak_db: analysis::peak_response_db(&strongest_taps(heard), rate, FREQUENCIES),
+            peak_db: analysis::peak_response_db(&strongest_outputs(heard), rate, FREQUENCIES),
+            has_width: Setting::Width.acts_on(heard.format) && !heard.is_crossover,
             pair_db: apart(subject, heard, stop)?.map(|pair| pair.each_ref().map(mean_db)),
             sides_db: sides_db(heard),
         }),
@@ -303,6 +306,15 @@ fn strongest_paths(shaped: &Shaped) -> Vec<&Path> {
 
 fn strongest_taps(shaped: &Shaped) -> Vec<&[f32]> {
     strongest_paths(shaped).into_iter().map(|path| path.taps.as_slice()).collect()
+}
+
+/// All paths into each output that one of the strongest leads to.
+fn strongest_outputs(shaped: &Shaped) -> Vec<Vec<&[f32]>> {
+    let strongest = strongest_paths(shaped);
+    let outputs = (0..shaped.format.outputs())
+        .filter(|&output| strongest.iter().any(|path| path.output == output));
+    let into = |output| shaped.paths.iter().filter(move |path| path.output == output);
+    outputs.map(|output| into(output).map(|path| path.taps.as_slice()).collect()).collect()
 }
 
 fn first_path(shaped: &Shaped) -> &[f32] {

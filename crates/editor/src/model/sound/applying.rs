@@ -117,7 +117,7 @@ impl Model {
         let edits = [order.edits().as_slice(), also].concat();
         let followed = self.instance.replace_slot(order.slot, Arc::clone(&response), &edits);
         let followed = followed.map_err(|error| Rejection::Error(error.into()))?;
-        self.slots = self.instance.slots();
+        self.stand_on_response();
         self.selection.followed = Followed::new(&response, followed);
         self.selection.provenances[order.slot as usize] =
             Provenance::new(&response, options, notes);

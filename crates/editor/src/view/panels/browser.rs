@@ -118,7 +118,8 @@ fn sort_menu(ui: &Ui, rect: Rect, model: &mut Model) {
 
 fn search(ui: &mut Ui, rect: Rect, model: &mut Model) {
     let mut inner = rect;
-    let (icon, clear) = (inner.cut_left(26.0), inner.cut_right(22.0));
+    let clear_width = if model.browser.search().is_empty() { 0.0 } else { 22.0 };
+    let (icon, clear) = (inner.cut_left(26.0), inner.cut_right(clear_width));
     if has_keyboard(ui, "Search") {
         for (key, forwards) in [(Key::ArrowUp, false), (Key::ArrowDown, true)] {
             let presses = ui.input_mut(|input| input.count_and_consume_key(Modifiers::NONE, key));

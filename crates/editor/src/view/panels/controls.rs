@@ -124,11 +124,11 @@ fn page_tabs(ui: &Ui, mut rect: Rect, model: &mut Model) -> &'static [Column] {
     PAGES.iter().find(|tab| tab.page == model.selection.page).unwrap_or(&PAGES[0]).columns
 }
 
-fn lock(ui: &Ui, rect: Rect, model: &Model) {
+fn lock(ui: &Ui, rect: Rect, model: &mut Model) {
     let help = "Keeps Mix, Wet and Output while presets and responses change, as on a send";
     let response = clickable(ui, rect, "Lock", help);
     if response.clicked() {
-        model.instance.set_locked(!model.instance.is_locked());
+        model.toggle_lock();
     }
     let (icon, colour) = match model.instance.is_locked() {
         true => (Icon::Locked, AMBER),

@@ -31,7 +31,7 @@ pub fn advice(ui: &Ui, rect: Rect, advice: Advice, model: &mut Model) {
         Advice::NotAllWet => "Set Mix to 100 %",
         Advice::TooLoud { .. } => "Normalize it",
         Advice::LateArrival { .. } => "Trim it",
-        Advice::LeftOut { .. } | Advice::DecayTime { .. } => "",
+        Advice::LeftOut { .. } | Advice::DecayTime { .. } | Advice::BesideACrossover => "",
     };
     let remedy = advice.remedy();
     if !remedy.is_empty() && line.button(action, &format!("Sets {}", changes(remedy, "to"))) {
@@ -68,6 +68,7 @@ pub fn followed(ui: &Ui, rect: Rect, role: Role, edits: &[Edit], model: &mut Mod
         model.selection.followed = None;
     }
     let kind = match role {
+        _ if model.slots.b.is_some() => "these two responses",
         Role::Room => "a room",
         Role::DescribedRoom => "a room with its own gains",
         Role::Cabinet => "a cabinet",

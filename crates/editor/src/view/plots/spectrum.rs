@@ -34,7 +34,7 @@ impl SpectrumPlot {
         rate: f64,
         edits: &mut Edits,
     ) -> (Legend, f32) {
-        let (settings, Spectrum { mean_db, peak_db, pair_db, sides_db }) =
+        let (settings, Spectrum { mean_db, peak_db, has_width, pair_db, sides_db }) =
             (edits.settings(), spectrum);
         let tone_db = |index| tone_gain_db(settings, rate, FREQUENCIES.hz(index).min(rate * 0.499));
         let filters_db: Vec<_> =
@@ -47,7 +47,9 @@ impl SpectrumPlot {
                 .map(|(level, filter)| level + filter + gain_db)
                 .collect()
         };
-        let highest_db = axes::highest(&heard(peak_db));
+        // Over 100 %, Width raises a tone that is opposite on the two sides.
+        let width = if *has_width { (settings.get(Setting::Width) / 100.0).max(1.0) } else { 1.0 };
+        let highest_db = axes::highest(&heard(peak_db)) + 20.0 * width.log10();
         // The name and the colour of each, and the opacity of its glow.
         let curves = match (pair_db, sides_db) {
             (Some([a_db, b_db]), _) => vec![

@@ -50,6 +50,12 @@ pub(super) fn apply(taps: &mut Taps, stretch: Stretch, cancelled: Cancelled) -> 
     Some(())
 }
 
+/// Whether it is a delay. Its echoes would be taken for noise, or be cut off.
+pub(super) fn has_echoes(taps: &Taps) -> bool {
+    let step = (taps.rate * ESTIMATE_STEP_S).ceil() as usize;
+    Decay::of(&taps.channels, taps.rate, f64::INFINITY, step, None).has_echoes()
+}
+
 /// How long Decay Time can make a tail. `bands` has Low and High Decay alone.
 pub(super) fn longest_s(time_s: f64, bands: Stretch) -> f64 {
     TIMES_KEPT * time_s * bands.growth()
