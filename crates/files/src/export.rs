@@ -180,6 +180,7 @@ fn format(
     let (input, output) = match (readings.iter().find_map(own), buses.output) {
         (Some((Bus::Mono, _)), Some(Bus::Stereo)) => (Bus::Stereo, None),
         (Some(own), _) => own,
+        (None, Some(output)) if readings.iter().all(Reading::is_equaliser) => (output, None),
         (None, Some(output)) if output != Bus::Stereo => (Bus::Mono, None),
         (None, _) => (Bus::Stereo, None),
     };

@@ -22,6 +22,7 @@ fn a_file_that_cannot_be_used_is_named_with_the_cause() {
     let mut late_nan = noise(1, 1, 300_000);
     late_nan[0][299_000] = f32::NAN;
     desk.write("nan.wav", &late_nan);
+    desk.write("integers.wav", &[vec![0.0, 2e9]]);
     desk.write("zeros.wav", &[vec![0.0; 99]]);
     desk.write_at("slow.wav", 999, &desk.input);
     desk.write("wide.wav", &noise(1, 65, 9));
@@ -35,6 +36,7 @@ fn a_file_that_cannot_be_used_is_named_with_the_cause() {
         ("slow.wav", "slow.wav: a rate of 999 Hz; the limits are 1000 to 768000 Hz"),
         ("wide.wav", "wide.wav: 65 channels; the limit is 64"),
         ("in.wav --ir gone.wav", &gone),
+        ("integers.wav", "integers.wav: has samples over +144 dBFS"),
         ("in.wav --ir nan.wav", "nan.wav: holds NaN"),
         ("in.wav --ir zeros.wav", "zeros.wav: is silent"),
         ("in.wav --ir ./", "./: is a folder"),

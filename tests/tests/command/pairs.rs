@@ -133,6 +133,13 @@ fn an_exported_equaliser_has_the_channels_of_the_whole_sound() {
         assert_eq!(desk.read("all.wav").len(), channels, "{sound}");
         assert_alike(&desk.render("--ir all.wav --normalize off"), &desk.render(sound), sound);
     }
+    desk.write("in.wav", &noise(1, 6, 500));
+    desk.succeed("overhall export -o all.wav --ir left.txt --bus 5.1");
+    assert_alike(
+        &desk.render("--ir all.wav --normalize off"),
+        &desk.render("--ir left.txt"),
+        "5.1",
+    );
 }
 
 #[test]
@@ -184,4 +191,17 @@ fn normalize_gives_an_equalisers_text_the_level_of_the_same_taps_in_a_file() {
             .map(|name| desk.render(&(slots.replace("EQ", name) + " --combine series")));
         assert!(difference_db(&text, &resized(&file, text[0].len())) < -40.0, "{slots}");
     }
+}
+
+#[test]
+fn a_set_that_keeps_bass_from_its_satellites_passes_no_dry_signal() {
+    let desk = desk();
+    let mut set = vec![vec![0.25, -0.5, 0.25]; 6];
+    set[LFE] = vec![0.25, 0.5, 0.25];
+    desk.write("eq ways 5.1.wav", &set);
+    desk.write("in.wav", &noise(1, 6, 500));
+    assert_near(
+        &desk.render("--ir 'eq ways 5.1.wav' --mix 50"),
+        &parallel(&desk.read("in.wav"), &set),
+    );
 }

@@ -19,4 +19,6 @@ pub enum RenderError {
     Thread { name: String, cause: io::Error },
     #[error("{0}: changed while it was playing")]
     Changed(String),
+    #[error("{0}: has samples over +144 dBFS; scale it so that full scale is 1")]
+    TooLoud(String),
 }

@@ -3,6 +3,8 @@
 use std::mem::replace;
 
 use overhall_audio_file::{Labels, Reader};
+use overhall_reverb::analysis::peak;
+use overhall_reverb::chain::LOUDEST;
 use overhall_reverb::dsp::rate::Converter;
 
 use super::RenderError;
@@ -84,7 +86,14 @@ impl Input {
         wanted: usize,
     ) -> Result<usize, RenderError> {
         match &mut self.source {
-            Source::File(reader) => Ok(reader.read(into, wanted)?),
+            Source::File(reader) => {
+                let frames = reader.read(into, wanted)?;
+                let new = into[..self.channels].iter().map(|all| &all[all.len() - frames..]);
+                match peak(&Vec::from_iter(new)) > LOUDEST {
+                    true => Err(RenderError::TooLoud(self.name.clone())),
+                    false => Ok(frames),
+                }
+            }
             Source::Samples { channels, used } => {
                 let start = replace(used, channels[0].len().min(*used + wanted));
                 into.iter_mut().zip(channels).for_each(|(to, all)| to.extend(&all[start..*used]));

@@ -147,3 +147,16 @@ fn a_delay_keeps_its_echoes_with_denoise_and_with_a_decay_time() {
     let with = |changes: &[(Setting, f32)]| shaped(&mono(RATE, taps.clone()), RATE, changes);
     assert!(with(&[(Denoise, 1.0)]) == with(&[]) && with(&[(DecayTime, 3.0)]) == with(&[]));
 }
+
+#[test]
+fn a_room_after_a_gap_or_before_a_knock_is_no_delay() {
+    let tail = room(RATE, 1, 0.3, 2.0).channels.remove(0);
+    let click = energy(&tail).sqrt() as f32;
+    let (mut gapped, mut knocked) = ([vec![0.0; 9_600], tail.clone()].concat(), tail);
+    (gapped[0], knocked[80_000]) = (click, 0.1 * click);
+    for taps in [gapped, knocked] {
+        let longer = shaped(&mono(RATE, taps), RATE, &[(DecayTime, 1.2)]).paths.remove(0).taps;
+        let figures = overhall_reverb::analysis::Decay::new(&[longer], RATE).figures();
+        assert_near(figures.t20_s.unwrap(), 1.2, 0.12, "T20");
+    }
+}

@@ -234,9 +234,10 @@ impl Processor {
             if is_replaced && !is_outdated && is_quiet {
                 voice.order.replacement = store.replacements();
             }
-            let is_left = is_outdated || is_replaced && !is_quiet || voice.is_far_from(&shape);
-            // A project that opens must not begin with the default space.
-            let is_muted = is_coming && is_outdated && !has_played;
+            let is_another = is_outdated || voice.is_far_from(&shape);
+            let is_left = is_another || is_replaced && !is_quiet;
+            // A project that opens must not begin with the default space, or at the default level.
+            let is_muted = is_coming && is_another && !has_played;
             let own = voice.playable.outline.dry.passing;
             let passing = match store.is_crossover() && own != Passing::Wet {
                 true => Passing::Nothing,

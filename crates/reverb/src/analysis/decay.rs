@@ -5,8 +5,10 @@
 
 use std::ops::RangeInclusive;
 
-use super::floor::{self, Tail};
-use super::{Line, db, energy_in, frames, octave, onset, plotted_db, sounding_frames, spans};
+use super::floor::Tail;
+use super::{
+    Line, db, energy_in, frames, is_a_delay, octave, onset, plotted_db, sounding_frames, spans,
+};
 
 /// Longer responses are summed in steps of several frames.
 const MAX_STEPS: usize = 1 << 18;
@@ -57,7 +59,6 @@ pub struct Decay {
     /// The energy still to come at each step from the onset, up to and with the crossing.
     remaining: Vec<f64>,
     tail: Option<Tail>,
-    has_echoes: bool,
     /// A band shows no decay that is quicker than this.
     shortest_s: f64,
 }
@@ -70,7 +71,8 @@ impl Decay {
 
     /// The same, from sums of at least `step_frames`, which is quicker.
     pub(crate) fn coarsely(channels: &[impl AsRef<[f32]>], rate: f64, step_frames: usize) -> Self {
-        let whole = Self::of(channels, rate, f64::INFINITY, step_frames, None);
+        let may_have_a_tail = !is_a_delay(channels, rate);
+        let whole = Self::of(channels, rate, f64::INFINITY, step_frames, None, may_have_a_tail);
         let is_hidden = whole.noise_power().is_some() && whole.range_db() < HEADROOM_DB + 35.0;
         let filter = octave::Filter::new(AUDIBLE_HZ, rate).filter(|_| is_hidden);
         let audible =
@@ -116,20 +118,21 @@ impl Decay {
         // The filter's ringing must not make a padded file seem to decay to its end.
         let sounding = sounding_frames(channels);
         let parts: Vec<_> = channels.iter().map(|it| super::part(it, 0..sounding)).collect();
-        let band = filter.run_all(&parts);
+        let (band, may_have_a_tail) = (filter.run_all(&parts), !is_a_delay(channels, rate));
         Self {
             frames: frames(channels),
-            ..Self::of(&band, rate, filter.bandwidth_hz, least_step, start)
+            ..Self::of(&band, rate, filter.bandwidth_hz, least_step, start, may_have_a_tail)
         }
     }
 
     /// All that arrives within `start` counts as time zero. Without one, that is the onset.
-    pub(crate) fn of(
+    fn of(
         channels: &[impl AsRef<[f32]>],
         rate: f64,
         bandwidth_hz: f64,
         least_step: usize,
         start: Option<RangeInclusive<usize>>,
+        may_have_a_tail: bool,
     ) -> Self {
         let start = start.map(RangeInclusive::into_inner);
         let (first, onset) = start.unwrap_or_else(|| [onset(channels); 2].into());
@@ -137,9 +140,7 @@ impl Decay {
         let step_frames = last_sound.saturating_sub(onset).div_ceil(MAX_STEPS).max(least_step);
         let energy = super::energy_by_steps(channels, onset..last_sound.max(onset), step_frames);
         let min_window = (rate / bandwidth_hz / step_frames as f64) as usize;
-        let tail = Tail::find(&energy, min_window.max(1));
-        let has_echoes = floor::has_echoes(&energy, tail);
-        let tail = tail.filter(|_| !has_echoes);
+        let tail = Tail::find(&energy, min_window.max(1)).filter(|_| may_have_a_tail);
 
         let crossing = tail.map_or(energy.len(), |tail| tail.crossing);
         let noise = tail.and_then(|tail| tail.noise).unwrap_or(0.0);
@@ -153,17 +154,7 @@ impl Decay {
         }
         remaining[0] += energy_in(channels, first..onset);
         let (frames, shortest_s) = (frames(channels), MIN_BANDWIDTH_TIME / bandwidth_hz);
-        Self {
-            rate,
-            frames,
-            onset,
-            last_sound,
-            step_frames,
-            remaining,
-            tail,
-            has_echoes,
-            shortest_s,
-        }
+        Self { rate, frames, onset, last_sound, step_frames, remaining, tail, shortest_s }
     }
 
     pub fn figures(&self) -> Figures {
@@ -197,11 +188,6 @@ impl Decay {
             Some(Tail { noise: Some(_), crossing, .. }) => self.onset + crossing * self.step_frames,
             _ => self.last_sound,
         }
-    }
-
-    /// Whether it sounds again after it has died away. It then has no decay to measure.
-    pub(crate) fn has_echoes(&self) -> bool {
-        self.has_echoes
     }
 
     /// The mean square of the noise floor, summed over the channels, if the response has one.

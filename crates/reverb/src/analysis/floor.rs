@@ -20,9 +20,6 @@ const FIRST_WINDOWS: usize = 100;
 const WINDOW_DB: f64 = 3.0;
 const FIT_ABOVE_NOISE_DB: (f64, f64) = (30.0, 10.0);
 const NOISE_FROM_DB: f64 = 10.0;
-/// An echo has this share of all the energy, and this many times that of a usual window around it.
-/// A knock in a recording's noise is fainter.
-const ECHO: (f64, f64) = (0.005, 100.0);
 
 /// The late part of a decay.
 #[derive(Clone, Copy, Debug)]
@@ -74,17 +71,6 @@ impl Tail {
         let crossing = (line.reaches(db(level)) as usize).clamp(1, energy.len());
         Some(Self { line, crossing, noise: is_floor(noise, line).then_some(level) })
     }
-}
-
-/// Whether what follows the `tail`, or else the first sound, is echoes as in a delay, and not noise.
-pub fn has_echoes(energy: &[f64], tail: Option<Tail>) -> bool {
-    let window = energy.len().div_ceil(FIRST_WINDOWS).max(1);
-    let later = energy.get(tail.map_or(window, |tail| tail.crossing)..).unwrap_or_default();
-    let mut sums: Vec<f64> = later.chunks(window).map(|it| it.iter().sum()).collect();
-    sums.sort_by(f64::total_cmp);
-    sums.last().is_some_and(|&most| {
-        most > ECHO.0 * energy.iter().sum::<f64>() && most > ECHO.1 * sums[sums.len() / 2]
-    })
 }
 
 /// A floor stays level for a time in which the decay would clearly have fallen.

@@ -5,6 +5,7 @@
 
 mod arrival;
 mod decay;
+mod echoes;
 mod floor;
 mod octave;
 mod spectrum;
@@ -14,6 +15,7 @@ mod tests;
 pub(crate) use arrival::climb;
 pub use arrival::{Arrivals, Direct};
 pub use decay::{Decay, Figures};
+pub(crate) use echoes::{end_of_gap, is_a_delay};
 pub use octave::OCTAVES_HZ;
 pub use octave::band_passed;
 pub use spectrum::{Axis, frequency_response_db, peak_response_db, spectrogram_db};

@@ -32,7 +32,7 @@ use std::ops::Range;
 use overhall_convolution::vectorized;
 
 pub use release::Release;
-pub use sample::prefetch_piece;
+pub use sample::{LOUDEST, prefetch_piece};
 pub use send::ReverbSend;
 pub use tone_design::tone_gain_db;
 

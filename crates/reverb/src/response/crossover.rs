@@ -2,12 +2,14 @@
 //! The dry signal would then reach a driver or a speaker that is not meant to get it.
 
 use super::{MAX_CHANNELS, Reading, Response, Role, Slots, USUAL_RATE};
-use crate::bus::Speaker;
+use crate::bus::Speaker::Lfe;
 use crate::dsp::Fourier;
 use crate::settings::{Combine, Group, Layout, Setting, Settings};
 
 /// A path blocks an octave if it is 20 dB weaker there than another path, against their loudest.
 const BLOCKED: f32 = 0.01;
+/// An output that is 50 dB under the loudest has only hum or noise.
+const DEAD: f32 = 1e-5;
 /// Of the lowest octave.
 const LOWEST_HZ: f64 = 40.0;
 const OCTAVES: usize = 9;
@@ -68,13 +70,7 @@ impl Response {
 
     /// Whether its outputs share out the band, if it has this role. A cabinet needs more proof.
     pub fn splits_bands_as(&self, role: Role) -> bool {
-        let (reading, mut channels) = self.read(Layout::Auto);
-        // The LFE's own signal is no danger to its subwoofer.
-        if let Reading::Speakers(speakers) | Reading::Filters(speakers) = &reading
-            && let Some(lfe) = speakers.iter().position(|&it| it == Speaker::Lfe)
-        {
-            channels.remove(lfe);
-        }
+        let (reading, channels) = self.read(Layout::Auto);
         let is_filter = role == Role::Filter;
         let outputs: Vec<usize> = match &reading {
             Reading::Matrix { cells, .. } => cells.iter().map(|cell| cell.1).collect(),
@@ -97,13 +93,23 @@ impl Response {
         let blocks = |one: &[f32; OCTAVES], other: &[f32; OCTAVES]| {
             one.iter().zip(other).any(|(one, other)| *other > 0.1 && *one < BLOCKED * other)
         };
-        let mut pairs = passed.iter().flat_map(|one| passed.iter().map(move |other| (one, other)));
+        // What the LFE keeps from its subwoofer is not in its signal anyway.
+        let lfe = match &reading {
+            Reading::Speakers(all) | Reading::Filters(all) => all.iter().position(|&it| it == Lfe),
+            _ => None,
+        };
+        let ways = passed.iter().filter(|(output, _)| Some(*output) != lfe);
+        let mut pairs = ways.flat_map(|(_, one)| passed.iter().map(move |(_, other)| (one, other)));
         pairs.any(|(one, other)| blocks(one, other) && (is_filter || blocks(other, one)))
     }
 }
 
-/// For each output that has sound, its power gain in each octave against its loudest octave.
-fn passed_octaves(channels: &[&[f32]], outputs: &[usize], rate: f64) -> Vec<[f32; OCTAVES]> {
+/// Each output that has sound, and its power gain in each octave against its loudest octave.
+fn passed_octaves(
+    channels: &[&[f32]],
+    outputs: &[usize],
+    rate: f64,
+) -> Vec<(usize, [f32; OCTAVES])> {
     let size = ((WINDOW_S * rate) as usize).next_power_of_two();
     let fourier = Fourier::<f32>::new(size);
     let mut passed = vec![[0.0; OCTAVES]; MAX_CHANNELS];
@@ -117,9 +123,10 @@ fn passed_octaves(channels: &[&[f32]], outputs: &[usize], rate: f64) -> Vec<[f32
             *power += band.iter().map(|bin| bin.norm_sqr()).sum::<f32>() / low as f32;
         }
     }
-    let against_loudest = |powers: [f32; OCTAVES]| {
+    let dead = DEAD * passed.as_flattened().iter().copied().fold(0.0, f32::max);
+    let against_loudest = |(output, powers): (usize, [f32; OCTAVES])| {
         let loudest = powers.into_iter().fold(0.0, f32::max);
-        (loudest > 0.0).then(|| powers.map(|power| power / loudest))
+        (loudest > dead).then(|| (output, powers.map(|power| power / loudest)))
     };
-    passed.into_iter().filter_map(against_loudest).collect()
+    passed.into_iter().enumerate().filter_map(against_loudest).collect()
 }

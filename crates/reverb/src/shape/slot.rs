@@ -200,7 +200,7 @@ impl<'a> RoutedSlot<'a> {
         let timed = settings.if_on(Setting::DecayTime).zip(room);
         // Hum or a whistle would not take the time, so Decay Time needs Denoise too.
         let denoised = arrivals_if(Setting::Denoise).or(timed.map(|it| it.1));
-        let is_a_delay = denoised.is_some() && decay::has_echoes(&taps);
+        let is_a_delay = denoised.is_some() && analysis::is_a_delay(&taps.channels, self.file_rate);
         let (timed, denoised) = if is_a_delay { (None, None) } else { (timed, denoised) };
         if let Some(arrivals) = denoised.filter(|it| it.is_room && self.response.space.is_none()) {
             denoise::apply(&mut taps, self.file_rate, arrivals.onset, cancelled)?;

@@ -13,13 +13,15 @@ use crate::load::{LoadError, Reading, Response, Source, USUAL_RATE, limits};
 
 pub const CABINETS: &[&str] =
     &["cab", "cabs", "cabinet", "1x12", "2x12", "4x10", "4x12", "1x15", "8x10"];
-/// These outweigh a tail, which a correction may well have: a long one too, if it can keep its gain.
+/// These outweigh a tail, which a correction may well have: a long one too, at a correction's gain.
 const CORRECTIONS: &[&str] =
     &["correction", "drc", "crossover", "xover", "acourate", "rephase", "audiolense"];
 const FILTERS: &[&str] =
     &["eq", "peq", "filter", "filters", "fir", "xo", "lowpass", "highpass", "bandpass", "inverse"];
 /// A gain that peaks here was set so that nothing clips. Recorded cabinets peak at 13 dB or more.
 const UNITY_DB: RangeInclusive<f64> = -1.1..=0.1;
+/// The highest gain of a correction. Recorded rooms have 5.5 dB or more, or are raw and far fainter.
+const CORRECTION_DB: RangeInclusive<f64> = -20.0..=4.0;
 /// One that is louder than this for white noise was scaled to fill its file.
 const MOST_ENERGY: f64 = 4.0;
 
@@ -80,14 +82,11 @@ pub fn of(response: &Response) -> Role {
     let (name, rate) = (Name::new(&response.name), response.rate.unwrap_or(USUAL_RATE));
     let channels = response.measured();
     let ring = sound::rings(channels, rate);
-    let has_a_set_gain = || {
-        let Passband { peak_db, is_flat } = sound::passband(channels, rate);
-        UNITY_DB.contains(&peak_db) || is_flat && peak_db < 1.0
-    };
-    // The inverse of a room rings as long as the room. In a surround room, the LFE is no woofer.
-    let is_for_drivers =
-        || response.splits_bands_as(Role::Cabinet) && (channels.len() == 2 || has_a_set_gain());
-    if ring != Ring::None && may_keep_gain(channels) && (name.says(CORRECTIONS) || is_for_drivers())
+    // The inverse of a room rings as long as the room, but has a gain that was chosen.
+    if ring != Ring::None
+        && may_keep_gain(channels)
+        && (name.says(CORRECTIONS) || response.splits_bands_as(Role::Cabinet))
+        && CORRECTION_DB.contains(&sound::passband(channels, rate).peak_db)
     {
         return Role::Filter;
     }
@@ -103,6 +102,10 @@ pub fn of(response: &Response) -> Role {
     }
 
     let is_designed = || channels.iter().all(|taps| sound::is_designed(taps, rate));
+    let has_a_set_gain = || {
+        let Passband { peak_db, is_flat } = sound::passband(channels, rate);
+        UNITY_DB.contains(&peak_db) || is_flat && peak_db < 1.0
+    };
     match () {
         _ if !is_room && name.says(CABINETS) => Role::Cabinet,
         _ if !is_room && names_a_filter(&name) && may_keep_gain(channels) => Role::Filter,

@@ -50,8 +50,8 @@ fn a_file_is_known_for_a_room_a_cabinet_or_a_filter() {
         ("a.wav", times(&room, 0.01), Room),
         ("hall eq.wav", room.clone(), Room),
         ("a.wav", room.iter().map(|tap| tap + 0.05).collect(), Room),
-        ("room correction.wav", room.clone(), Filter),
-        ("room correction.wav", times(&room, 10.0), Room),
+        ("room correction.wav", times(&room, 0.1), Filter),
+        ("crossover hall.wav", room.clone(), Room),
         ("sub eq.wav", ringing_woofer(), Filter),
         ("brir.wav", room, Headphones),
         ("a.wav", cabinet.clone(), Cabinet),
@@ -77,7 +77,7 @@ fn a_file_is_known_for_a_room_a_cabinet_or_a_filter() {
 
 #[test]
 fn a_crossover_that_rings_like_a_room_is_still_one() {
-    let room = decaying_noise(1, 1, 30_000).remove(0);
+    let room = Vec::from_iter(decaying_noise(1, 1, 30_000)[0].iter().map(|tap| 0.1 * tap));
     let through = |taps: &[f32]| Vec::from_iter(convolve(&room, taps).iter().map(|&x| x as f32));
     let low = woofer(500.0);
     let high = Vec::from_iter(low.iter().enumerate().map(|(n, tap)| f32::from(n == 0) - tap));
@@ -85,6 +85,11 @@ fn a_crossover_that_rings_like_a_room_is_still_one() {
     let ways = resized(&[through(&low[..999]), through(&twice)], 32_000);
     let response = load(&Folder::new().write("ways.wav", &ways)).unwrap().response;
     assert!(response.role == Filter && response.is_crossover());
+
+    // One microphone on a stereo recorder.
+    let hum = (0..32_000).map(|n| 1e-7 * (2.0 * PI * 50.0 * n as f32 / RATE as f32).sin());
+    let halves = [ways[1].clone(), hum.collect()];
+    assert_eq!(load(&Folder::new().write("a.wav", &halves)).unwrap().response.role, Room);
 }
 
 #[test]

@@ -142,6 +142,23 @@ fn duck_that_comes_with_a_new_shape_has_heard_the_input_that_just_ended() {
 }
 
 #[test]
+fn controls_that_come_with_the_first_block_set_its_level_while_their_shape_is_prepared() {
+    let (slots, input) = (room(2, 5_000), stereo_noise(12_000));
+    let (mut rig, mut audio) =
+        (Rig::with(&slots, Settings::default(), STEREO, false), input.clone());
+    let wanted = wet().with(Mix, 50.0).with(Output, -40.0).with(Size, 200.0);
+    while_the_worker_is_slow(&mut rig, |rig| {
+        rig.automate(wanted);
+        rig.play_blocks(&mut audio, 0..3_000, 100);
+    });
+    rig.play_blocks(&mut audio, 3_000..12_000, 100);
+    let dry = input.clone().map(|it| Vec::from_iter(it.iter().map(|sample| 0.005 * sample)));
+    assert!(span_residue_db(&audio, &dry, 0..3_000) < -120.0);
+    let truth = render(&slots, wanted, Pace::Fastest, input);
+    assert!(span_residue_db(&audio, &truth, 5_400..12_000) < -120.0);
+}
+
+#[test]
 fn a_preset_followed_at_once_by_a_stop_leaves_a_reverb_for_the_next_start() {
     let (slots, input) = (room(2, 5_000), stereo_noise(6_000));
     let (mut rig, mut audio) = (Rig::new(&slots, false), input.clone());

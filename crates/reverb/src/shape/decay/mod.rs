@@ -50,12 +50,6 @@ pub(super) fn apply(taps: &mut Taps, stretch: Stretch, cancelled: Cancelled) -> 
     Some(())
 }
 
-/// Whether it is a delay. Its echoes would be taken for noise, or be cut off.
-pub(super) fn has_echoes(taps: &Taps) -> bool {
-    let step = (taps.rate * ESTIMATE_STEP_S).ceil() as usize;
-    Decay::of(&taps.channels, taps.rate, f64::INFINITY, step, None).has_echoes()
-}
-
 /// How long Decay Time can make a tail. `bands` has Low and High Decay alone.
 pub(super) fn longest_s(time_s: f64, bands: Stretch) -> f64 {
     TIMES_KEPT * time_s * bands.growth()
@@ -71,6 +65,7 @@ pub(super) fn to_time(
 ) -> Option<()> {
     let (onset, rate) = (analysis::onset(&taps.channels), taps.rate);
     rumble::remove(taps, onset);
+    let onset = analysis::end_of_gap(&taps.channels, rate, onset).unwrap_or(onset);
     let own_s = t20_s(&taps.channels, rate, ESTIMATE_STEP_S * STEPS_PER_REVERBERATION);
     let own_s = own_s.unwrap_or_else(|| reverberation_s(taps));
     let guess = time_s / own_s;
