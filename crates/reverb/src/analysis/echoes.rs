@@ -1,7 +1,7 @@
 //! Responses that fall silent and then sound again: a delay, or a reverb that comes long after its
 //! dry signal.
 
-use super::{energy_by_steps, frames};
+use super::{energy_in, frames};
 
 const WINDOW_S: f64 = 0.01;
 /// The windows before and after its loudest that belong to a burst, which may be a cabinet's.
@@ -17,8 +17,7 @@ const AFTER_GAP: f64 = 0.05;
 
 /// The frame at which the tail begins, if silence parts it from the first sound.
 pub fn end_of_gap(channels: &[impl AsRef<[f32]>], rate: f64, onset: usize) -> Option<usize> {
-    let window = ((WINDOW_S * rate) as usize).max(1);
-    let energies = energy_by_steps(channels, onset..frames(channels), window);
+    let (window, energies) = windows(channels, rate, onset);
     let loudest = (GAP.0..energies.len()).max_by(|&a, &b| energies[a].total_cmp(&energies[b]))?;
     let end = (GAP.0..=loudest).rfind(|&at| energies[at - 1] < GAP.1 * energies[loudest])?;
     let [after, all] = [end, 0].map(|first| energies[first..].iter().sum::<f64>());
@@ -28,8 +27,7 @@ pub fn end_of_gap(channels: &[impl AsRef<[f32]>], rate: f64, onset: usize) -> Op
 /// Whether all of its sound comes in bursts that stand alone. Those are no noise floor, and
 /// have no decay that could be carried on.
 pub fn is_a_delay(channels: &[impl AsRef<[f32]>], rate: f64) -> bool {
-    let window = ((WINDOW_S * rate) as usize).max(1);
-    let energies = energy_by_steps(channels, 0..frames(channels), window);
+    let (_, energies) = windows(channels, rate, 0);
     let around = |at: usize, (before, after): (usize, usize)| {
         &energies[at.saturating_sub(before)..energies.len().min(at + after + 1)]
     };
@@ -42,4 +40,11 @@ pub fn is_a_delay(channels: &[impl AsRef<[f32]>], rate: f64) -> bool {
     let (all, strongest) = bursts.fold((0.0, 0.0), |(all, most), it| (all + it, it.max(most)));
     let total: f64 = energies.iter().sum();
     all > LEAST_SHARES.0 * total && all - strongest > LEAST_SHARES.1 * total
+}
+
+/// A window's frames, and the energy of each from frame `first` on.
+fn windows(channels: &[impl AsRef<[f32]>], rate: f64, first: usize) -> (usize, Vec<f64>) {
+    let window = ((WINDOW_S * rate) as usize).max(1);
+    let starts = (first..frames(channels)).step_by(window);
+    (window, starts.map(|start| energy_in(channels, start..start + window)).collect())
 }
