@@ -143,7 +143,7 @@ fn shifted_and_non_latin_keys_reach_the_host() {
         x.change_keyboard_mapping(1, spare, 1, &[CYRILLIC_ZHE]).unwrap().check().unwrap();
         let mut opened = Opened::new(&desktop, Format::Clap);
         opened.until_whole((1200, 740), 1.0);
-        xdotool(&format!("mousemove 330 27 click 1 key Down shift+Down shift+r {spare}"));
+        xdotool(&format!("mousemove 270 27 click 1 key Down shift+Down shift+r {spare}"));
         let mut keys = Vec::new();
         opened.until("the last key", |_| {
             while let Some(event) = x.poll_for_event().unwrap() {

@@ -3,7 +3,7 @@
 use std::mem::replace;
 
 use overhall_audio_file::{Labels, Reader};
-use overhall_reverb::analysis::peak;
+use overhall_convolution::vectorized;
 use overhall_reverb::chain::LOUDEST;
 use overhall_reverb::dsp::rate::Converter;
 
@@ -88,11 +88,10 @@ impl Input {
         match &mut self.source {
             Source::File(reader) => {
                 let frames = reader.read(into, wanted)?;
-                let new = into[..self.channels].iter().map(|all| &all[all.len() - frames..]);
-                match peak(&Vec::from_iter(new)) > LOUDEST {
-                    true => Err(RenderError::TooLoud(self.name.clone())),
-                    false => Ok(frames),
+                if into[..self.channels].iter().any(|all| is_too_loud(&all[all.len() - frames..])) {
+                    return Err(RenderError::TooLoud(self.name.clone()));
                 }
+                Ok(frames)
             }
             Source::Samples { channels, used } => {
                 let start = replace(used, channels[0].len().min(*used + wanted));
@@ -137,4 +136,12 @@ impl Input {
             Source::Repeated(inner, _) | Source::Converted { inner, .. } => inner.warnings(),
         }
     }
+}
+
+/// The chain would put silence in their place.
+fn is_too_loud(samples: &[f32]) -> bool {
+    vectorized(
+        #[inline(always)]
+        |_| samples.iter().map(|sample| sample.abs().to_bits()).fold(0, u32::max),
+    ) > LOUDEST.to_bits()
 }
