@@ -101,6 +101,8 @@ fn what_no_response_holds_is_said_and_no_source_is_replaced() {
     assert!(told.starts_with("warning: a.wav: a response cannot hold Duck or Motion\n"), "{told}");
     desk.succeed("overhall export -o b.wav --ir ir.wav");
     assert_eq!(desk.read("a.wav"), desk.read("b.wav"));
+    let told = desk.succeed("overhall export -o d.wav --ir ir.wav --rate 8000 --frames 1500000");
+    assert!(told.stderr.contains("d.wav: is larger than Overhall itself can load"));
     desk.fail("overhall export -o ir.wav --ir ir.wav", 1, "is also an input");
     desk.fail("overhall export -o c.wav --predelay 100 --frames 999", 1, "would be silent");
 }
