@@ -12,6 +12,7 @@ use crate::desktop::{PANEL, on_a_desktop, wait_for, xdotool};
 /// The fill of a notice that is an error.
 const ERROR: u32 = 0x32_26_2c;
 const TEMPO: &str = "820 708";
+const LOCK: &str = "1171 491";
 const NEXT_PRESET: &str = "680 27";
 
 #[test]
@@ -80,6 +81,9 @@ fn the_window_remembers_a_tempo_and_a_sound_that_was_changed_in_it() {
 
             xdotool(&format!("mousemove --window {editor} {NEXT_PRESET} click 1"));
             wait_for("the sound", || holds("live.overhall", "\"params\""));
+
+            xdotool(&format!("mousemove --window {editor} {LOCK} click 1"));
+            wait_for("the lock", || holds("editor.json", "\"live_is_locked\": true"));
             live.kill().unwrap();
             live.wait().unwrap();
         },
