@@ -66,11 +66,11 @@ impl Cut {
         let sounding = 2 * margin..heard[0].len();
         let energy = power(sounding.clone()) * sounding.len() as f64;
         let window = timing.frames_in(WINDOW_S);
+        let powers_by_window = |Range { start, end }: Range<usize>| -> Vec<f64> {
+            (start..end).step_by(window).map(|at| power(at..end.min(at + window))).collect()
+        };
         // A fainter sound that comes long before the arrival is no noise.
-        let mut before: Vec<f64> = (margin..2 * margin)
-            .step_by(window)
-            .map(|at| power(at..(2 * margin).min(at + window)))
-            .collect();
+        let mut before = powers_by_window(margin..2 * margin);
         before.sort_by(f64::total_cmp);
         let mut noise = power(margin..2 * margin).min(OVER_NOISE * before[before.len() / 2]);
 
@@ -81,8 +81,7 @@ impl Cut {
         };
         let longest = timing.frames_in(MAX_SECONDS).min(MAX_SAMPLES / heard.len());
         let mut last = sounding.end.min(start + longest);
-        let mut tail: Vec<f64> =
-            (start..last).step_by(window).map(|at| power(at..last.min(at + window))).collect();
+        let mut tail = powers_by_window(start..last);
         if span.is_followed {
             tail.truncate(count_until_quietest(&tail, timing.played_frames / 2 / window));
             last = last.min(start + tail.len() * window).max(direct + 1);

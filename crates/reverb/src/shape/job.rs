@@ -102,7 +102,7 @@ impl<'a> Job<'a> {
     }
 
     pub fn takes_lfe(&self) -> bool {
-        lfe::is_taken(self.slots.iter().map(|slot| slot.routing.lfe))
+        lfe::is_taken(&self.slots)
     }
 
     /// If only the other slot has a use for the LFE, this one hands it on as it would its dry signal.
@@ -177,7 +177,7 @@ impl<'a> Job<'a> {
                 .reduce(f64::max)
         };
         let first_s = format.output.is_spatial().then(first_arrivals).flatten();
-        let takes_lfe = lfe::is_taken(slots.iter().map(|slot| slot.routing.lfe));
+        let takes_lfe = lfe::is_taken(slots);
         let mut taps = fill::of(stereo, format, first_s, takes_lfe, settings, self.cancelled)?;
         if format.output.is_spatial()
             && first_s.is_some()

@@ -7,6 +7,7 @@
 //! | otherwise | stays out of the reverb, and its dry signal passes at any Mix |
 
 use super::shaped::Format;
+use super::slot::RoutedSlot;
 use super::taps::Taps;
 use crate::bus::Speaker;
 
@@ -21,8 +22,9 @@ pub(super) enum LfeUse {
 }
 
 /// Whether the LFE goes through the convolution.
-pub(super) fn is_taken(mut uses: impl Iterator<Item = LfeUse> + Clone) -> bool {
-    uses.clone().any(|it| it == LfeUse::Routed) || uses.all(|it| it == LfeUse::Filtered)
+pub(super) fn is_taken(slots: &[RoutedSlot]) -> bool {
+    slots.iter().any(|slot| slot.routing.lfe == LfeUse::Routed)
+        || slots.iter().all(|slot| slot.routing.lfe == LfeUse::Filtered)
 }
 
 /// Its input and its output, if both buses have one.
